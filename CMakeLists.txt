@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.25)
+project(gatherflow VERSION 0.1.0 DESCRIPTION "Seismic processing with sparse methods" LANGUAGES CXX)
+
+option(GATHERFLOW_TESTS "Build the tests and the kernel benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(GATHERFLOW_MPI "Build the module that runs flows under mpirun, if MPI is found" ON)
+option(GATHERFLOW_WERROR "Treat warnings as errors" OFF)
+option(GATHERFLOW_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS framework/*.cpp nodes/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "/framework/(cli|mpi)/[^/]*$")
+file(GLOB cli_sources CONFIGURE_DEPENDS framework/cli/*.cpp)
+
+# What the project's own code sees, beyond the public headers.
+add_library(gatherflow_internal INTERFACE)
+target_include_directories(gatherflow_internal INTERFACE framework nodes)
+target_link_libraries(gatherflow_internal INTERFACE gatherflow_options fmt::fmt)
+
+# Shared, so that plugins and the program see one registry of node types.
+add_library(gatherflow SHARED ${library_sources})
+add_library(gatherflow::gatherflow ALIAS gatherflow)
+target_compile_features(gatherflow PUBLIC cxx_std_20)
+target_include_directories(gatherflow PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_link_libraries(gatherflow PRIVATE
+  gatherflow_internal Boost::headers Eigen3::Eigen hwy::hwy muparser::muparser
+  nlohmann_json::nlohmann_json PkgConfig::cairo PkgConfig::fftw3f TBB::tbb
+  tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+target_link_options(gatherflow PRIVATE LINKER:-Bsymbolic-functions)
+set_target_properties(gatherflow PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_property(SOURCE framework/core/version.cpp PROPERTY
+  COMPILE_DEFINITIONS GATHERFLOW_VERSION="${PROJECT_VERSION}")
+
+if(cli_sources)
+add_executable(gatherflow_cli ${cli_sources})
+add_executable(gatherflow::cli ALIAS gatherflow_cli)
+target_link_libraries(gatherflow_cli PRIVATE gatherflow gatherflow_internal CLI11::CLI11)
+set_target_properties(gatherflow_cli PROPERTIES OUTPUT_NAME gatherflow EXPORT_NAME cli)
+endif()
+
+if(GATHERFLOW_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,28 @@
+# Compiler settings for the project's own targets. Nothing here reaches a project that links them.
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+find_program(CCACHE_PROGRAM ccache)
+if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # With paths relative to the checkout, all checkouts share one cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+    env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE_PROGRAM})
+endif()
+
+add_library(gatherflow_options INTERFACE)
+target_compile_features(gatherflow_options INTERFACE cxx_std_20)
+target_compile_options(gatherflow_options INTERFACE
+  -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Woverloaded-virtual
+  -Wno-missing-field-initializers -fno-math-errno -fno-semantic-interposition
+  # GCC 12 reports overlaps and overflows inside correct uses of std::string and std::vector.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-stringop-overflow -Wno-array-bounds>
+  $<$<BOOL:${GATHERFLOW_WERROR}>:-Werror>)
+# Vector targets: AVX-512, AVX2, SSE4 and plain code. SSSE3 would only lengthen the build.
+target_compile_definitions(gatherflow_options INTERFACE HWY_DISABLED_TARGETS=HWY_SSSE3)
+
+if(GATHERFLOW_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(gatherflow_options INTERFACE ${sanitizers} -fno-omit-frame-pointer)
+  target_compile_definitions(gatherflow_options INTERFACE _GLIBCXX_ASSERTIONS)
+  target_link_options(gatherflow_options INTERFACE ${sanitizers})
+endif()

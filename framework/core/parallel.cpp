@@ -1,0 +1,38 @@
+#include "gatherflow/parallel.hpp"
+
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "gatherflow/error.hpp"
+
+namespace gatherflow {
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
+  if (count <= 1 || tbb::this_task_arena::max_concurrency() == 1) {
+    for (std::size_t i = 0; i < count; ++i) {
+      throw_if_cancelled();
+      body(i);
+    }
+    return;
+  }
+  tbb::task_group_context context(tbb::task_group_context::bound,
+                                  tbb::task_group_context::fp_settings);
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body, context); });
+  // A cancelled loop returns with indices left out.
+  if (context.is_group_execution_cancelled()) throw Cancelled();
+}
+
+void parallel_for_blocks(std::size_t count, std::size_t block_size,
+                         const std::function<void(std::size_t, std::size_t)>& body) {
+  parallel_for((count + block_size - 1) / block_size, [&](std::size_t block) {
+    body(block * block_size, std::min(count, (block + 1) * block_size));
+  });
+}
+
+void throw_if_cancelled() {
+  if (tbb::is_current_task_group_canceling()) throw Cancelled();
+}
+
+}  // namespace gatherflow

@@ -1,0 +1,11 @@
+// Loads node types from shared libraries.
+#pragma once
+
+#include <filesystem>
+
+namespace gatherflow {
+
+/// Registers the library's node types, once for each library. Throws Error, saying why not.
+void load_plugin(const std::filesystem::path& library);
+
+}  // namespace gatherflow

@@ -1,0 +1,15 @@
+// Recognizes values given in the wrong unit, for flows and tables alike.
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace gatherflow {
+
+/// Why a time cannot be in seconds, for traces that end at `trace_end` seconds.
+std::optional<std::string> time_slip(double seconds, double trace_end);
+
+/// Why a positive velocity cannot be in metres or feet per second.
+std::optional<std::string> velocity_slip(double velocity);
+
+}  // namespace gatherflow

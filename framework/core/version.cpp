@@ -1,0 +1,7 @@
+#include "gatherflow/run.hpp"
+
+namespace gatherflow {
+
+const char* version() { return GATHERFLOW_VERSION; }
+
+}  // namespace gatherflow

@@ -1,0 +1,79 @@
+// Checking and running flows.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "gatherflow/flow.hpp"
+#include "gatherflow/summary.hpp"
+
+namespace gatherflow {
+
+struct Progress {
+  std::uint64_t gathers = 0;  ///< read so far by this call
+  std::uint64_t traces = 0;
+  double seconds = 0;
+  std::optional<double> fraction;  ///< of the whole; unknown for a pipe
+  std::optional<double> seconds_left;
+};
+
+/// Stops a run from another thread or from a signal handler. `run` then throws Cancelled.
+class StopSwitch {
+ public:
+  /// Stops at once.
+  void cancel() noexcept { cancelled_ = true; }
+  /// Finishes the gathers under way and saves progress, for a later resumed run.
+  void suspend() noexcept { suspended_ = true; }
+
+  bool cancelled() const noexcept { return cancelled_; }
+  bool suspended() const noexcept { return suspended_; }
+
+ private:
+  std::atomic<bool> cancelled_ = false;
+  std::atomic<bool> suspended_ = false;
+};
+
+/// Share `index` of `count`, counted from 1.
+struct Shard {
+  std::size_t index = 1;
+  std::size_t count = 1;
+};
+
+struct RunOptions {
+  std::size_t threads = 0;  ///< 0: every core that the process may use
+  std::size_t memory = 0;   ///< bytes; 0: half of what the process may use
+
+  bool figures = false;    ///< gather the nodes' figures
+  bool snapshots = false;  ///< and the snapshots, curves and pictures of a report
+
+  bool resume = false;
+  std::optional<Shard> shard = {};
+  double checkpoint_seconds = 3;
+
+  const StopSwitch* stop = nullptr;
+  /// Called about ten times a second, on a thread of its own.
+  std::function<void(const Progress&)> on_progress = {};
+  /// Called once for each distinct warning, on one thread at a time.
+  std::function<void(const std::string&)> on_warning = {};
+  /// Called with what is known of a run that fails, before the error is thrown.
+  std::function<void(const Summary&)> on_failure = {};
+};
+
+/// Plans the flow, reads its inputs' file headers and writes nothing. Throws as `run` does.
+Summary check(const Flow& flow, const RunOptions& options = {});
+
+/// Throws FlowError before any work; later DataError, SystemError or Cancelled.
+/// Existing outputs are replaced only if the whole run succeeds.
+Summary run(const Flow& flow, const RunOptions& options = {});
+
+/// Joins the outputs of shards 1 to `shards` into what one run writes.
+Summary merge(const Flow& flow, std::size_t shards, const RunOptions& options = {});
+
+/// "MAJOR.MINOR.PATCH".
+const char* version();
+
+}  // namespace gatherflow

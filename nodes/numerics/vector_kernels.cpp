@@ -1,0 +1,131 @@
+#include "numerics/vector_kernels.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+// Highway compiles this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "numerics/vector_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gatherflow::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<float> floats;
+constexpr std::size_t lanes = hn::MaxLanes(floats);
+
+double dot_kernel(const float* a, const float* b, std::size_t size) {
+  constexpr std::size_t block = 1024;
+  const std::size_t whole = size - size % (2 * lanes);
+  double total = 0;
+  for (std::size_t start = 0; start < whole; start += block) {
+    auto even = hn::Zero(floats);
+    auto odd = hn::Zero(floats);
+    for (std::size_t i = start; i < std::min(whole, start + block); i += 2 * lanes) {
+      even = hn::MulAdd(hn::LoadU(floats, a + i), hn::LoadU(floats, b + i), even);
+      odd = hn::MulAdd(hn::LoadU(floats, a + i + lanes), hn::LoadU(floats, b + i + lanes), odd);
+    }
+    total += hn::GetLane(hn::SumOfLanes(floats, even + odd));
+  }
+  for (std::size_t i = whole; i < size; ++i) total += a[i] * b[i];
+  return total;
+}
+
+double energy_kernel(const float* x, std::size_t size) {
+  constexpr hn::ScalableTag<double> doubles;
+  constexpr hn::Rebind<float, hn::ScalableTag<double>> halves;
+  constexpr std::size_t step = hn::MaxLanes(doubles);
+  auto even = hn::Zero(doubles);
+  auto odd = hn::Zero(doubles);
+  std::size_t i = 0;
+  for (; i + 2 * step <= size; i += 2 * step) {
+    const auto first = hn::PromoteTo(doubles, hn::LoadU(halves, x + i));
+    const auto second = hn::PromoteTo(doubles, hn::LoadU(halves, x + i + step));
+    even = hn::MulAdd(first, first, even);
+    odd = hn::MulAdd(second, second, odd);
+  }
+  double total = hn::GetLane(hn::SumOfLanes(doubles, even + odd));
+  for (; i < size; ++i) total += double{x[i]} * x[i];
+  return total;
+}
+
+float max_abs_kernel(const float* x, std::size_t size) {
+  auto peaks = hn::Zero(floats);
+  std::size_t i = 0;
+  for (; i + lanes <= size; i += lanes) peaks = hn::Max(peaks, hn::Abs(hn::LoadU(floats, x + i)));
+  float peak = hn::GetLane(hn::MaxOfLanes(floats, peaks));
+  for (; i < size; ++i) peak = std::max(peak, std::abs(x[i]));
+  return peak;
+}
+
+void add_scaled_kernel(const float* a, float weight, const float* b, float* out, std::size_t size) {
+  const auto weights = hn::Set(floats, weight);
+  std::size_t i = 0;
+  for (; i + lanes <= size; i += lanes) {
+    hn::StoreU(hn::MulAdd(weights, hn::LoadU(floats, b + i), hn::LoadU(floats, a + i)), floats,
+               out + i);
+  }
+  for (; i < size; ++i) out[i] = a[i] + weight * b[i];
+}
+
+void scale_kernel(const float* x, float factor, float* out, std::size_t size) {
+  const auto factors = hn::Set(floats, factor);
+  std::size_t i = 0;
+  for (; i + lanes <= size; i += lanes)
+    hn::StoreU(factors * hn::LoadU(floats, x + i), floats, out + i);
+  for (; i < size; ++i) out[i] = factor * x[i];
+}
+
+void multiply_kernel(const float* a, const float* b, float* out, std::size_t size) {
+  std::size_t i = 0;
+  for (; i + lanes <= size; i += lanes) {
+    hn::StoreU(hn::LoadU(floats, a + i) * hn::LoadU(floats, b + i), floats, out + i);
+  }
+  for (; i < size; ++i) out[i] = a[i] * b[i];
+}
+
+}  // namespace
+}  // namespace gatherflow::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gatherflow {
+
+HWY_EXPORT(dot_kernel);
+HWY_EXPORT(energy_kernel);
+HWY_EXPORT(max_abs_kernel);
+HWY_EXPORT(add_scaled_kernel);
+HWY_EXPORT(scale_kernel);
+HWY_EXPORT(multiply_kernel);
+
+double dot(std::span<const float> a, std::span<const float> b) {
+  return HWY_DYNAMIC_DISPATCH(dot_kernel)(a.data(), b.data(), a.size());
+}
+
+double energy(std::span<const float> x) {
+  return HWY_DYNAMIC_DISPATCH(energy_kernel)(x.data(), x.size());
+}
+
+float max_abs(std::span<const float> x) {
+  return HWY_DYNAMIC_DISPATCH(max_abs_kernel)(x.data(), x.size());
+}
+
+void add_scaled(std::span<const float> a, float weight, std::span<const float> b,
+                std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(add_scaled_kernel)(a.data(), weight, b.data(), out.data(), out.size());
+}
+
+void scale(std::span<const float> x, float factor, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(scale_kernel)(x.data(), factor, out.data(), out.size());
+}
+
+void multiply(std::span<const float> a, std::span<const float> b, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(multiply_kernel)(a.data(), b.data(), out.data(), out.size());
+}
+
+}  // namespace gatherflow
+#endif
