@@ -1,0 +1,34 @@
+find_package(benchmark REQUIRED)
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+add_library(test_options INTERFACE)
+target_include_directories(test_options INTERFACE .)
+target_link_libraries(test_options INTERFACE gatherflow gatherflow_internal hwy::hwy)
+
+# Test code is long to optimize and short to run.
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_compile_options(test_support PUBLIC -O0)
+target_link_libraries(test_support PUBLIC test_options GTest::gmock GTest::gtest_main rapidcheck)
+set_property(SOURCE support/paths.cpp PROPERTY COMPILE_DEFINITIONS
+  GATHERFLOW_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GATHERFLOW_BINARY_DIR="${PROJECT_BINARY_DIR}")
+
+# One program for each folder of *_test.cpp files.
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM folders REPLACE "/.*" "")
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE test_support)
+  add_test(NAME ${folder} COMMAND ${folder}_tests)
+  set_tests_properties(${folder} PROPERTIES TIMEOUT 600)
+endforeach()
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS benchmarks/*_kernels.cpp)
+foreach(source IN LISTS kernel_sources)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_options benchmark::benchmark_main)
+endforeach()

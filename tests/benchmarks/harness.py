@@ -1,0 +1,116 @@
+"""What a benchmark uses to time gatherflow and its peers on the same data, and to report.
+
+A benchmark is a file `bench_TOPIC.py` with a function `measure(bench: Bench) -> None`.
+"""
+
+import importlib.util
+import json
+import os
+import shutil
+import subprocess
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("GATHERFLOW", ROOT / "build" / "gatherflow"))
+FIELD_DATA = ROOT.parent / "shared" / "data" / "field"
+
+T = TypeVar("T")
+
+
+@dataclass
+class Timing:
+    """The quickest of several runs."""
+
+    seconds: float
+    peak_mb: float | None = None
+
+
+def to_toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{k} = {to_toml(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(to_toml(item) for item in value) + "]"
+    return json.dumps(str(value) if isinstance(value, Path) else value)
+
+
+def flow_text(**nodes: dict[str, Any]) -> str:
+    """A flow file with a node for each keyword."""
+    return "\n".join(
+        f"[nodes.{name}]\n" + "".join(f"{k} = {to_toml(v)}\n" for k, v in node.items())
+        for name, node in nodes.items()
+    )
+
+
+class Bench:
+    """A working folder, the clocks and the table of results."""
+
+    def __init__(self, folder: Path, repeats: int) -> None:
+        self.folder = folder
+        self.repeats = repeats
+        self.rows: list[list[str]] = []
+        self.lacked: set[str] = set()
+
+    def has(self, *peers: str) -> bool:
+        """True if each peer is on PATH or is a Python module. Lists the others as lacked."""
+        missing = {p for p in peers if not shutil.which(p) and not importlib.util.find_spec(p)}
+        self.lacked |= missing
+        return not missing
+
+    def field_file(self, name: str) -> Path | None:
+        if (FIELD_DATA / name).exists():
+            return FIELD_DATA / name
+        self.lacked.add(name)
+        return None
+
+    def shell(self, command: str, repeats: int | None = None) -> Timing:
+        """Times a whole shell command, start-up too. Memory is that of its largest process."""
+        usage = self.folder / "usage.txt"
+        words = ["time", "-f", "%M", "-o", str(usage), "bash", "-o", "pipefail", "-c", command]
+
+        def once() -> None:
+            done = subprocess.run(words, cwd=self.folder, capture_output=True, check=False)
+            if done.returncode != 0:
+                raise RuntimeError(f"{command}: {done.stderr.decode(errors='replace')}")
+
+        timing, _ = self.call(once, repeats)
+        return Timing(timing.seconds, int(usage.read_text().split()[-1]) / 1024)
+
+    def flow(
+        self, threads: int = 1, flags: str = "", launcher: str = "", **nodes: dict[str, Any]
+    ) -> Timing:
+        """Times a whole `gatherflow run`: start-up, reading, writing and syncing too."""
+        (self.folder / "flow.toml").write_text(flow_text(**nodes))
+        run = f"'{PROGRAM}' run flow.toml --quiet --threads {threads} {flags}"
+        return self.shell(f"{launcher} {run}")
+
+    def call(self, function: Callable[[], T], repeats: int | None = None) -> tuple[Timing, T]:
+        """Times a Python function, and returns its result too. Warm up a JIT beforehand."""
+        times = []
+        for _ in range(repeats or self.repeats):
+            start = time.perf_counter()
+            result = function()
+            times.append(time.perf_counter() - start)
+        return Timing(min(times)), result
+
+    def compare(
+        self, job: str, peer: str, ours: Timing, theirs: Timing, target: float, quality: str = ""
+    ) -> None:
+        """Reports how many times faster gatherflow is. Scale both timings to the same work."""
+        ratio = theirs.seconds / ours.seconds
+        memory = "" if ours.peak_mb is None else f"{ours.peak_mb:.0f} MB"
+        result = f"{ratio:.{2 if ratio < 10 else 1 if ratio < 100 else 0}f}×"
+        times = f"{ours.seconds:.3g} s / {theirs.seconds:.3g} s"
+        verdict = f"{target:.3g}×" + ("" if ratio >= target else " (missed)")
+        self.add([job, peer, result, verdict, times, quality, memory])
+
+    def note(self, job: str, result: str, target: str = "") -> None:
+        """Reports a figure that is not a ratio of times."""
+        self.add([job, "", result, target, "", "", ""])
+
+    def add(self, row: list[str]) -> None:
+        self.rows.append(row)
+        print("| " + " | ".join(row) + " |", flush=True)

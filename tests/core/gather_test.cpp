@@ -1,0 +1,92 @@
+#include "gatherflow/gather.hpp"
+
+#include <gtest/gtest.h>
+
+#include "gatherflow/record.hpp"
+#include "support/flows.hpp"
+#include "support/signals.hpp"
+
+namespace gatherflow::test {
+namespace {
+
+TEST(Header, KeysTileTheAssignedBytes) {
+  unsigned next = 1;
+  for (const Key key : Key::all()) {
+    EXPECT_EQ(key.byte, next) << key.name;
+    next += key.width == Key::Width::i32 ? 4 : 2;
+  }
+  EXPECT_EQ(next, 233U);
+}
+
+TEST(Header, FieldsAreBigEndian) {
+  TraceHeader header{};
+  header.set(keys::cdp, 0x01020304);
+  header.set(keys::trid, -2);
+  header.set(keys::ns, 60000);
+  EXPECT_EQ(header.bytes[20], 1);
+  EXPECT_EQ(header.bytes[23], 4);
+  EXPECT_EQ(header.get(keys::trid), -2);
+  EXPECT_EQ(header.get(keys::ns), 60000);
+}
+
+TEST(Header, ScalarsMultiplyOrDivide) {
+  TraceHeader header{};
+  header.set_raw(keys::gx, 1234);
+  for (const auto& [scalar, value] : {std::pair{0, 1234.0}, {10, 12340.0}, {-100, 12.34}}) {
+    header.set_raw(keys::scalco, scalar);
+    EXPECT_EQ(header.get(keys::gx), value);
+  }
+  header.set_raw(keys::delrt, 10000);
+  header.set_raw(keys::sctrh, -10);
+  EXPECT_EQ(header.start_time(), 1.0);
+  header.set_raw(keys::sctrh, 0x4040);  // EBCDIC blanks in a revision 0 file
+  EXPECT_EQ(header.start_time(), 10.0);
+}
+
+TEST(Header, AScalarIsRefinedWithoutMovingOtherCoordinates) {
+  TraceHeader header{};
+  header.set(keys::sy, 6'500'000);
+  header.set(keys::gx, 12.5);
+  EXPECT_EQ(header.raw(keys::scalco), -10);
+  EXPECT_EQ(header.get(keys::gx), 12.5);
+  header.set(keys::gy, 1.0 / 3);
+  EXPECT_EQ(header.get(keys::gy), 0.33);  // a finer scalar would overflow sy
+  EXPECT_EQ(header.get(keys::sy), 6'500'000);
+}
+
+TEST(Header, AValueThatDoesNotFitIsRefused) {
+  TraceHeader header{};
+  EXPECT_TRUE(fails_with<DataError>([&] { header.set(keys::trid, 40000); }, {"40000", "trid"}));
+  EXPECT_THROW(header.set(keys::sx, std::numeric_limits<double>::quiet_NaN()), DataError);
+  EXPECT_EQ(header, TraceHeader{});
+}
+
+TEST(Gather, OnlyLiveTracesMustShareAStartTime) {
+  MutableGather gather = noise_gather(3, 5);
+  gather.header(0).set(keys::trid, 2);
+  gather.header(1).set_start_time(0.1);
+  gather.header(2).set_start_time(0.1);
+  const Gather agreed = std::move(gather);
+  EXPECT_EQ(agreed.start_time(), 0.1);
+  MutableGather shifted = MutableGather::copy_of(agreed);
+  shifted.header(2).set_start_time(0.2);
+  const Gather mixed = std::move(shifted);
+  EXPECT_TRUE(fails_with<DataError>([&] { mixed.start_time(); }, {"traces 2 and 3", "delrt"}));
+}
+
+TEST(Record, AGatherComesBackWithItsAttachments) {
+  MutableGather model = noise_gather(4, 7);
+  model.attach({noise_gather(2, 9, 5), {{1500, 0.5}}});
+  const Gather original = std::move(model);
+  RecordWriter writer;
+  writer.put_gather(original);
+
+  const Gather copy = RecordReader(writer.bytes()).take_gather();
+  EXPECT_TRUE(identical(copy, original));
+  EXPECT_TRUE(identical(copy.attachments()->origin, original.attachments()->origin));
+  EXPECT_EQ(copy.attachments()->marks.at(0).time, 0.5);
+  EXPECT_THROW(RecordReader(writer.bytes().first(200)).take_gather(), DataError);
+}
+
+}  // namespace
+}  // namespace gatherflow::test
