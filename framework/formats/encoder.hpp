@@ -1,0 +1,40 @@
+// Gathers as the bytes of a SEG-Y or SU file.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "formats/sample_format.hpp"
+#include "gatherflow/gather.hpp"
+#include "gatherflow/stream.hpp"
+
+namespace gatherflow {
+
+/// A file is its `prologue`, then each gather encoded. Safe on any thread.
+class SeismicEncoder {
+ public:
+  /// "-" and a path that ends in ".su" get little-endian SU, and any other big-endian SEG-Y.
+  /// `format` is ieee or ibm. Throws DataError if the file cannot hold the stream's time axis.
+  SeismicEncoder(const std::string& path, const Stream& stream,
+                 SampleFormat format = SampleFormat::ieee);
+
+  static bool is_su_path(const std::string& path);
+
+  /// The file headers; empty for SU.
+  std::span<const std::byte> prologue() const { return prologue_; }
+
+  std::size_t encoded_size(const Gather& gather) const;
+  /// Fills `target`, of `encoded_size` bytes. Throws DataError for a sample that is not finite.
+  void encode(const Gather& gather, std::span<std::byte> target) const;
+  std::vector<std::byte> encode(const Gather& gather) const;
+
+ private:
+  TimeAxis time_;
+  SampleFormat format_;
+  ByteOrder order_;
+  std::vector<std::byte> prologue_;
+};
+
+}  // namespace gatherflow

@@ -1,0 +1,29 @@
+// A SEG-Y or SU file, read by trace index.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+
+#include "gatherflow/gather.hpp"
+#include "gatherflow/stream.hpp"
+
+namespace gatherflow {
+
+/// Safe on any thread. Faults are DataErrors that name the file and the trace.
+class SeismicFile {
+ public:
+  explicit SeismicFile(const std::filesystem::path& path);
+
+  /// At least 1.
+  std::uint64_t trace_count() const;
+  const TimeAxis& time() const;
+
+  TraceHeader header(std::uint64_t index) const;
+  Gather read(std::uint64_t first, std::size_t count) const;
+  /// Refuses a file whose traces would take more than `byte_limit` of memory.
+  Gather read_all(std::size_t byte_limit) const;
+};
+
+}  // namespace gatherflow
