@@ -1,0 +1,118 @@
+#include "interpolate/axes.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "interpolate/numerics/spacing.hpp"
+
+namespace gatherflow::interpolation {
+namespace {
+
+// Throws DataError if the header cannot tell the grid's values apart, or cannot hold them.
+void require_storable(const Axis& axis) {
+  if (axis.count > 1 && axis.key.scale == Key::Scale::none && std::abs(axis.step) < 1) {
+    throw DataError(fmt::format(
+        "the header '{}' holds whole numbers, so its step must be 1 or more", axis.key.name));
+  }
+  for (const double value : {axis.first, axis.first + axis.step * (axis.count - 1.0)}) {
+    TraceHeader{}.set(axis.key, value);
+  }
+}
+
+Axis read_axis(const Value& table) {
+  Axis axis{table["key"].key()};
+  if (table["step"].present()) {
+    axis.step = table["step"].number();
+    if (axis.step == 0) throw DataError(fmt::format("the step of '{}' is zero", axis.key.name));
+  }
+  if (!table["first"].present() && !table["count"].present()) return axis;
+  for (const char* field : {"first", "step", "count"}) {
+    if (table[field].present()) continue;
+    throw DataError(fmt::format("the axis '{}' lacks '{}': a grid needs first, step and count",
+                                axis.key.name, field));
+  }
+  axis.first = table["first"].number();
+  axis.count = table["count"].count();
+  require_storable(axis);
+  return axis;
+}
+
+}  // namespace
+
+Type Axes::type(std::size_t most) {
+  return types::list(
+      types::table({
+          required("key", types::header(), "the header that gives a trace's position"),
+          optional("first", types::real(), "the grid's first value"),
+          optional("step", types::real(),
+                   "the grid's spacing; without a grid, the nominal spacing, which is otherwise "
+                   "inferred"),
+          optional("count", types::integer().at_least(1), "the number of grid points"),
+      }),
+      1, most);
+}
+
+Axes::Axes(const Plan& plan, std::string_view parameter) {
+  for (const Value& table : plan[parameter].list()) {
+    try {
+      axes_.push_back(read_axis(table));
+    } catch (const DataError& error) {
+      plan.refuse(parameter, error.what());
+    }
+    const Axis& axis = axes_.back();
+    if (std::ranges::count(axes_, axis.key, &Axis::key) > 1) {
+      plan.refuse(parameter, fmt::format("'{}' is the key of two axes", axis.key.name));
+    }
+    if ((axis.count > 0) != is_grid()) {
+      plan.refuse(parameter, "give first, step and count for every axis, or for none");
+    }
+  }
+}
+
+std::vector<Key> Axes::keys() const {
+  std::vector<Key> keys;
+  for (const Axis& axis : axes_) keys.push_back(axis.key);
+  return keys;
+}
+
+double Axes::grid_size() const {
+  double size = 1;
+  for (const Axis& axis : axes_) size *= static_cast<double>(axis.count);
+  return size;
+}
+
+Matrix<double> Axes::grid() const {
+  Matrix<double> points(static_cast<std::size_t>(grid_size()), size());
+  for (std::size_t point = 0; point < points.rows(); ++point) {
+    std::size_t rest = point;
+    for (std::size_t a = size(); a-- > 0; rest /= axes_[a].count) {
+      points[point][a] = axes_[a].first + axes_[a].step * (rest % axes_[a].count);
+    }
+  }
+  return points;
+}
+
+Matrix<double> Axes::positions(const Gather& gather) const {
+  Matrix<double> points(gather.trace_count(), size());
+  for (std::size_t trace = 0; trace < points.rows(); ++trace) {
+    for (std::size_t a = 0; a < size(); ++a) {
+      points[trace][a] = gather.header(trace).get(axes_[a].key);
+    }
+  }
+  return points;
+}
+
+std::vector<double> Axes::steps(Panel<const double> positions) const {
+  std::vector<double> steps(size());
+  if (std::ranges::count(axes_, 0.0, &Axis::step) > 0) {
+    steps = infer_steps(to_points(positions), size());
+  }
+  for (std::size_t a = 0; a < size(); ++a) {
+    if (axes_[a].step != 0) steps[a] = std::abs(axes_[a].step);
+  }
+  return steps;
+}
+
+}  // namespace gatherflow::interpolation

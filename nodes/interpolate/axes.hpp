@@ -1,0 +1,46 @@
+// The `axes` parameter: which headers give a trace's position, and the grid to put traces on.
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "gatherflow/node.hpp"
+#include "gatherflow/parameter.hpp"
+
+namespace gatherflow::interpolation {
+
+struct Axis {
+  Key key;
+  double first = 0;
+  double step = 0;        ///< 0 if the flow leaves it to the data
+  std::size_t count = 0;  ///< 0 if the traces stay where they are
+};
+
+class Axes {
+ public:
+  /// A list of one to `most` tables.
+  static Type type(std::size_t most);
+
+  /// Refuses repeated keys, half-given grids, and grids whose values the headers cannot hold.
+  Axes(const Plan& plan, std::string_view parameter);
+
+  std::size_t size() const { return axes_.size(); }
+  const Axis& operator[](std::size_t axis) const { return axes_[axis]; }
+  std::vector<Key> keys() const;
+
+  bool is_grid() const { return axes_.front().count > 0; }
+  /// A real number, since a mistaken grid may overflow an integer.
+  double grid_size() const;
+  /// A row for each grid point, the last axis fastest.
+  Matrix<double> grid() const;
+  /// A row for each trace.
+  Matrix<double> positions(const Gather& gather) const;
+  /// The length of a step on each axis, from the flow or else from the positions.
+  std::vector<double> steps(Panel<const double> positions) const;
+
+ private:
+  std::vector<Axis> axes_;
+};
+
+}  // namespace gatherflow::interpolation

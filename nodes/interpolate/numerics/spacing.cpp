@@ -1,0 +1,104 @@
+#include "interpolate/numerics/spacing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gatherflow::interpolation {
+namespace {
+
+// The median, over every run of `run` gaps, of their mean.
+double median_gap(const std::vector<double>& values, std::size_t run) {
+  run = std::min(run, values.size() - 1);
+  std::vector<double> gaps(values.size() - run);
+  for (std::size_t i = 0; i < gaps.size(); ++i) gaps[i] = (values[i + run] - values[i]) / run;
+  std::ranges::nth_element(gaps, gaps.begin() + (gaps.size() - 1) / 2);
+  return gaps[(gaps.size() - 1) / 2];
+}
+
+// Means over runs see through jitter and rounded headers; single gaps see through missing lines.
+double typical_gap(const std::vector<double>& values) {
+  const double single = median_gap(values, 1);
+  const double mean = median_gap(values, 8);
+  std::size_t alike = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    alike += std::abs(values[i] - values[i - 1] - single) < 1e-6 * single ? 1 : 0;
+  }
+  return mean > 1.1 * single && 2 * alike >= values.size() ? single : mean;
+}
+
+// The length that the values cover, with no gap counting for more than `longest_gap`.
+double covered_length(const std::vector<double>& values, double longest_gap) {
+  double length = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    length += std::min(values[i] - values[i - 1], longest_gap);
+  }
+  return length;
+}
+
+double distinct_count(std::span<const Point> points) {
+  std::vector<Point> sorted(points.begin(), points.end());
+  std::ranges::sort(sorted);
+  return static_cast<double>(std::unique(sorted.begin(), sorted.end()) - sorted.begin());
+}
+
+}  // namespace
+
+std::vector<Point> to_points(Panel<const double> positions, std::span<const double> steps) {
+  std::vector<Point> points(positions.rows());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    for (std::size_t axis = 0; axis < positions.columns(); ++axis) {
+      points[i][axis] = positions[i][axis] / (steps.empty() ? 1 : steps[axis]);
+    }
+  }
+  return points;
+}
+
+std::vector<double> distinct_values(std::span<const Point> points, std::size_t axis) {
+  std::vector<double> values;
+  values.reserve(points.size());
+  for (const Point& point : points) values.push_back(point[axis]);
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  return values;
+}
+
+std::vector<double> infer_steps(std::span<const Point> points, std::size_t axes) {
+  std::vector<double> steps(axes, 1.0);
+  std::vector<std::size_t> scattered;
+  double per_line = distinct_count(points);
+  const double count = per_line;
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    const std::vector<double> values = distinct_values(points, axis);
+    if (values.size() < 2) continue;
+    const auto lines = static_cast<double>(values.size());
+    if (axes == 1 || 4 * lines <= count) {
+      steps[axis] = typical_gap(values);
+      per_line /= lines;
+    } else {
+      steps[axis] = covered_length(values, (values.back() - values.front()) / 4);
+      scattered.push_back(axis);
+    }
+  }
+  if (scattered.empty()) return steps;
+  // Axes that show no lines of their own share the remaining points, in cells of one size.
+  double volume = 1;
+  for (const std::size_t axis : scattered) volume *= steps[axis];
+  const double side = std::pow(volume / std::max(per_line, 1.0), 1.0 / scattered.size());
+  for (const std::size_t axis : scattered) steps[axis] = side;
+  return steps;
+}
+
+double mean_spacing(std::span<const Point> points, std::size_t axes) {
+  double volume = 1;
+  double spread_axes = 0;
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    const std::vector<double> values = distinct_values(points, axis);
+    if (values.size() < 2) continue;
+    const double gap = median_gap(values, 8);
+    volume *= covered_length(values, 8 * std::max(1.0, gap)) + gap;
+    ++spread_axes;
+  }
+  return spread_axes == 0 ? 1 : std::pow(volume / distinct_count(points), 1 / spread_axes);
+}
+
+}  // namespace gatherflow::interpolation

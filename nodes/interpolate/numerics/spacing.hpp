@@ -1,0 +1,25 @@
+// How far apart scattered positions lie. Outliers and big gaps do not sway these measures.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "gatherflow/array.hpp"
+#include "interpolate/numerics/point_index.hpp"
+
+namespace gatherflow::interpolation {
+
+/// The rows of `positions`, each column divided by its step if there are steps.
+std::vector<Point> to_points(Panel<const double> positions, std::span<const double> steps = {});
+
+/// The different values that the points take on one axis, in ascending order.
+std::vector<double> distinct_values(std::span<const Point> points, std::size_t axis);
+
+/// The spacing, on each axis, of the grid that the points nominally fill. Always positive.
+std::vector<double> infer_steps(std::span<const Point> points, std::size_t axes);
+
+/// For points that are measured in steps: the side of the cube that each has to itself.
+double mean_spacing(std::span<const Point> points, std::size_t axes);
+
+}  // namespace gatherflow::interpolation

@@ -1,0 +1,313 @@
+#include "interpolate/regularizer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.hpp"
+#include "gatherflow/parallel.hpp"
+#include "interpolate/numerics/spacing.hpp"
+#include "interpolate/relocator.hpp"
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow::interpolation {
+namespace {
+
+constexpr std::size_t output_port = 0;
+constexpr std::size_t residual_port = 1;
+constexpr std::size_t traces_per_task = 64;
+// In steps. A trace that is nearer than this to a grid point is on it.
+constexpr double coincident = 1e-4;
+// The default reach, in mean spacings of the live traces.
+constexpr double spacings_of_reach = 2.5;
+// The output, the rebuilt traces and their spectra in windows that overlap by half.
+constexpr double copies_of_output = 4;
+// The live traces, their residual, and the spectra of the traces and of the fit.
+constexpr double copies_of_input = 6;
+
+double trace_bytes(std::size_t samples) {
+  return static_cast<double>(samples * sizeof(float) + TraceHeader::size);
+}
+
+void for_each_trace(std::size_t count, const std::function<void(std::size_t)>& body) {
+  parallel_for_blocks(count, traces_per_task, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) body(i);
+  });
+}
+
+Matrix<double> rows_of(const Matrix<double>& all, const std::vector<std::size_t>& chosen) {
+  Matrix<double> rows(chosen.size(), all.columns());
+  for (std::size_t i = 0; i < chosen.size(); ++i)
+    std::ranges::copy(all[chosen[i]], rows[i].begin());
+  return rows;
+}
+
+// The numbers of zeros at the top and at the bottom of a trace.
+struct Mute {
+  double top = 0;
+  double bottom = 0;
+};
+
+Mute mute_of(std::span<const float> trace) {
+  const auto is_signal = [](float sample) { return sample != 0; };
+  return {
+      static_cast<double>(std::find_if(trace.begin(), trace.end(), is_signal) - trace.begin()),
+      static_cast<double>(std::find_if(trace.rbegin(), trace.rend(), is_signal) - trace.rbegin())};
+}
+
+std::vector<std::size_t> live_traces(const Gather& gather) {
+  std::vector<std::size_t> live;
+  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+    if (!gather.is_dead(i)) live.push_back(i);
+  }
+  return live;
+}
+
+}  // namespace
+
+// The work on one gather.
+class Regularizer::Job {
+ public:
+  Job(const Regularizer& node, const Gather& input)
+      : node_(node),
+        input_(input),
+        positions_(node.axes_.positions(input)),
+        steps_(node.axes_.steps(positions_.panel())),
+        places_(node.axes_.is_grid() ? node.axes_.grid() : positions_),
+        scaled_places_(to_points(places_.panel(), steps_)),
+        live_(live_traces(input)),
+        live_positions_(rows_of(positions_, live_)),
+        traces_(MutableGather::uninitialized(live_.size(), input.sample_count(), input.dt())),
+        mutes_(live_.size()),
+        slots_(places_.rows()) {
+    for_each_trace(live_.size(), [&](std::size_t i) {
+      std::ranges::copy(input.trace(live_[i]), traces_.trace(i).begin());
+      traces_.header(i) = input.header(live_[i]);
+      mutes_[i] = mute_of(traces_.trace(i));
+    });
+    if (!live_.empty()) {
+      start_time_ = input.start_time();
+      live_index_.emplace(to_points(live_positions_.panel(), steps_), steps_.size());
+    }
+    assign_slots();
+  }
+
+  bool lacks_positions() const {
+    const Box box = bounds_of(to_points(positions_.panel()));
+    return input_.trace_count() > 1 && box.low == box.high;
+  }
+
+  void run(Step& step, const Method& method) {
+    auto rebuilt = blank(targets_.size());
+    auto residual = blank(step.wants(residual_port) || step.observed() ? live_.size() : 0);
+    if (targets_.empty()) {
+      std::ranges::fill(residual.samples().values(), 0.0F);
+    } else {
+      const Matrix<double> targets = rows_of(places_, targets_);
+      method({traces_.samples(), live_positions_.panel(), targets.panel(), input_.dt(), steps_},
+             rebuilt.samples(), residual.samples());
+    }
+    Gather output = assemble(rebuilt.samples());
+    report(step, output, residual.samples());
+    step.emit(std::move(output), output_port);
+    if (step.wants(residual_port)) step.emit(in_input_order(residual.samples()), residual_port);
+  }
+
+ private:
+  // Where an output trace comes from.
+  struct Slot {
+    std::size_t donor = 0;  // the input trace that gives the headers
+    bool recorded = false;  // the donor is live, and lies right here
+    bool reachable = false;
+    std::size_t target = PointIndex::none;  // the row of the rebuilt traces
+  };
+
+  MutableGather blank(std::size_t traces) const {
+    return MutableGather::uninitialized(traces, input_.sample_count(), input_.dt());
+  }
+
+  double reach() const {
+    if (node_.reach_) return *node_.reach_;
+    const double spacing = live_index_ ? mean_spacing(live_index_->points(), steps_.size()) : 0;
+    return std::max(node_.options_.least_reach, spacings_of_reach * spacing);
+  }
+
+  void assign_slots() {
+    const double squared_reach = std::pow(reach() + coincident, 2);
+    std::optional<PointIndex> all;
+    if (node_.axes_.is_grid()) all.emplace(to_points(positions_.panel(), steps_), steps_.size());
+    for_each_trace(slots_.size(), [&](std::size_t i) {
+      const Point& place = scaled_places_[i];
+      const Neighbour live = live_index_ ? live_index_->nearest(place) : Neighbour{HUGE_VAL};
+      Slot& slot = slots_[i];
+      slot.reachable = live_index_ && live.squared_distance <= squared_reach;
+      if (!all) {
+        slot.donor = i;
+        slot.recorded = std::ranges::binary_search(live_, i);
+        return;
+      }
+      const Neighbour any = all->nearest(place);
+      slot.recorded = live.squared_distance < coincident * coincident;
+      const bool from_live = slot.recorded || live.squared_distance <= any.squared_distance;
+      slot.donor = from_live ? live_[live.index] : any.index;
+    });
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      if (!slots_[i].reachable || (slots_[i].recorded && !node_.options_.denoise)) continue;
+      slots_[i].target = targets_.size();
+      targets_.push_back(i);
+    }
+  }
+
+  Mute mute_at(std::size_t slot) const {
+    if (slots_[slot].recorded) return mute_of(input_.trace(slots_[slot].donor));
+    Mute mute;
+    const Stencil stencil = live_index_->around(scaled_places_[slot]);
+    for (const auto [index, weight] : stencil.terms()) {
+      mute.top += weight * mutes_[index].top;
+      mute.bottom += weight * mutes_[index].bottom;
+    }
+    return mute;
+  }
+
+  void fill_trace(std::size_t i, Panel<const float> rebuilt, std::span<float> trace) const {
+    const Slot& slot = slots_[i];
+    if (slot.target != PointIndex::none) {
+      const Mute mute = mute_at(i);
+      std::ranges::copy(rebuilt[slot.target], trace.begin());
+      std::ranges::fill(trace.first(std::lround(mute.top)), 0.0F);
+      std::ranges::fill(trace.last(std::lround(mute.bottom)), 0.0F);
+    } else if (slot.recorded) {
+      std::ranges::copy(input_.trace(slot.donor), trace.begin());
+    } else {
+      std::ranges::fill(trace, 0.0F);
+    }
+  }
+
+  Gather assemble(Panel<const float> rebuilt) {
+    std::optional<Relocator> relocator;
+    if (node_.axes_.is_grid()) {
+      relocator.emplace(node_.axes_.keys(), live_.empty() ? input_.headers() : traces_.headers());
+    }
+    auto output = blank(slots_.size());
+    for_each_trace(slots_.size(), [&](std::size_t i) {
+      fill_trace(i, rebuilt, output.trace(i));
+      TraceHeader& header = output.header(i) = input_.header(slots_[i].donor);
+      if (relocator) relocator->move(header, places_[i]);
+      if (slots_[i].recorded) return;
+      const bool filled = max_abs(output.trace(i)) > 0;
+      header.set_raw(keys::trid, filled ? live_trace_id : dead_trace_id);
+      if (!filled) return;
+      header.set_start_time(start_time_);
+      node_.marks_.apply(header);
+    });
+    return output;
+  }
+
+  Gather in_input_order(Panel<const float> residual) const {
+    auto gather = MutableGather::like(input_);
+    std::ranges::fill(gather.samples().values(), 0.0F);
+    for (std::size_t i = 0; i < live_.size(); ++i) {
+      std::ranges::copy(residual[i], gather.trace(live_[i]).begin());
+    }
+    return gather;
+  }
+
+  void report(Step& step, const Gather& output, Panel<const float> residual) {
+    std::int64_t filled = 0;
+    std::int64_t dead = 0;
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      if (slots_[i].recorded) continue;
+      ++(output.header(i).raw(keys::trid) == dead_trace_id ? dead : filled);
+    }
+    step.count("traces filled", filled);
+    step.count("traces left dead", dead);
+    if (filled == 0 && dead == std::ssize(slots_) && !live_.empty()) {
+      step.warn("a gather has no live trace within reach of the grid; check 'axes'");
+    }
+    if (!step.observed()) return;
+    const double percent = 100.0 / static_cast<double>(slots_.size());
+    step.figure("traces filled (%)", percent * filled);
+    step.figure("traces left dead (%)", percent * dead);
+    if (targets_.empty()) return;
+    step.figure("energy not fitted (%)",
+                100 * energy(residual.values()) / energy(traces_.samples().values()));
+  }
+
+  const Regularizer& node_;
+  const Gather& input_;
+  Matrix<double> positions_;  // of the input traces
+  std::vector<double> steps_;
+  Matrix<double> places_;  // of the output traces
+  std::vector<Point> scaled_places_;
+  std::vector<std::size_t> live_;
+  Matrix<double> live_positions_;
+  MutableGather traces_;  // the live ones
+  std::vector<Mute> mutes_;
+  std::optional<PointIndex> live_index_;
+  double start_time_ = 0;
+  std::vector<Slot> slots_;
+  std::vector<std::size_t> targets_;  // the slots that the method rebuilds
+};
+
+std::vector<Parameter> Regularizer::parameters(std::size_t axis_limit, std::vector<Parameter> own) {
+  own.insert(
+      own.begin(),
+      required("axes", Axes::type(axis_limit),
+               "With first, step and count, the output has a trace for each grid point, the "
+               "last axis fastest. With keys alone, dead traces are filled where they are."));
+  own.push_back(optional("reach", types::real().above(0),
+                         "A place with no live trace within this many steps is left dead. The "
+                         "default grows with the spacing of the live traces."));
+  own.push_back(defaulted("mark", types::header_map(types::real()), Table{{"duse", -1}},
+                          "header values that mark the new traces"));
+  return own;
+}
+
+std::vector<Port> Regularizer::ports() {
+  return {{"output", "the recorded and the rebuilt traces"},
+          {"residual", "the input traces less the model's fit; zero where no model was needed"}};
+}
+
+Regularizer::Regularizer(Plan& plan, RegularizerOptions options)
+    : axes_(plan, "axes"), marks_(plan), options_(options) {
+  plan.require_traces();
+  if (plan["reach"].present()) reach_ = plan["reach"].number();
+  for (const Key key : axes_.keys()) {
+    if (plan["mark"][key.name].present()) {
+      plan.refuse("mark", fmt::format("'{}' is an axis; mark another header", key.name));
+    }
+  }
+  if (!axes_.is_grid()) return;
+
+  const std::size_t samples = plan.input().time.samples;
+  const double bytes = copies_of_output * axes_.grid_size() * trace_bytes(samples);
+  if (bytes > static_cast<double>(plan.memory_budget())) {
+    plan.refuse("axes",
+                fmt::format("a grid of {:.0f} traces of {} samples needs {} of memory, and the run "
+                            "has {}; use a smaller grid, or raise --memory",
+                            axes_.grid_size(), samples,
+                            format_bytes(static_cast<std::uint64_t>(std::min(bytes, 1e19))),
+                            format_bytes(plan.memory_budget())));
+  }
+  Stream& output = plan.output(output_port);
+  output.single_traces = axes_.grid_size() == 1;
+  for (const Key key : axes_.keys()) std::erase(output.gather_keys, key);
+}
+
+void Regularizer::process(Step& step, const Method& method) const {
+  const Gather& input = step.input();
+  const auto traces = static_cast<double>(input.trace_count());
+  const double outputs = axes_.is_grid() ? axes_.grid_size() : traces;
+  step.charge(static_cast<std::size_t>((copies_of_output * outputs + copies_of_input * traces) *
+                                       trace_bytes(input.sample_count())));
+  Job job(*this, input);
+  if (job.lacks_positions()) {
+    step.warn(
+        "all the traces of a gather have one position; check that the headers in 'axes' are "
+        "set, and that they are not what the gathers are cut by");
+  }
+  job.run(step, method);
+}
+
+}  // namespace gatherflow::interpolation
