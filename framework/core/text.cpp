@@ -86,6 +86,26 @@ std::string suggestion(std::string_view wrong, const std::vector<std::string>& k
   return nearest == nullptr ? "" : fmt::format("; did you mean '{}'?", *nearest);
 }
 
+std::string offer(std::string_view wrong, const std::vector<std::string>& known) {
+  constexpr std::size_t longest_list = 300;
+  std::string hint = suggestion(wrong, known);
+  if (!hint.empty() || known.empty()) return hint;
+  return "; choose from " + shortened(list_in_words(known, "and"), longest_list);
+}
+
+std::string backslash_hint(std::string_view path) {
+  return path.find('\\') == path.npos ? "" : "; in a Windows path, write / for each backslash";
+}
+
+std::string shortened(std::string text, std::size_t length) {
+  if (text.size() <= length) return text;
+  const auto continues_a_character = [](char c) { return (c & 0xC0) == 0x80; };
+  length -= std::min<std::size_t>(length, 3);
+  while (length > 0 && continues_a_character(text[length])) --length;
+  text.resize(length);
+  return text + "...";
+}
+
 std::string unknown_header(std::string_view name) {
   std::vector<std::string> names;
   for (const Key key : Key::all()) names.emplace_back(key.name);

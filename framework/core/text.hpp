@@ -28,6 +28,15 @@ std::string format_duration(double seconds);
 /// "; did you mean 'x'?" if a known name is near the wrong one, else empty.
 std::string suggestion(std::string_view wrong, const std::vector<std::string>& known);
 
+/// That suggestion, or else "; choose from a, b and c".
+std::string offer(std::string_view wrong, const std::vector<std::string>& known);
+
+/// Advice for a path with backslashes; empty for any other.
+std::string backslash_hint(std::string_view path);
+
+/// At most `length` bytes of UTF-8 text, with "..." where it was cut.
+std::string shortened(std::string text, std::size_t length);
+
 /// "unknown header 'x'", with a suggestion.
 std::string unknown_header(std::string_view name);
 

@@ -7,6 +7,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "gatherflow/flow.hpp"
 #include "gatherflow/summary.hpp"
@@ -53,6 +54,9 @@ struct RunOptions {
   bool resume = false;
   std::optional<Shard> shard = {};
   double checkpoint_seconds = 3;
+
+  /// Files that the caller means to write. A flow that reads or writes one of them is refused.
+  std::vector<std::string> reserved_files = {};
 
   const StopSwitch* stop = nullptr;
   /// Called about ten times a second, on a thread of its own.

@@ -75,6 +75,10 @@ class Value {
   /// A table's member; absent if there is none of that name.
   const Value& operator[](std::string_view name) const;
 
+  /// How a number was typed on the command line ("1.10"), for where it is used as text. Else empty.
+  const std::string& spelling() const { return text_; }
+  void spell(std::string spelling) { text_ = std::move(spelling); }
+
   const Location& where() const { return where_; }
   void place_at(Location where) { where_ = std::move(where); }
 
