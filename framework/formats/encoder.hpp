@@ -24,6 +24,8 @@ class SeismicEncoder {
 
   /// The file headers; empty for SU.
   std::span<const std::byte> prologue() const { return prologue_; }
+  /// False if the input's text header has too few blank cards for the history.
+  bool holds_history() const { return holds_history_; }
 
   std::size_t encoded_size(const Gather& gather) const;
   /// Fills `target`, of `encoded_size` bytes. Throws DataError for a sample that is not finite.
@@ -34,7 +36,10 @@ class SeismicEncoder {
   TimeAxis time_;
   SampleFormat format_;
   ByteOrder order_;
+  std::uint16_t stated_samples_;
+  std::uint16_t stated_interval_;
   std::vector<std::byte> prologue_;
+  bool holds_history_ = true;
 };
 
 }  // namespace gatherflow

@@ -11,6 +11,9 @@ namespace gatherflow {
 
 enum class ByteOrder : std::uint8_t { big, little };
 
+/// "big-endian" or "little-endian".
+std::string_view name_of(ByteOrder order);
+
 /// The values are the codes of the SEG-Y binary header.
 enum class SampleFormat : std::uint8_t {
   ibm = 1,
@@ -55,5 +58,14 @@ inline std::int64_t load_signed(const std::byte* at, std::size_t size, ByteOrder
   const std::size_t unused = 64 - 8 * size;
   return static_cast<std::int64_t>(load_unsigned(at, size, order) << unused) >> unused;
 }
+
+inline void store_unsigned(std::uint64_t value, std::byte* at, std::size_t size, ByteOrder order) {
+  for (std::size_t i = 0; i < size; ++i, value >>= 8U) {
+    at[order == ByteOrder::big ? size - 1 - i : i] = static_cast<std::byte>(value);
+  }
+}
+
+/// One number of any format. Only integers beyond 2^53 are rounded.
+double load_number(const std::byte* at, SampleFormat format, ByteOrder order);
 
 }  // namespace gatherflow

@@ -24,6 +24,11 @@ class SeismicFile {
   Gather read(std::uint64_t first, std::size_t count) const;
   /// Refuses a file whose traces would take more than `byte_limit` of memory.
   Gather read_all(std::size_t byte_limit) const;
+
+ private:
+  struct Shared;
+
+  std::shared_ptr<Shared> shared_;
 };
 
 }  // namespace gatherflow

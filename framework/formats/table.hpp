@@ -57,6 +57,7 @@ class NumberTable {
   };
 
   const Values* find(std::string_view column) const;
+  const Values& require(std::string_view column) const;
 
   std::string name_;
   std::vector<Values> columns_;

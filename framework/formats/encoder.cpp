@@ -1,0 +1,133 @@
+#include "formats/encoder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+
+#include "formats/layout.hpp"
+#include "formats/sample_codec.hpp"
+#include "formats/segy.hpp"
+#include "formats/text_header.hpp"
+#include "gatherflow/error.hpp"
+
+namespace gatherflow {
+namespace {
+
+constexpr double largest_short_field = 65535;
+
+// A value too large for a field of 16 bits is stated as zero, which means "not given".
+std::uint16_t short_field(double value) {
+  return std::round(value) > largest_short_field ? 0
+                                                 : static_cast<std::uint16_t>(std::round(value));
+}
+
+bool fits_short_fields(const TimeAxis& time) {
+  const double microseconds = time.dt * 1e6;
+  return short_field(static_cast<double>(time.samples)) != 0 &&
+         std::abs(short_field(microseconds) - microseconds) <= 1e-6 * microseconds;
+}
+
+std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, SampleFormat format) {
+  namespace binary = segy::binary;
+  std::array<std::byte, segy::binary_bytes> header{};
+  if (stream.file_headers.binary.size() == header.size()) {
+    std::ranges::copy(std::as_bytes(std::span(stream.file_headers.binary)), header.begin());
+  }
+  const auto set = [&](segy::Field field, std::uint64_t value) {
+    field.store(header.data(), ByteOrder::big, value);
+  };
+  const bool needs_revision_2 = !fits_short_fields(stream.time);
+  if (needs_revision_2 || binary::major_revision.load(header.data(), ByteOrder::big) == 2) {
+    set(binary::wide_fields, 0);
+    set(binary::structure_fields, 0);
+  }
+  set(binary::interval, short_field(stream.time.dt * 1e6));
+  set(binary::samples, short_field(static_cast<double>(stream.time.samples)));
+  set(binary::format, static_cast<std::uint64_t>(format));
+  if (!stream.distance_unit.empty())
+    set(binary::distance_unit, stream.distance_unit == "m" ? 1 : 2);
+  set(binary::major_revision, needs_revision_2 ? 2 : 1);
+  set(binary::minor_revision, 0);
+  set(binary::fixed_length, 1);
+  set(binary::extended_texts, stream.file_headers.extended.size() / segy::text_bytes);
+  if (needs_revision_2) {
+    set(binary::wide_samples, stream.time.samples);
+    set(binary::wide_interval, std::bit_cast<std::uint64_t>(stream.time.dt * 1e6));
+    set(binary::order_mark, binary::order_mark_value);
+  }
+  return header;
+}
+
+}  // namespace
+
+SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, SampleFormat format)
+    : time_(stream.time),
+      format_(format),
+      order_(is_su_path(path) ? ByteOrder::little : ByteOrder::big),
+      stated_samples_(short_field(static_cast<double>(time_.samples))),
+      stated_interval_(short_field(time_.dt * 1e6)) {
+  if (time_.samples == 0 || time_.samples > max_samples) {
+    throw DataError(fmt::format("the traces have {} samples, but a file holds from 1 to {}",
+                                time_.samples, max_samples));
+  }
+  if (is_su_path(path)) {
+    if (format != SampleFormat::ieee) throw DataError("SU holds only IEEE floats; write SEG-Y");
+    if (fits_short_fields(time_)) return;
+    throw DataError(
+        fmt::format("SU holds up to 65535 samples at a whole number of microseconds up to 65535, "
+                    "but the traces have {} at {:g}; resample them, or write SEG-Y",
+                    time_.samples, time_.dt * 1e6));
+  }
+  const FileHeaders& input = stream.file_headers;
+  const AmendedText text =
+      with_history(segy::as_text(std::as_bytes(std::span(input.text))), stream.history);
+  holds_history_ = text.complete;
+  const auto append = [&](const auto& part) {
+    const auto bytes = std::as_bytes(std::span(part));
+    prologue_.insert(prologue_.end(), bytes.begin(), bytes.end());
+  };
+  append(text.stored);
+  append(binary_header(stream, format));
+  append(input.extended);
+}
+
+bool SeismicEncoder::is_su_path(const std::string& path) {
+  return path == "-" || path.ends_with(".su") || path.ends_with(".SU");
+}
+
+std::size_t SeismicEncoder::encoded_size(const Gather& gather) const {
+  return gather.trace_count() * (TraceHeader::size + time_.samples * sizeof(float));
+}
+
+void SeismicEncoder::encode(const Gather& gather, std::span<std::byte> target) const {
+  if (gather.sample_count() != time_.samples) {
+    throw DataError(fmt::format("the gather has {} samples a trace, but the file has {}",
+                                gather.sample_count(), time_.samples));
+  }
+  std::byte* at = target.data();
+  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+    segy::trace::copy(&gather.header(i), order_, at);
+    segy::trace::samples.store(at, order_, stated_samples_);
+    segy::trace::interval.store(at, order_, stated_interval_);
+    at += TraceHeader::size;
+    const std::span<const float> trace = gather.trace(i);
+    if (!encode_samples(trace, format_, order_, at)) {
+      const auto bad = std::ranges::find_if_not(trace, [](float x) { return std::isfinite(x); });
+      throw DataError(
+          fmt::format("sample {} of the gather's trace {} is {}; a node upstream has overflowed",
+                      bad - trace.begin() + 1, i + 1, std::isnan(*bad) ? "NaN" : "infinite"));
+    }
+    at += trace.size_bytes();
+  }
+}
+
+std::vector<std::byte> SeismicEncoder::encode(const Gather& gather) const {
+  std::vector<std::byte> bytes(encoded_size(gather));
+  encode(gather, bytes);
+  return bytes;
+}
+
+}  // namespace gatherflow

@@ -1,0 +1,151 @@
+#include "formats/file_info.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "core/text.hpp"
+#include "formats/segy.hpp"
+#include "formats/text_header.hpp"
+#include "formats/trace_reader.hpp"
+#include "gatherflow/error.hpp"
+
+namespace gatherflow {
+namespace {
+
+struct HeaderRange {
+  Key key;
+  double lowest = 0;
+  double highest = 0;
+};
+
+struct FileFacts {
+  std::string name;
+  Layout layout;
+  TimeAxis time = {};
+  std::uint64_t traces = 0;
+  std::vector<HeaderRange> ranges = {};  ///< of the headers that are not always zero
+
+  std::string_view stored_text() const {
+    return segy::as_text(std::as_bytes(std::span(layout.file_headers.text)));
+  }
+  std::size_t extended_texts() const {
+    return layout.file_headers.extended.size() / segy::text_bytes;
+  }
+  const char* kind() const { return layout.kind == FileKind::su ? "SU" : "SEG-Y"; }
+};
+
+void scan_headers(TraceReader& reader, FileFacts& facts) {
+  reader.release();
+  for (TraceHeader header; reader.header(facts.traces, header); ++facts.traces) {
+    if (facts.traces == 0) {
+      for (const Key key : Key::all())
+        facts.ranges.push_back({key, header.get(key), header.get(key)});
+    }
+    for (HeaderRange& range : facts.ranges) {
+      const double value = header.raw(range.key) == 0 ? 0 : header.get(range.key);
+      range.lowest = std::min(range.lowest, value);
+      range.highest = std::max(range.highest, value);
+    }
+  }
+}
+
+// A damaged file is described as far as it goes, since that is when a description is wanted most.
+FileFacts examine(const std::filesystem::path& path) {
+  ByteWindow bytes(path == "-" ? File::standard_input() : File::open_to_read(path));
+  FileFacts facts{bytes.name(), decide_layout(bytes)};
+  std::vector<std::string>& warnings = facts.layout.warnings;
+  if (facts.layout.ambiguity) warnings.push_back(*facts.layout.ambiguity);
+  if (facts.layout.leftover > 0) {
+    warnings.push_back(fmt::format("it is cut off {} into trace {}",
+                                   counted(facts.layout.leftover, "byte"),
+                                   facts.layout.trace_count.value_or(0) + 1));
+  }
+  facts.time = {facts.layout.samples, facts.layout.dt};
+  try {
+    TraceReader reader(std::move(bytes), {}, facts.layout);
+    facts.time = reader.time();
+    scan_headers(reader, facts);
+  } catch (const DataError& error) {
+    warnings.push_back(fmt::format("the ranges cover the first {} only: {}",
+                                   counted(facts.traces, "trace"), error.what()));
+  }
+  facts.traces = facts.layout.trace_count.value_or(facts.traces);
+  std::erase_if(facts.ranges,
+                [](const HeaderRange& range) { return range.lowest == 0 && range.highest == 0; });
+  return facts;
+}
+
+std::string as_json(const FileFacts& facts) {
+  const Layout& layout = facts.layout;
+  nlohmann::ordered_json json;
+  json["file"] = facts.name;
+  json["format"] = facts.kind();
+  json["byte_order"] = layout.order == ByteOrder::big ? "big" : "little";
+  json["sample_format"] = facts_of(layout.format).name;
+  json["traces"] = facts.traces;
+  json["samples"] = facts.time.samples;
+  json["dt"] = facts.time.dt;
+  json["start"] = facts.time.start;
+  if (layout.kind == FileKind::segy) {
+    json["revision"] = layout.revision;
+    json["distance_unit"] = layout.distance_unit;
+    json["trace_header_extensions"] = layout.extensions;
+    json["extended_text_headers"] = facts.extended_texts();
+    json["text_encoding"] = name_of(encoding_of_header(facts.stored_text()));
+    json["text"] = cards_of(facts.stored_text());
+  }
+  json["headers"] = nlohmann::ordered_json::object();
+  for (const auto& [key, lowest, highest] : facts.ranges) {
+    json["headers"][std::string(key.name)] = {lowest, highest};
+  }
+  json["reasons"] = layout.reasons;
+  json["warnings"] = layout.warnings;
+  return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+}
+
+std::string section(const std::string& title, const std::vector<std::string>& lines) {
+  return lines.empty() ? "" : "\n" + title + "\n  " + join(lines, "\n  ") + "\n";
+}
+
+std::string as_page(const FileFacts& facts) {
+  const Layout& layout = facts.layout;
+  std::string page = facts.name + "\n";
+  const auto row = [&](std::string_view label, std::string_view value) {
+    page += fmt::format("  {:<13} {}\n", label, value);
+  };
+  row("format", facts.kind() + (layout.revision.empty() ? "" : ", revision " + layout.revision));
+  row("byte order", name_of(layout.order));
+  row("sample format", facts_of(layout.format).description);
+  row("traces", std::to_string(facts.traces));
+  row("time axis",
+      fmt::format("{} at {:g} ms, from {:g} to {:g} s", counted(facts.time.samples, "sample"),
+                  facts.time.dt * 1000, facts.time.start, facts.time.end()));
+  if (!layout.distance_unit.empty()) row("distances", layout.distance_unit);
+  if (layout.extensions > 0)
+    row("trace headers", counted(layout.extensions, "extension") + " each");
+  if (facts.extended_texts() > 0) row("extended text", counted(facts.extended_texts(), "block"));
+
+  std::vector<std::string> ranges;
+  for (const auto& [key, lowest, highest] : facts.ranges) {
+    ranges.push_back(fmt::format("{:<7} {}", key.name, lowest) +
+                     (highest == lowest ? "" : fmt::format(" to {}", highest)));
+  }
+  std::vector<std::string> cards = cards_of(facts.stored_text());
+  while (!cards.empty() && cards.back().empty()) cards.pop_back();
+  const std::string_view encoding = name_of(encoding_of_header(facts.stored_text()));
+  return printable(page + section("Read so because", layout.reasons) +
+                   section("Warnings", layout.warnings) +
+                   section("Trace headers that are not zero, with scalars applied", ranges) +
+                   section(fmt::format("Text header ({})", encoding), cards));
+}
+
+}  // namespace
+
+std::string describe_seismic_file(const std::filesystem::path& path, bool json) {
+  const FileFacts facts = examine(path);
+  return json ? as_json(facts) : as_page(facts);
+}
+
+}  // namespace gatherflow

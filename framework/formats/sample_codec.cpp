@@ -1,0 +1,168 @@
+#include "formats/sample_codec.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+// Highway compiles this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "formats/sample_codec.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gatherflow::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<std::int32_t> words;
+constexpr hn::ScalableTag<float> reals;
+constexpr std::size_t word_lanes = hn::MaxLanes(words);
+using Words = hn::Vec<decltype(words)>;
+
+constexpr std::int32_t infinity_bits = 0x7F800000;
+
+HWY_INLINE Words all(std::int32_t value) { return hn::Set(words, value); }
+HWY_INLINE Words magnitude(Words bits) { return hn::And(bits, all(0x7FFFFFFF)); }
+HWY_INLINE Words sign(Words bits) { return hn::AndNot(all(0x7FFFFFFF), bits); }
+
+HWY_INLINE Words swap_bytes(Words bits) {
+  alignas(16) static constexpr std::array<std::int32_t, 4> reversed{0x00010203, 0x04050607,
+                                                                    0x08090A0B, 0x0C0D0E0F};
+  return hn::TableLookupBytes(bits, hn::LoadDup128(words, reversed.data()));
+}
+
+// The value is fraction * 2^(4 exponent - 280). That power can pass float32's range, so its root
+// is applied twice.
+HWY_INLINE Words ibm_to_ieee(Words ibm) {
+  const Words twice_exponent = hn::And(hn::ShiftRight<23>(ibm), all(0xFE));
+  const Words biased_root = hn::Max(twice_exponent - all(140 - 127), all(1));
+  const auto root = hn::BitCast(reals, hn::ShiftLeft<23>(biased_root));
+  const auto fraction = hn::ConvertTo(reals, hn::And(ibm, all(0xFFFFFF)));
+  return hn::Or(hn::BitCast(words, fraction * root * root), sign(ibm));
+}
+
+// The value is mantissa * 2^(exponent - 150). The mantissa drops up to three bits, so that the
+// power becomes one of 16.
+HWY_INLINE Words ieee_to_ibm(Words ieee) {
+  const Words size = magnitude(ieee);
+  // A subnormal number is its bits, as an integer, times 2^-149.
+  const auto subnormal = size < all(1 << 23);
+  const Words normal =
+      hn::IfThenElse(subnormal, hn::BitCast(words, hn::ConvertTo(reals, size)), size);
+  const Words exponent = hn::ShiftRight<23>(normal) - hn::IfThenElseZero(subnormal, all(149));
+  const Words dropped = hn::And(all(2) - exponent, all(3));
+  const Words shifted =
+      hn::Or(hn::And(normal, all(0x7FFFFF)), hn::ShiftLeft<23>(all(150) - dropped));
+  const Words fraction = hn::NearestInt(hn::BitCast(reals, shifted));
+  const Words ibm = hn::Or(hn::ShiftLeft<22>(exponent + dropped + all(130)), fraction);
+  return hn::Or(hn::IfThenZeroElse(size == all(0), ibm), sign(ieee));
+}
+
+// Converts one vector, and returns the magnitudes of its IEEE side.
+template <bool decoding, bool ibm, bool swapped>
+HWY_INLINE Words convert_vector(const std::byte* from, std::byte* to) {
+  Words bits = hn::LoadU(words, reinterpret_cast<const std::int32_t*>(from));
+  if (decoding && swapped) bits = swap_bytes(bits);
+  if (decoding && ibm) bits = ibm_to_ieee(bits);
+  const Words size = magnitude(bits);
+  if (!decoding && ibm) bits = ieee_to_ibm(bits);
+  if (!decoding && swapped) bits = swap_bytes(bits);
+  hn::StoreU(bits, words, reinterpret_cast<std::int32_t*>(to));
+  return size;
+}
+
+template <bool decoding, bool ibm, bool swapped>
+bool convert_words(const std::byte* from, std::byte* to, std::size_t count) {
+  constexpr auto convert = convert_vector<decoding, ibm, swapped>;
+  constexpr std::size_t step = 4 * word_lanes;
+  const std::size_t bytes = 4 * count;
+  Words largest;
+  if (bytes < step) {
+    std::array<std::byte, step> padded{};
+    std::copy_n(from, bytes, padded.data());
+    largest = convert(padded.data(), padded.data());
+    std::copy_n(padded.data(), bytes, to);
+  } else {
+    // The last vector overlaps the one before it.
+    largest = convert(from + bytes - step, to + bytes - step);
+    for (std::size_t i = 0; i + step < bytes; i += step) {
+      largest = hn::Max(largest, convert(from + i, to + i));
+    }
+  }
+  return hn::AllTrue(words, largest < all(infinity_bits));
+}
+
+bool convert_floats(const std::byte* from, std::byte* to, std::size_t count, bool decoding,
+                    bool ibm, bool swapped) {
+  static constexpr std::array variants{
+      convert_words<false, false, false>, convert_words<false, false, true>,
+      convert_words<false, true, false>,  convert_words<false, true, true>,
+      convert_words<true, false, false>,  convert_words<true, false, true>,
+      convert_words<true, true, false>,   convert_words<true, true, true>};
+  return variants[(decoding ? 4 : 0) + (ibm ? 2 : 0) + (swapped ? 1 : 0)](from, to, count);
+}
+
+// Plain loops, which the compiler vectorizes for each instruction set.
+template <std::size_t size, ByteOrder order>
+void widen_integers(const std::byte* HWY_RESTRICT stored, std::span<float> samples) {
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    const auto bits = static_cast<std::uint32_t>(load_unsigned(stored + size * i, size, order));
+    constexpr unsigned unused = 32 - 8 * size;
+    samples[i] = static_cast<float>(static_cast<std::int32_t>(bits << unused) >> unused);
+  }
+}
+
+void decode_integers(const std::byte* stored, std::size_t size, ByteOrder order,
+                     std::span<float> samples) {
+  using enum ByteOrder;
+  static constexpr std::array variants{widen_integers<1, big>, widen_integers<1, little>,
+                                       widen_integers<2, big>, widen_integers<2, little>,
+                                       widen_integers<3, big>, widen_integers<3, little>,
+                                       widen_integers<4, big>, widen_integers<4, little>};
+  variants[2 * (size - 1) + (order == little ? 1 : 0)](stored, samples);
+}
+
+}  // namespace
+}  // namespace gatherflow::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gatherflow {
+
+static_assert(std::endian::native == std::endian::little);
+
+HWY_EXPORT(convert_floats);
+HWY_EXPORT(decode_integers);
+
+bool decode_samples(const std::byte* stored, SampleFormat format, ByteOrder order,
+                    std::span<float> samples) {
+  using enum SampleFormat;
+  if (format == ibm || format == ieee) {
+    return HWY_DYNAMIC_DISPATCH(convert_floats)(stored, std::as_writable_bytes(samples).data(),
+                                                samples.size(), true, format == ibm,
+                                                order == ByteOrder::big);
+  }
+  const std::size_t size = facts_of(format).bytes;
+  if (format == i8 || format == i16 || format == i24 || format == i32) {
+    HWY_DYNAMIC_DISPATCH(decode_integers)(stored, size, order, samples);
+    return true;
+  }
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    samples[i] = static_cast<float>(load_number(stored + size * i, format, order));
+  }
+  return std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); });
+}
+
+bool encode_samples(std::span<const float> samples, SampleFormat format, ByteOrder order,
+                    std::byte* stored) {
+  return HWY_DYNAMIC_DISPATCH(convert_floats)(std::as_bytes(samples).data(), stored, samples.size(),
+                                              false, format == SampleFormat::ibm,
+                                              order == ByteOrder::big);
+}
+
+}  // namespace gatherflow
+#endif

@@ -1,0 +1,69 @@
+#include "formats/segy.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+
+namespace gatherflow::segy {
+namespace {
+
+constexpr std::size_t unnamed_bytes = 8;  // at the header's end; revision 2 keeps text there
+constexpr std::size_t numeric_words = (TraceHeader::size - unnamed_bytes) / 4;
+
+// Each word of a trace header is one field or two. Reversing a word of two also exchanges them,
+// which a rotation by 16 bits undoes.
+std::array<int, numeric_words> word_rotations() {
+  std::array<int, numeric_words> rotations{};
+  for (const Key key : Key::all()) {
+    rotations[(key.byte - 1U) / 4] = key.width == Key::Width::i32 ? 0 : 16;
+  }
+  return rotations;
+}
+
+}  // namespace
+
+void binary::swap(std::span<std::byte, binary_bytes> header) {
+  struct Run {
+    Field first;
+    std::size_t count;
+  };
+  constexpr std::array<Run, 8> runs{{{at(3201, 4), 3},
+                                     {at(3213, 2), 24},
+                                     {at(3261, 4), 3},
+                                     {at(3273, 8), 2},
+                                     {at(3289, 4), 3},
+                                     {at(3503, 2), 5},
+                                     {at(3513, 8), 2},
+                                     {at(3529, 4), 1}}};
+  for (const auto& [first, count] : runs) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto field = header.subspan(first.offset + i * first.size, first.size);
+      std::reverse(field.begin(), field.end());
+    }
+  }
+}
+
+void trace::copy(const void* from, ByteOrder order, void* to) {
+  if (order == ByteOrder::big) {
+    std::memcpy(to, from, TraceHeader::size);
+    return;
+  }
+  static const std::array<int, numeric_words> rotations = word_rotations();
+  std::array<std::uint32_t, TraceHeader::size / 4> words;
+  std::memcpy(words.data(), from, TraceHeader::size);
+  for (std::size_t i = 0; i < numeric_words; ++i) {
+    words[i] = std::rotl(__builtin_bswap32(words[i]), rotations[i]);
+  }
+  std::memcpy(to, words.data(), TraceHeader::size);
+}
+
+bool extension::is_standard(const std::byte* extension) {
+  using namespace std::string_view_literals;
+  const std::string_view name =
+      as_text({extension + TraceHeader::size - unnamed_bytes, unnamed_bytes});
+  return name == "SEG00001" || name == "\xE2\xC5\xC7\xF0\xF0\xF0\xF0\xF1" ||
+         name == "\0\0\0\0\0\0\0\0"sv;
+}
+
+}  // namespace gatherflow::segy

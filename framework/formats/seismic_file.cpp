@@ -1,0 +1,55 @@
+#include "formats/seismic_file.hpp"
+
+#include <fmt/core.h>
+
+#include <mutex>
+
+#include "core/text.hpp"
+#include "formats/trace_reader.hpp"
+#include "gatherflow/error.hpp"
+
+namespace gatherflow {
+
+struct SeismicFile::Shared {
+  explicit Shared(const std::filesystem::path& path)
+      : name(path), reader(ByteWindow(File::open_to_read(path)), {}) {
+    const std::optional<std::uint64_t> size = reader.size();
+    if (!size) throw DataError(name + " is a pipe, but it must be a file that can be read twice");
+    trace_count = *size;
+  }
+
+  std::string name;
+  TraceReader reader;
+  std::uint64_t trace_count = 0;
+  std::mutex mutex;
+};
+
+SeismicFile::SeismicFile(const std::filesystem::path& path)
+    : shared_(std::make_shared<Shared>(path)) {}
+
+std::uint64_t SeismicFile::trace_count() const { return shared_->trace_count; }
+
+const TimeAxis& SeismicFile::time() const { return shared_->reader.time(); }
+
+TraceHeader SeismicFile::header(std::uint64_t index) const {
+  const std::scoped_lock lock(shared_->mutex);
+  TraceHeader header;
+  if (shared_->reader.header(index, header)) return header;
+  throw DataError(shared_->reader.place_of(index) + ": the file has no such trace");
+}
+
+Gather SeismicFile::read(std::uint64_t first, std::size_t count) const {
+  const std::scoped_lock lock(shared_->mutex);
+  return shared_->reader.read(first, count);
+}
+
+Gather SeismicFile::read_all(std::size_t byte_limit) const {
+  const std::uint64_t needed = trace_count() * shared_->reader.trace_bytes();
+  if (needed > byte_limit) {
+    throw DataError(fmt::format("{} takes {} of memory, but no more than {} can be kept of it",
+                                shared_->name, format_bytes(needed), format_bytes(byte_limit)));
+  }
+  return read(0, trace_count());
+}
+
+}  // namespace gatherflow

@@ -1,0 +1,34 @@
+// The 3200-byte text blocks of SEG-Y: 40 cards of 80 characters, in EBCDIC or ASCII.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace gatherflow {
+
+enum class TextEncoding : std::uint8_t { ebcdic, ascii, blank };
+
+/// "EBCDIC", "ASCII" or "blank".
+std::string_view name_of(TextEncoding encoding);
+TextEncoding encoding_of_header(std::string_view stored);
+
+/// True if the bytes start as text does, and as no trace header or run of samples does.
+bool starts_as_text(std::string_view stored);
+/// True for the stanza that ends a run of extended text headers.
+bool is_end_stanza(std::string_view stored);
+
+/// The cards in UTF-8, without control characters or trailing spaces.
+std::vector<std::string> cards_of(std::string_view stored);
+
+struct AmendedText {
+  std::string stored;
+  bool complete = true;  ///< false if the blank cards could not take all of the history
+};
+
+/// Writes the history on blank cards and leaves the others as they are. An empty or blank header
+/// is replaced by a new one.
+AmendedText with_history(std::string_view stored, const std::vector<std::string>& history);
+
+}  // namespace gatherflow

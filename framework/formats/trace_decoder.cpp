@@ -1,0 +1,142 @@
+#include "formats/trace_decoder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+
+#include "formats/framing.hpp"
+#include "formats/sample_codec.hpp"
+#include "formats/segy.hpp"
+#include "gatherflow/error.hpp"
+
+namespace gatherflow {
+namespace {
+
+// The fields of trace header extension 1 that override a key.
+const std::vector<HeaderMapping>& extension_fields() {
+  static const std::vector<HeaderMapping> fields = [] {
+    std::vector<HeaderMapping> all{{keys::fldr, 17, SampleFormat::i64},
+                                   {keys::cdp, 25, SampleFormat::i64}};
+    constexpr std::array<std::pair<std::string_view, std::size_t>, 14> reals{{{"gelev", 33},
+                                                                              {"selev", 49},
+                                                                              {"sdepth", 57},
+                                                                              {"gdel", 65},
+                                                                              {"sdel", 73},
+                                                                              {"swdep", 81},
+                                                                              {"gwdep", 89},
+                                                                              {"sx", 97},
+                                                                              {"sy", 105},
+                                                                              {"gx", 113},
+                                                                              {"gy", 121},
+                                                                              {"offset", 129},
+                                                                              {"cdpx", 161},
+                                                                              {"cdpy", 169}}};
+    for (const auto& [name, byte] : reals) {
+      if (const auto key = Key::find(name)) all.push_back({*key, byte, SampleFormat::ieee64});
+    }
+    return all;
+  }();
+  return fields;
+}
+
+void apply_extension(const std::byte* extension, ByteOrder order, const ReadOptions& options,
+                     TraceHeader& header) {
+  for (const HeaderMapping& field : extension_fields()) {
+    const double value = load_number(extension + field.byte - 1, field.type, order);
+    if (value == 0 || std::ranges::count(options.mappings, field.key, &HeaderMapping::key) > 0) {
+      continue;
+    }
+    try {
+      header.set(field.key, value);
+    } catch (const DataError& error) {
+      throw DataError(fmt::format(
+          "in its header extension, {}; to pass it over, set headers = {{ {} = {{ byte = {} }} }}",
+          error.what(), field.key.name, field.key.byte));
+    }
+  }
+}
+
+// A float is the value itself. An integer is stored as the key's own field would be, under the
+// key's scalar.
+void apply_mapping(std::span<const std::byte> stored, ByteOrder order, const HeaderMapping& mapping,
+                   TraceHeader& header) {
+  if (mapping.byte - 1 + facts_of(mapping.type).bytes > stored.size()) {
+    throw DataError(fmt::format("'{}' is mapped to byte {}, but the header has {} bytes",
+                                mapping.key.name, mapping.byte, stored.size()));
+  }
+  using enum SampleFormat;
+  Key target = mapping.key;
+  if (mapping.type != ibm && mapping.type != ieee && mapping.type != ieee64) {
+    target.scale = Key::Scale::none;
+  }
+  header.set(target, load_number(&stored[mapping.byte - 1], mapping.type, order));
+}
+
+// Catches what the few headers examined for the layout could not show.
+void require_in_step(const std::byte* stored, const Layout& layout, const LayoutHints& hints) {
+  const std::byte* first = layout.first_header.data();
+  constexpr std::size_t at = segy::trace::samples.offset;
+  if (std::memcmp(stored + at, first + at, 4) == 0 || resembles(layout.first_header, stored))
+    return;
+  const std::uint64_t samples = segy::trace::samples.load(stored, layout.order);
+  const std::uint64_t interval = segy::trace::interval.load(stored, layout.order);
+  const std::uint64_t usual = segy::trace::interval.load(first, layout.order);
+  if (samples == layout.samples || samples == segy::trace::samples.load(first, layout.order)) {
+    const bool agrees = std::abs(static_cast<double>(interval) - layout.dt * 1e6) < 1;
+    if (interval == 0 || interval == usual || agrees || hints.dt) return;
+    if (samples != 0) {
+      throw DataError(fmt::format(
+          "its interval is {:g} ms, but the file's is {:g} ms; split the file, or set dt in read "
+          "if the header is wrong",
+          static_cast<double>(interval) / 1000, layout.dt * 1000));
+    }
+  }
+  // Some programs leave the sampling out of the header of a dead trace.
+  StoredHeader blanked = layout.first_header;
+  std::fill_n(&blanked[at], 4, std::byte{0});
+  if (resembles(blanked, stored)) return;
+  throw DataError(fmt::format(
+      "no trace header stands where one should, so the file is damaged here or just before; if it "
+      "is sound, set samples = {} or samples = \"varying\" in read",
+      layout.samples));
+}
+
+}  // namespace
+
+void decode_header(std::span<const std::byte> stored, const Layout& layout,
+                   const ReadOptions& options, TraceHeader& header) {
+  if (layout.regular_headers) require_in_step(stored.data(), layout, options.hints);
+  segy::trace::copy(stored.data(), layout.order, &header);
+  if (const std::byte* extension = stored.data() + TraceHeader::size;
+      layout.extensions > 0 && segy::extension::is_standard(extension)) {
+    apply_extension(extension, layout.order, options, header);
+  }
+  for (const HeaderMapping& mapping : options.mappings) {
+    apply_mapping(stored, layout.order, mapping, header);
+  }
+}
+
+std::size_t decode_trace(const std::byte* stored, std::size_t count, const Layout& layout,
+                         const ReadOptions& options, std::span<float> samples) {
+  std::ranges::fill(samples.subspan(count), 0.0F);
+  if (decode_samples(stored, layout.format, layout.order, samples.first(count))) return 0;
+  std::size_t zeroed = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    if (std::isfinite(samples[i])) continue;
+    if (!options.zero_non_finite) {
+      throw DataError(fmt::format(
+          "sample {} is {}; check sample_format, or set non_finite = \"zero\" in read", i + 1,
+          std::isnan(samples[i])                ? "NaN"
+          : layout.format == SampleFormat::ieee ? "infinite"
+                                                : "too large for a 4-byte IEEE float"));
+    }
+    samples[i] = 0;
+    ++zeroed;
+  }
+  return zeroed;
+}
+
+}  // namespace gatherflow

@@ -1,0 +1,38 @@
+// One stored trace, as a header and float32 samples.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "formats/layout.hpp"
+
+namespace gatherflow {
+
+/// A key that the file keeps in other bytes than the standard's.
+struct HeaderMapping {
+  Key key;
+  std::size_t byte = 1;  ///< counted from 1; past 240 it lies in an extension
+  SampleFormat type = SampleFormat::i32;
+};
+
+struct ReadOptions {
+  LayoutHints hints = {};
+  std::vector<HeaderMapping> mappings = {};
+  bool zero_non_finite = false;
+  bool keep_truncated = false;
+};
+
+// These throw DataErrors, to which the caller adds the file and the trace.
+
+/// `stored` is the header with its extensions.
+void decode_header(std::span<const std::byte> stored, const Layout& layout,
+                   const ReadOptions& options, TraceHeader& header);
+
+/// Decodes `count` samples and pads the rest with zeros. Returns how many were not finite and were
+/// zeroed.
+std::size_t decode_trace(const std::byte* stored, std::size_t count, const Layout& layout,
+                         const ReadOptions& options, std::span<float> samples);
+
+}  // namespace gatherflow

@@ -1,0 +1,94 @@
+// The traces of one or more SEG-Y or SU inputs, as one sequence.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "formats/trace_decoder.hpp"
+#include "gatherflow/gather.hpp"
+
+namespace gatherflow {
+
+/// Traces count from 0 through all the inputs, and shorter ones are padded to the longest. Reading
+/// in order is buffered. Faults are DataErrors that name the file and its trace. For one thread at
+/// a time.
+class TraceReader {
+ public:
+  using Warn = std::function<void(const std::string&)>;
+
+  /// "-" is standard input. A pipe must be the only input. One file is open at a time.
+  TraceReader(const std::vector<std::string>& paths, ReadOptions options, Warn warn = {});
+  /// One input. If its layout has been decided, its doubts are left to the caller.
+  TraceReader(ByteWindow bytes, ReadOptions options, std::optional<Layout> layout = {});
+
+  /// Of the first input.
+  const Layout& layout() const { return inputs_.front().layout; }
+  const std::string& name() const { return inputs_.front().name; }
+  const TimeAxis& time() const { return time_; }
+  /// At least 1; nothing for a pipe, which cannot be read twice.
+  std::optional<std::uint64_t> size() const;
+
+  /// False past the last trace.
+  bool header(std::uint64_t index, TraceHeader& header);
+  /// The traces must exist.
+  Gather read(std::uint64_t first, std::size_t count);
+  /// Announces a return to this trace and to no earlier one, which a pipe needs. `header` must
+  /// have found it.
+  void hold(std::uint64_t index);
+  void release();
+
+  /// The memory that one trace of a gather takes.
+  std::size_t trace_bytes() const { return TraceHeader::size + time_.samples * sizeof(float); }
+  /// "line.sgy, trace 37".
+  std::string place_of(std::uint64_t index) const;
+  /// How many samples `read` has zeroed since the last call.
+  std::size_t take_zeroed_count();
+
+ private:
+  struct Input {
+    std::string name;
+    std::uint64_t bytes = 0;
+    std::uint64_t first_trace = 0;
+    Layout layout;
+  };
+  /// A trace of the open input, counted within it.
+  struct Cursor {
+    std::uint64_t trace = 0;
+    std::uint64_t offset = 0;
+  };
+  struct Located {
+    std::uint64_t offset = 0;
+    TraceShape shape;
+  };
+
+  void add(ByteWindow bytes, Layout layout);
+  void admit(const Layout& layout, const std::string& name) const;
+  void report_cut(const std::string& name, std::uint64_t traces, std::uint64_t leftover) const;
+  std::size_t input_of(std::uint64_t index) const;
+  void open(std::size_t input);
+  std::optional<Located> locate(std::uint64_t index);
+  std::optional<TraceShape> walk_to(std::uint64_t trace);
+  std::optional<TraceShape> shape_at_cursor();
+  template <class Action>
+  void naming(std::uint64_t index, Action action) const;
+
+  ReadOptions options_;
+  Warn warn_;
+  std::vector<Input> inputs_;
+  TimeAxis time_;
+  std::uint64_t known_traces_ = 0;
+
+  std::optional<ByteWindow> bytes_;
+  std::size_t open_ = 0;
+  TraceShape fixed_shape_;
+  Cursor cursor_;
+  Cursor held_;
+  std::size_t zeroed_ = 0;
+};
+
+}  // namespace gatherflow

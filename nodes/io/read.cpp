@@ -1,0 +1,161 @@
+// read: gathers from SEG-Y and SU files, or from a pipe.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "gatherflow/registry.hpp"
+#include "io/gather_reader.hpp"
+
+namespace gatherflow {
+namespace {
+
+// Stands in for standard input under `check`, which must not consume it.
+class UnreadPipe : public Source {
+ public:
+  std::optional<Gather> next() override { return std::nullopt; }
+};
+
+std::vector<std::string> paths_of(const Plan& plan) {
+  const Value& path = plan["path"];
+  if (path.is_text()) return {path.text()};
+  std::vector<std::string> paths;
+  for (const Value& each : path.list()) paths.push_back(each.text());
+  return paths;
+}
+
+std::optional<SampleFormat> format_of(const Value& name) {
+  return name.present() ? sample_format_named(name.text()) : std::nullopt;
+}
+
+ReadOptions options_of(const Plan& plan) {
+  ReadOptions options;
+  options.hints.format = format_of(plan["sample_format"]);
+  if (const Value& order = plan["byte_order"]; order.present()) {
+    options.hints.order = order.text() == "big" ? ByteOrder::big : ByteOrder::little;
+  }
+  if (plan["samples"].is_number()) options.hints.samples = plan["samples"].count();
+  options.hints.varying = plan["samples"].is_text();
+  if (plan["dt"].present()) options.hints.dt = plan["dt"].number();
+  options.zero_non_finite = plan["non_finite"].text() == "zero";
+  options.keep_truncated = plan["truncated"].text() == "keep";
+  if (!plan["headers"].present()) return options;
+  for (const Member& member : plan["headers"].table()) {
+    const Key key = Value(member.name).key();
+    if (key == keys::ns || key == keys::dt) {
+      plan.refuse("headers", "the sampling cannot be mapped; set samples or dt instead");
+    }
+    options.mappings.push_back({key, member.value["byte"].count(),
+                                format_of(member.value["type"]).value_or(SampleFormat::i32)});
+  }
+  return options;
+}
+
+Grouping grouping_of(const Plan& plan) {
+  const Value& gather = plan["gather"];
+  if (gather.is_number()) return {.traces = gather.count()};
+  if (gather.is_text() && gather.text() == "all") return {};
+  return {.keys = gather.keys()};
+}
+
+GatherChoice choice_of(const Plan& plan, const Grouping& grouping) {
+  GatherChoice choice{.first = plan["first"].count(), .every = plan["every"].count()};
+  if (plan["last"].present()) choice.last = plan["last"].count();
+  if (choice.last < choice.first) plan.refuse("last", "it is less than first; exchange them");
+  if (!plan["range"].present()) return choice;
+  const auto [low, high] = plan["range"].pair();
+  if (grouping.keys.empty()) {
+    plan.refuse("range", "it needs gathers by a header; use first and last, or set gather");
+  }
+  if (high < low) plan.refuse("range", "give the lower value first");
+  choice.range = {low, high};
+  return choice;
+}
+
+std::unique_ptr<Node> make_reader(Plan& plan) {
+  const std::vector<std::string> paths = paths_of(plan);
+  ReadOptions options = options_of(plan);
+  Grouping grouping = grouping_of(plan);
+  const GatherChoice choice = choice_of(plan, grouping);
+  Notes& notes = plan.notes();
+
+  Stream& stream = plan.output();
+  stream.gather_keys = grouping.keys;
+  stream.single_traces = grouping.traces == 1;
+  if (plan.only_checking() && paths.front() == "-") {
+    stream.time = {options.hints.samples.value_or(8001), options.hints.dt.value_or(0.001)};
+    notes.warn(fmt::format("standard input is not read, so {} samples at {:g} s are assumed",
+                           stream.time.samples, stream.time.dt));
+    return std::make_unique<UnreadPipe>();
+  }
+  TraceReader traces(paths, std::move(options),
+                     [&notes](const std::string& warning) { notes.warn(warning); });
+  stream.time = traces.time();
+  stream.distance_unit = traces.layout().distance_unit;
+  stream.file_headers = traces.layout().file_headers;
+  return std::make_unique<GatherReader>(std::move(traces), std::move(grouping), choice,
+                                        plan.memory_budget(), notes);
+}
+
+Type number_format() {
+  Type names = types::one_of({});
+  for (const SampleFormatFacts& facts : sample_formats()) {
+    names.literals.emplace_back(std::string(facts.name));
+  }
+  return names;
+}
+
+NodeType declare_read() {
+  using namespace types;
+  const Type from_one = integer().at_least(1);
+  const Type place = table({
+      required("byte", from_one.at_most((1 + max_extensions) * TraceHeader::size),
+               "the first byte, counted from 1"),
+      defaulted("type", number_format(), "i32", "how the number is stored"),
+  });
+  return {
+      .name = "read",
+      .summary = "Reads gathers from SEG-Y or SU",
+      .description =
+          "Reads SEG-Y revisions 0 to 2.1 and SU, in either byte order. The layout is decided from "
+          "the content, not the name; `gatherflow info` shows how. A list of files is read as if "
+          "they were joined. Gathers that are not chosen are not decoded.",
+      .inputs = no_inputs,
+      .ports = {{"output", "the gathers, in file order"}},
+      .parameters =
+          {
+              required("path", either({input_file().or_standard_stream(), list(input_file())}),
+                       "a file, a list of files, or \"-\" for standard input"),
+              defaulted("gather", either({one_of({"all"}), header(), list(header()), from_one}),
+                        "cdp",
+                        "the headers that are equal throughout a gather, a number of traces, or "
+                        "\"all\" for one gather"),
+              optional("range", tuple({real(), real()}),
+                       "takes only gathers whose first key lies in [low, high]"),
+              defaulted("first", from_one, 1,
+                        "the first gather to take, counted from 1 within the range"),
+              optional("last", from_one, "the last gather to take, counted likewise"),
+              defaulted("every", from_one, 1, "takes every n-th gather from the first on"),
+              optional("headers", header_map(place),
+                       "headers that the file keeps in other bytes than the standard's"),
+              optional("sample_format", number_format(), "overrides the file's sample format"),
+              optional("byte_order", one_of({"big", "little"}), "overrides the byte order found"),
+              optional("samples", either({from_one.at_most(max_samples), one_of({"varying"})}),
+                       "overrides the sample count of every trace; \"varying\" believes each "
+                       "trace's own header"),
+              optional("dt", seconds().above(0).below(1), "overrides the sample interval"),
+              defaulted("non_finite", one_of({"error", "zero"}), "error",
+                        "what becomes of a sample that is NaN or infinite"),
+              defaulted("truncated", one_of({"error", "keep"}), "error",
+                        "\"keep\" takes the whole traces of a file that is cut off"),
+          },
+      .example = "path = \"line.sgy\"\ngather = \"cdp\"\nevery = 10\n",
+      .make = make_reader,
+  };
+}
+
+}  // namespace
+
+GATHERFLOW_NODE(declare_read);
+
+}  // namespace gatherflow
