@@ -1,0 +1,119 @@
+// The Radon family's inner loops, on the widest vectors that the processor has.
+//
+// Most work on rows. A row holds one complex number in each vector lane: all the real parts, then
+// all the imaginary parts. Lanes are neighbouring frequencies, except inside a strip.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "gatherflow/methods/radon.hpp"
+#include "radon/numerics/lane_fft.hpp"
+
+namespace gatherflow::radon {
+
+inline constexpr std::size_t most_lanes = 16;
+
+/// The lanes of a row on this processor. It divides `most_lanes`.
+std::size_t vector_lanes();
+
+/// Moves a spectrum to and from rows that lie `stride` floats apart.
+void spectrum_to_rows(std::span<const std::complex<float>> spectrum, float* rows,
+                      std::size_t stride);
+void rows_to_spectrum(const float* rows, std::size_t stride,
+                      std::span<std::complex<float>> spectrum);
+
+/// Σ |row|², for each lane.
+void sum_power(const float* rows, std::size_t count, float* power);
+
+/// Evenly spaced slopes, as turns of phase for each frequency bin where the shape is 1.
+struct SlopeRun {
+  std::size_t row = 0;
+  std::size_t count = 0;
+  float first = 0;
+  float step = 0;
+};
+
+/// Phase shifts are applied to this many traces at once, so their number is padded to a multiple.
+inline constexpr std::size_t trace_batch = 4;
+
+/// model[slope] += Σ traces[h] exp(+2πi bin slope shape[h]), for the bins from `first_bin`.
+void stack_rows(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
+                const float* traces, float* model);
+/// The adjoint of `stack_rows`, added to `traces`.
+void spread_rows(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
+                 const float* model, float* traces);
+
+/// The times √((tau + i)² + offset_time²) − start of a model's samples i, all in samples.
+struct Hyperbola {
+  float tau = 0;
+  float offset_time = 0;
+  float start = 0;
+};
+
+/// The hyperbolic kernels' traces have this many zeros before and after their samples.
+inline constexpr std::size_t trace_guard = 2 * most_lanes;
+
+/// Adds to `model`, a multiple of `most_lanes` long, the trace interpolated along the curve.
+void stack_hyperbola(const Hyperbola& curve, std::span<const float> guarded_trace,
+                     std::span<float> model);
+/// The adjoint of `stack_hyperbola`. It leaves rubbish in the guards.
+void spread_hyperbola(const Hyperbola& curve, std::span<const float> model,
+                      std::span<float> guarded_trace);
+
+/// The size n of some Toeplitz systems, and exp(−iπk/n) for each k below it.
+struct ToeplitzShape {
+  LaneFft fft;
+  std::vector<std::complex<float>> twist;
+};
+
+/// Turns the first column of a Hermitian Toeplitz matrix T into n rows that stand for T.
+void diagonalize_toeplitz(const ToeplitzShape& shape, const float* column, float* matrix);
+/// y = T x. `scratch` has n rows.
+void multiply_toeplitz(const ToeplitzShape& shape, const float* matrix, const float* x, float* y,
+                       float* scratch);
+
+/// The same for the inverse, in 2n rows, if `diagonal` replaces the column's first element and
+/// makes T positive definite.
+void invert_toeplitz(const ToeplitzShape& shape, const float* column, float diagonal,
+                     float* inverse);
+/// x = T⁻¹ (b + weight x). `scratch` has n rows.
+void solve_toeplitz(const ToeplitzShape& shape, const float* inverse, const float* b, float weight,
+                    float* x, float* scratch);
+
+/// As many neighbouring slopes of a model as there are lanes, at every frequency.
+struct Strip {
+  const LaneFft& fft;        ///< over the frequencies
+  std::size_t block_stride;  ///< floats from one block of frequencies to the next
+  float* scratch;            ///< a row for each frequency
+};
+
+/// The strip's largest envelope at each time, in the scrambled order of its FFT.
+void strip_peaks(const Strip& strip, const float* model, std::span<float> peaks);
+
+/// With x a strip in time: s = memory + relaxation x, z = shrink(s), x = z + reflection (z − s),
+/// and memory = s − next_relaxation z. Without a memory, x = shrink(x).
+struct ShrinkStep {
+  RadonSettings::Shrinkage shrinkage;
+  std::span<const float> thresholds;  ///< in the order of `strip_peaks`
+  float level = 1;                    ///< multiplies the thresholds
+  const float* weights = nullptr;     ///< so does each lane's weight
+  float relaxation = 1;
+  float next_relaxation = 1;
+  float reflection = 0;
+};
+
+void shrink_strip(const Strip& strip, const ShrinkStep& step, float* model, float* memory);
+
+/// Scales a strip in time by clamp(½ + (slope − cut) / width, 0, 1), with a slope for each lane and
+/// a cut for each row of `strip_peaks`.
+void cut_strip(const Strip& strip, const float* slopes, std::span<const float> cuts, float width,
+               const float* model, float* part);
+
+/// Shrinks each value by its own threshold. The length is a multiple of `most_lanes`.
+void shrink_samples(const RadonSettings::Shrinkage& shrinkage, std::span<const float> thresholds,
+                    std::span<float> values);
+
+}  // namespace gatherflow::radon

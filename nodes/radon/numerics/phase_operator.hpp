@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "radon/numerics/lane_spectra.hpp"
+
+namespace gatherflow::radon {
+
+/// The operator L of a time-invariant Radon transform: at each frequency f,
+/// d[h] = Σ m[k] exp(−2πi f slopes[k] shape[h]).
+class PhaseOperator {
+ public:
+  /// `shape` is each trace's moveout for a slope of 1. Rows before `first_row` are left out.
+  PhaseOperator(std::span<const double> shape, std::span<const double> slopes, double bin_hertz,
+                std::size_t first_row = 0);
+
+  LaneSpectra forward(const LaneSpectra& model) const;
+  /// Lᴴ on the first `bins` of the traces.
+  LaneSpectra adjoint(const LaneSpectra& traces, std::size_t bins) const;
+
+ private:
+  std::size_t traces_;
+  std::size_t slopes_;
+  std::vector<float> shape_;
+  std::vector<SlopeRun> runs_;
+};
+
+/// LᴴL at every frequency. With evenly spaced slopes it is Toeplitz, whatever the offsets, so its
+/// inverse takes O(n²) operations to plan, O(n) numbers to keep and O(n log n) to apply.
+class NormalEquations {
+ public:
+  /// The number of `slopes` is a size of LaneFft.
+  NormalEquations(std::span<const double> shape, std::size_t slopes, double slope_step,
+                  std::size_t bins, double bin_hertz, double damping);
+
+  /// y = LᴴL x
+  void multiply(const LaneSpectra& x, LaneSpectra& y) const;
+  /// x = (LᴴL + damping I)⁻¹ (b + weight x)
+  void solve(const LaneSpectra& b, float weight, LaneSpectra& x) const;
+
+  std::size_t bytes() const {
+    return matrix_.values().size_bytes() + inverse_.values().size_bytes();
+  }
+
+ private:
+  ToeplitzShape shape_;
+  LaneSpectra matrix_;
+  LaneSpectra inverse_;
+};
+
+}  // namespace gatherflow::radon
