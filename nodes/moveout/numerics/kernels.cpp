@@ -1,0 +1,159 @@
+#include "moveout/numerics/kernels.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "gatherflow/methods/moveout.hpp"
+#include "numerics/scratch.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "moveout/numerics/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gatherflow::moveout::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<float> floats;
+constexpr hn::RebindToSigned<hn::ScalableTag<float>> integers;
+constexpr std::size_t lanes = hn::MaxLanes(floats);
+static_assert(2 * lanes <= kernel_margin);
+
+void arrivals_kernel(TraceGeometry trace, const float* slowness_squared, float latest,
+                     float one_sample, std::int32_t nowhere, std::int32_t* positions) {
+  const auto zero = hn::Zero(floats);
+  const auto start = hn::Set(floats, trace.start);
+  const auto offset_squared = hn::Set(floats, trace.offset_squared);
+  const auto half_offset_squared = hn::Set(floats, trace.offset_squared / 2);
+  const auto least_rate = hn::Set(floats, trace.least_rate);
+  const auto muted = hn::Set(floats, static_cast<float>(nowhere));
+  const auto unlimited = least_rate == zero;
+  // Positions are rounded, so an arrival that rounds to the last sample counts as on it.
+  const auto end = hn::Set(floats, latest + 0.25F / one_sample);
+  auto index = hn::Iota(floats, 0);
+  for (std::size_t i = 0; i < trace.samples; i += lanes, index += hn::Set(floats, lanes)) {
+    const auto t0 = start + index;
+    const auto here = hn::Load(floats, slowness_squared + i);
+    const auto change = hn::LoadU(floats, slowness_squared + i + 1) - here;
+    const auto t = hn::Sqrt(hn::MulAdd(offset_squared, here, t0 * t0));
+    // From t² = t0² + x² s², t dt/dt0 = t0 + x² (s²)' / 2.
+    const auto gentle = hn::MulAdd(half_offset_squared, change, t0) >= least_rate * t;
+    const auto arrival = index + (t - t0);
+    const auto kept = hn::And(hn::Or(gentle, unlimited), hn::And(t0 >= zero, arrival <= end));
+    const auto position = hn::IfThenElse(kept, arrival * hn::Set(floats, one_sample), muted);
+    hn::StoreU(hn::NearestInt(position), integers, positions + i);
+  }
+}
+
+// With one velocity, arrivals are at most a sample apart. So a vector of them falls within one
+// vector of the trace, and a load and a permutation do the work of a gather.
+void hyperbolas_kernel(TraceGeometry trace, float moveout_squared, std::size_t begin,
+                       std::size_t end, const float* samples, HyperbolaSums sums) {
+  const auto zero = hn::Zero(floats);
+  const auto one = hn::Set(floats, 1);
+  const auto start = hn::Set(floats, trace.start);
+  const auto first = hn::Set(floats, static_cast<float>(begin));
+  const auto moveouts = hn::Set(floats, moveout_squared);
+  const auto last_lane = hn::Set(integers, lanes - 1);
+  std::size_t i = begin - begin % lanes;
+  auto index = hn::Iota(floats, static_cast<float>(i));
+  for (; i < end; i += lanes, index += hn::Set(floats, lanes)) {
+    const auto t0 = start + hn::Max(index, first);
+    const auto arrival = hn::Max(hn::Sqrt(hn::MulAdd(t0, t0, moveouts)) - start, zero);
+    const auto whole = hn::ConvertTo(integers, arrival);
+    const std::int32_t base = hn::GetLane(whole);
+    if (static_cast<std::size_t>(base) >= trace.samples) break;
+    const auto lane = hn::Min(whole - hn::Set(integers, base), last_lane);
+    const auto fraction = arrival - hn::ConvertTo(floats, lane + hn::Set(integers, base));
+    const auto choice = hn::IndicesFromVec(floats, lane);
+    const auto early = hn::TableLookupLanes(hn::LoadU(floats, samples + base), choice);
+    const auto late = hn::TableLookupLanes(hn::LoadU(floats, samples + base + 1), choice);
+    const auto value =
+        hn::IfThenElseZero(index >= first, hn::MulAdd(fraction, late - early, early));
+    hn::Store(hn::Load(floats, sums.amplitude + i) + value, floats, sums.amplitude + i);
+    hn::Store(hn::MulAdd(value, value, hn::Load(floats, sums.energy + i)), floats, sums.energy + i);
+    hn::Store(hn::Load(floats, sums.fold + i) + hn::IfThenZeroElse(value == zero, one), floats,
+              sums.fold + i);
+  }
+}
+
+// Adds `Count` traces at once, to save loads and stores of the sums.
+template <std::size_t Count>
+HWY_INLINE void add_traces(const float* traces, std::size_t samples, float* sum, float* fold) {
+  const auto add = [&](auto tag, std::size_t i) HWY_ATTR {
+    auto sums = hn::LoadU(tag, sum + i);
+    auto folds = hn::LoadU(tag, fold + i);
+    for (std::size_t k = 0; k < Count; ++k) {
+      const auto value = hn::LoadU(tag, traces + k * samples + i);
+      sums += value;
+      folds += hn::IfThenZeroElse(value == hn::Zero(tag), hn::Set(tag, 1));
+    }
+    hn::StoreU(sums, tag, sum + i);
+    hn::StoreU(folds, tag, fold + i);
+  };
+  std::size_t i = 0;
+  for (; i + lanes <= samples; i += lanes) add(floats, i);
+  for (; i < samples; ++i) add(hn::CappedTag<float, 1>(), i);
+}
+
+void stack_kernel(Panel<const float> traces, float* sum, float* fold) {
+  const std::size_t samples = traces.columns();
+  std::size_t row = 0;
+  for (; row + 4 <= traces.rows(); row += 4) add_traces<4>(traces[row].data(), samples, sum, fold);
+  for (; row < traces.rows(); ++row) add_traces<1>(traces[row].data(), samples, sum, fold);
+  std::size_t i = 0;
+  for (; i + lanes <= samples; i += lanes) {
+    const auto divisor = hn::Max(hn::LoadU(floats, fold + i), hn::Set(floats, 1));
+    hn::StoreU(hn::LoadU(floats, sum + i) / divisor, floats, sum + i);
+  }
+  for (; i < samples; ++i) sum[i] /= std::max(fold[i], 1.0F);
+}
+
+}  // namespace
+}  // namespace gatherflow::moveout::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gatherflow::moveout {
+
+HWY_EXPORT(arrivals_kernel);
+HWY_EXPORT(hyperbolas_kernel);
+HWY_EXPORT(stack_kernel);
+
+void find_arrivals(const TraceGeometry& trace, const float* slowness_squared, std::size_t latest,
+                   const SincInterpolator& interpolator, std::int32_t* positions) {
+  HWY_DYNAMIC_DISPATCH(arrivals_kernel)
+  (trace, slowness_squared, static_cast<float>(latest),
+   static_cast<float>(interpolator.one_sample()), interpolator.nowhere(), positions);
+}
+
+void add_along_hyperbolas(const TraceGeometry& trace, float slowness_squared, const float* samples,
+                          const HyperbolaSums& sums) {
+  const double moveout_squared = double{trace.offset_squared} * slowness_squared;
+  // Here dt/dt0 = t0/t, which rises with t0.
+  const double rate = trace.least_rate;
+  const double earliest = rate * std::sqrt(moveout_squared / (1 - rate * rate));
+  const double begin = std::max(0.0, std::ceil(earliest - trace.start));
+  if (!(begin < static_cast<double>(trace.samples))) return;
+  HWY_DYNAMIC_DISPATCH(hyperbolas_kernel)
+  (trace, static_cast<float>(moveout_squared), static_cast<std::size_t>(begin), trace.samples,
+   samples, sums);
+}
+
+void stack(Panel<const float> traces, std::span<float> out) {
+  if (out.size() != traces.columns()) {
+    throw std::invalid_argument("a stack is as long as its traces");
+  }
+  thread_local Scratch<float> scratch;
+  const std::span<float> fold = scratch.room(out.size());
+  std::ranges::fill(fold, 0.0F);
+  std::ranges::fill(out, 0.0F);
+  HWY_DYNAMIC_DISPATCH(stack_kernel)(traces, out.data(), fold.data());
+}
+
+}  // namespace gatherflow::moveout
+#endif

@@ -1,0 +1,90 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "gatherflow/methods/moveout.hpp"
+#include "gatherflow/parallel.hpp"
+#include "moveout/numerics/kernels.hpp"
+#include "numerics/flush_denormals.hpp"
+#include "numerics/sliding_sum.hpp"
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow::moveout {
+namespace {
+
+// Whole cache lines, with the kernel's margin.
+std::size_t padded_length(std::size_t samples) { return (samples + 15) / 16 * 16 + kernel_margin; }
+
+// Scaled to a peak of 1, so that squares neither overflow nor vanish.
+Matrix<float> padded_and_scaled(Panel<const float> gather) {
+  Matrix<float> padded(gather.rows(), padded_length(gather.columns()));
+  const float factor = 1 / std::max(max_abs(gather.values()), std::numeric_limits<float>::min());
+  for (std::size_t i = 0; i < gather.rows(); ++i) {
+    scale(gather[i], factor, padded[i].first(gather.columns()));
+  }
+  return padded;
+}
+
+// Turns one velocity's sums over traces, which it overwrites, into a row of each panel.
+void finish_row(const HyperbolaSums& sums, std::size_t row, VelocitySpectrum& spectrum) {
+  const std::size_t samples = spectrum.semblance.columns();
+  const std::span<float> coherent(sums.amplitude, samples);
+  const std::span<float> incoherent(sums.energy, samples);
+  const std::span<float> ideal(sums.fold, samples);
+  const std::span<float> power = spectrum.power[row];
+  // Keeps the ratios at zero where there is nothing, and where squares have lost their precision.
+  constexpr float floor = 1e-30F;
+  for (std::size_t i = 0; i < samples; ++i) {
+    coherent[i] *= coherent[i];
+    power[i] = coherent[i] / (ideal[i] * ideal[i] + floor);
+    ideal[i] *= incoherent[i];
+  }
+  const auto reach =
+      static_cast<std::size_t>(std::lround(spectrum.options.window / spectrum.options.dt / 2));
+  for (const std::span<float> values : {coherent, incoherent, ideal, power}) {
+    sliding_sum(values, reach, values);
+  }
+  const std::span<float> semblance = spectrum.semblance[row];
+  const std::span<float> gain = spectrum.gain[row];
+  for (std::size_t i = 0; i < samples; ++i) {
+    semblance[i] = coherent[i] / (std::max(ideal[i], coherent[i]) + floor);
+    gain[i] = coherent[i] / (incoherent[i] + floor);
+  }
+}
+
+}  // namespace
+
+VelocitySpectrum scan_velocities(Panel<const float> gather, std::span<const double> offsets,
+                                 std::span<const double> velocities, const ScanOptions& options) {
+  if (offsets.size() != gather.rows() || !(options.dt > 0) || !(options.window >= 0) ||
+      !(options.stretch_limit > 1) || velocities.empty() || !(velocities.front() > 0) ||
+      !std::ranges::is_sorted(velocities)) {
+    throw std::invalid_argument(
+        "a velocity scan needs an offset for each trace, positive and rising velocities, a "
+        "positive "
+        "dt and a stretch above 1");
+  }
+  const FlushDenormals flush;
+  const std::size_t samples = gather.columns();
+  const Matrix<float> traces = padded_and_scaled(gather);
+  const auto panel = [&] { return Matrix<float>(velocities.size(), samples); };
+  VelocitySpectrum spectrum{
+      {velocities.begin(), velocities.end()}, options, panel(), panel(), panel()};
+
+  parallel_for(velocities.size(), [&](std::size_t row) {
+    Matrix<float> room(3, traces.columns());
+    const HyperbolaSums sums{room[0].data(), room[1].data(), room[2].data()};
+    const auto slowness_squared = static_cast<float>(std::pow(velocities[row] * options.dt, -2));
+    TraceGeometry geometry{samples, static_cast<float>(options.start / options.dt), 0,
+                           static_cast<float>(1 / options.stretch_limit)};
+    for (std::size_t i = 0; i < traces.rows(); ++i) {
+      geometry.offset_squared = static_cast<float>(offsets[i] * offsets[i]);
+      add_along_hyperbolas(geometry, slowness_squared, traces[i].data(), sums);
+    }
+    finish_row(sums, row, spectrum);
+  });
+  return spectrum;
+}
+
+}  // namespace gatherflow::moveout

@@ -1,0 +1,174 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "gatherflow/methods/moveout.hpp"
+#include "gatherflow/registry.hpp"
+#include "moveout/live_traces.hpp"
+#include "moveout/velocity_field.hpp"
+
+namespace gatherflow::moveout {
+namespace {
+
+// Whole numbers, since the offset header carries them.
+std::vector<double> trial_velocities(const Plan& plan) {
+  const auto [low, high] = plan["velocity"].pair();
+  const double step =
+      plan.given("step") ? plan["step"].number() : std::max(1.0, (high - low) / 100);
+  const double count = std::floor((high - low) / step + 1e-9) + 1;
+  if (count < 3 || count > 10'000) {
+    plan.refuse(plan.given("step") ? "step" : "velocity",
+                fmt::format("{:g} to {:g} in steps of {:g} makes {:g} velocities; a scan takes "
+                            "from 3 to 10000",
+                            low, high, step, count));
+  }
+  std::vector<double> velocities(static_cast<std::size_t>(count));
+  for (std::size_t i = 0; i < velocities.size(); ++i) velocities[i] = std::round(low + step * i);
+  return velocities;
+}
+
+bool is_keyed_by_grid(const Stream& stream) {
+  return std::ranges::count(stream.gather_keys, keys::xline) > 0;
+}
+
+class VelocityScan : public Map {
+ public:
+  explicit VelocityScan(Plan& plan)
+      : velocities_(trial_velocities(plan)),
+        scan_{.dt = plan.input().time.dt,
+              .window = plan["window"].number(),
+              .stretch_limit = stretch_limit(plan)},
+        picking_{.least_semblance = plan["threshold"].number(),
+                 .separation = plan["separation"].number()},
+        by_grid_(is_keyed_by_grid(plan.input())) {
+    plan.require_traces();
+    if (plan.input().single_traces) {
+      plan.refuse("", fmt::format("it needs gathers before stack, but '{}' gives single traces",
+                                  plan.input_name(0)));
+    }
+    if (const Value& corridor = plan["corridor"]; corridor.present()) {
+      guide_.emplace(corridor["velocity"], plan.input().time);
+      picking_.corridor = corridor["width"].number();
+    }
+    if (plan.given("picks")) {
+      file_ = plan.file(plan["picks"].text(),
+                        bytes_of(by_grid_ ? "iline,xline,time,velocity\n" : "cdp,time,velocity\n"));
+    }
+    Stream& out = plan.output();
+    out.domain = "semblance";
+    out.trace_axis = {"Velocity", out.distance_unit.empty() ? "" : out.distance_unit + "/s"};
+    out.quantity = "Semblance";
+    out.non_negative = true;
+  }
+
+  void process(Step& step) const override {
+    const Gather gather = with_dead_traces_zeroed(step.input());
+    const std::vector<double> offsets = gather.column(keys::offset);
+    if (offsets.size() > 1 && std::ranges::count(offsets, 0.0) == std::ssize(offsets)) {
+      throw DataError("every offset is zero; set them with a headers node");
+    }
+    step.charge(gather.bytes() + 3 * velocities_.size() * gather.sample_count() * sizeof(float));
+
+    ScanOptions scan = scan_;
+    scan.start = gather.start_time();
+    const VelocitySpectrum spectrum = scan_velocities(gather.samples(), offsets, velocities_, scan);
+    const std::vector<Pick> picks = pick(spectrum, gather);
+
+    step.count("picks", std::ssize(picks));
+    if (picks.empty()) step.count("gathers without a pick", 1);
+    if (file_) step.write(*file_, bytes_of(table_rows(gather.header(0), picks)));
+    if (step.wants(0)) step.emit(as_gather(spectrum, gather, picks));
+  }
+
+ private:
+  std::vector<Pick> pick(const VelocitySpectrum& spectrum, const Gather& gather) const {
+    std::vector<double> guide;
+    if (guide_) {
+      guide = guide_->at(guide_->place_of(gather.header(0)),
+                         {gather.sample_count(), gather.dt(), spectrum.options.start});
+    }
+    PickOptions options = picking_;
+    options.guide = guide;
+    return pick_velocities(spectrum, options);
+  }
+
+  std::string table_rows(const TraceHeader& header, const std::vector<Pick>& picks) const {
+    const std::string place =
+        by_grid_ ? fmt::format("{},{}", header.raw(keys::iline), header.raw(keys::xline))
+                 : std::to_string(header.raw(keys::cdp));
+    std::string rows;
+    for (const Pick& pick : picks) {
+      rows += fmt::format("{},{:.7g},{:.1f}\n", place, pick.time, pick.velocity);
+    }
+    return rows;
+  }
+
+  Gather as_gather(const VelocitySpectrum& spectrum, const Gather& source,
+                   const std::vector<Pick>& picks) const {
+    MutableGather out =
+        MutableGather::uninitialized(velocities_.size(), source.sample_count(), source.dt());
+    std::ranges::copy(spectrum.semblance.values(), out.samples().data());
+    TraceHeader header = source.header(0);
+    header.set_raw(keys::trid, 1);
+    header.set_start_time(spectrum.options.start);
+    for (std::size_t i = 0; i < velocities_.size(); ++i) {
+      header.set(keys::offset, velocities_[i]);
+      out.header(i) = header;
+    }
+    Attachments attachments;
+    for (const Pick& pick : picks) attachments.marks.push_back({pick.velocity, pick.time});
+    out.attach(std::move(attachments));
+    return out;
+  }
+
+  std::vector<double> velocities_;
+  ScanOptions scan_;
+  PickOptions picking_;
+  bool by_grid_;
+  std::optional<VelocityField> guide_;
+  std::optional<Output> file_;
+};
+
+NodeType declare_velocity_scan() {
+  const Type corridor = types::table({
+      required("velocity", VelocityField::type(), "the expected velocities, as for nmo"),
+      defaulted("width", types::real().above(0).below(1), PickOptions().corridor,
+                "how far a pick may lie to either side, as a share of the expected velocity"),
+  });
+  return {
+      .name = "velocity_scan",
+      .summary = "Computes semblance and picks stacking velocities",
+      .description =
+          "Measures how well each gather lines up along the hyperbolas of each trial velocity, and "
+          "picks the chain of peaks with the most semblance whose interval velocities are "
+          "possible. Strong multiples form such a chain too: give a corridor to keep to primaries.",
+      .ports = {{"semblance",
+                 "a trace for each velocity, which is in its offset header; plot draws the picks"}},
+      .parameters =
+          {required("velocity", types::range(types::velocity()),
+                    "the slowest and the fastest trial velocity"),
+           optional("step", types::real().at_least(1),
+                    "from one trial velocity to the next; by default a hundredth of the range"),
+           optional("picks", types::output_file(),
+                    "a CSV file for nmo: by cdp, or by iline and xline if those key the gathers"),
+           optional("corridor", corridor, "keeps picks near a known velocity function"),
+           defaulted("window", types::seconds().above(0), ScanOptions().window,
+                     "the time over which semblance is summed: about one wavelet"),
+           stretch_mute_parameter(),
+           defaulted("threshold", types::real().at_least(0).at_most(1),
+                     PickOptions().least_semblance, "the least semblance of a pick"),
+           defaulted("separation", types::seconds().above(0), PickOptions().separation,
+                     "the least time between picks")},
+      .example =
+          "velocity = [1400.0, 3500.0]\npicks = \"picks.csv\"\n"
+          "corridor = { velocity = [[0.5, 1500.0], [4.0, 2900.0]], width = 0.08 }",
+      .make = construct<VelocityScan>,
+  };
+}
+
+GATHERFLOW_NODE(declare_velocity_scan);
+
+}  // namespace
+}  // namespace gatherflow::moveout

@@ -1,0 +1,122 @@
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "gatherflow/methods/absorption.hpp"
+#include "gatherflow/parallel.hpp"
+#include "gatherflow/registry.hpp"
+#include "synth/recipe.hpp"
+
+namespace gatherflow::synth {
+namespace {
+
+// Each trace follows from the seed and its number alone, so that a line can be made in any parts.
+class Synth : public Source {
+ public:
+  explicit Synth(Plan& plan)
+      : recipe_(read_recipe(plan)),
+        traces_(recipe_.survey.traces_per_gather()),
+        end_(recipe_.survey.gathers) {
+    const TimeAxis& time = recipe_.time;
+    if (recipe_.q) {
+      absorbed_.emplace(recipe_.pulse.sampled(), time.samples);
+      loss_ = absorption_loss(std::array{QLayer{0, *recipe_.q}}, 0, time.dt, time.samples);
+      recipe_.pulse = Pulse::spike(time.dt);
+    }
+    const Key key = recipe_.survey.layout == Survey::Layout::shots ? keys::fldr : keys::cdp;
+    Stream& out = plan.output();
+    out.time = time;
+    if (std::ranges::count(recipe_.survey.axes, key, &GridAxis::key) == 0) out.gather_keys = {key};
+    out.single_traces = traces_ == 1;
+    out.distance_unit = "m";
+  }
+
+  std::optional<Gather> next() override {
+    if (next_ >= end_) return std::nullopt;
+    return make(next_++);
+  }
+
+  std::optional<std::uint64_t> size() const override { return recipe_.survey.gathers * traces_; }
+  std::uint64_t boundary(std::uint64_t position) override {
+    return std::min<std::uint64_t>((position + traces_ - 1) / traces_, recipe_.survey.gathers) *
+           traces_;
+  }
+  void seek(std::uint64_t begin, std::uint64_t end) override {
+    next_ = begin / traces_;
+    end_ = end / traces_;
+  }
+  std::uint64_t position() const override { return next_ * traces_; }
+
+ private:
+  enum Use { placing, recording };
+
+  Random random_for(Use use, std::size_t gather, std::size_t trace) const {
+    return recipe_.random.branch(use).branch(gather * traces_ + trace);
+  }
+
+  Gather make(std::size_t gather) const {
+    constexpr std::size_t block = 32;
+    MutableGather out(traces_, recipe_.time.samples, recipe_.time.dt);
+    parallel_for_blocks(traces_, block, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t i = begin; i < end; ++i) add_arrivals(gather, i, out);
+      if (absorbed_) absorb({out.trace(begin).data(), end - begin, out.sample_count()});
+      for (std::size_t i = begin; i < end; ++i) spoil(random_for(recording, gather, i), i, out);
+    });
+    return out;
+  }
+
+  void add_arrivals(std::size_t gather, std::size_t trace, MutableGather& out) const {
+    TraceHeader& header = out.header(trace);
+    const Site site =
+        recipe_.survey.place(gather, trace, random_for(placing, gather, trace), header);
+    if (recipe_.thickness_in_offset) header.set(keys::offset, 100 * wedge_thickness(site.progress));
+    for (Arrival arrival : recipe_.earth(site)) {
+      if (recipe_.spreading) arrival.amplitude /= std::max(arrival.time, recipe_.time.dt);
+      recipe_.pulse.add(arrival, out.trace(trace));
+    }
+  }
+
+  void absorb(Panel<float> traces) const {
+    Matrix<float> spikes(traces.rows(), traces.columns());
+    std::ranges::copy(traces.values(), spikes.values().begin());
+    absorbed_->attenuate(loss_, spikes.panel(), traces);
+  }
+
+  void spoil(Random random, std::size_t trace, MutableGather& out) const {
+    if (random.uniform() < recipe_.missing) {
+      std::ranges::fill(out.trace(trace), 0.0F);
+      out.header(trace).set(keys::trid, 2);
+    } else if (recipe_.noise > 0) {
+      for (float& sample : out.trace(trace)) sample += recipe_.noise * random.normal();
+    }
+  }
+
+  Recipe recipe_;
+  std::optional<AbsorbedWavelet> absorbed_;
+  std::vector<double> loss_;
+  std::size_t traces_;
+  std::size_t next_ = 0;
+  std::size_t end_;
+};
+
+NodeType declare_synth() {
+  return {
+      .name = "synth",
+      .summary = "Makes synthetic data whose answer is known",
+      .description =
+          "A marine line with sea-floor and peg-leg multiples; three crossing hyperbolas or "
+          "planes; random reflectivity; a sand wedge, with its thickness in centimetres in offset; "
+          "a 30 m sand bed; or your own events. For the truth, add a second synth node that "
+          "differs only in content.",
+      .inputs = no_inputs,
+      .ports = {{"output", "gathers by cdp, or shots by fldr"}},
+      .parameters = recipe_parameters(),
+      .example = "model = \"marine\"\ngathers = 50\nq = 150\nnoise = 0.02\nmissing = 0.1",
+      .make = construct<Synth>,
+  };
+}
+
+GATHERFLOW_NODE(declare_synth);
+
+}  // namespace
+}  // namespace gatherflow::synth
