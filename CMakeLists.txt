@@ -30,7 +30,7 @@ target_include_directories(gatherflow PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_link_libraries(gatherflow PRIVATE
   gatherflow_internal Boost::headers Eigen3::Eigen hwy::hwy muparser::muparser
-  nlohmann_json::nlohmann_json PkgConfig::cairo PkgConfig::fftw3f TBB::tbb
+  nlohmann_json::nlohmann_json PkgConfig::cairo PkgConfig::fftw3f PNG::PNG TBB::tbb
   tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 target_link_options(gatherflow PRIVATE LINKER:-Bsymbolic-functions)
 set_target_properties(gatherflow PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)

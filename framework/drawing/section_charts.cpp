@@ -1,0 +1,246 @@
+#include "drawing/section_charts.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <numeric>
+
+#include "drawing/resample.hpp"
+
+namespace gatherflow::drawing {
+namespace {
+
+// The step of `steps` that a value falls on, between `low` and `high`.
+class Quantizer {
+ public:
+  Quantizer(double low, double high, std::size_t steps)
+      : low_(low), top_(static_cast<double>(steps - 1)), factor_(top_ / (high - low)) {}
+
+  unsigned operator()(float value) const {
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is not negative
+    return static_cast<unsigned>(std::min(std::max(0.0, (value - low_) * factor_), top_) + 0.5);
+  }
+
+ private:
+  double low_;
+  double top_;
+  double factor_;
+};
+
+// `colour_at(x, y)` for each pixel. It goes by strips, since its values lie column after column.
+template <class ColourAt>
+void paint_pixels(Canvas& canvas, const Box& box, const ColourAt& colour_at) {
+  constexpr std::size_t strip = 16;
+  Matrix<Colour> pixels(canvas.pixels_in(box.height), canvas.pixels_in(box.width));
+  for (std::size_t left = 0; left < pixels.columns(); left += strip) {
+    const std::size_t right = std::min(pixels.columns(), left + strip);
+    for (std::size_t y = 0; y < pixels.rows(); ++y) {
+      for (std::size_t x = left; x < right; ++x) pixels[y][x] = colour_at(x, y);
+    }
+  }
+  canvas.image(box, pixels.panel());
+}
+
+Matrix<float> on_pixels(const Section& section, const Canvas& canvas, const Frame& frame) {
+  return resample(section, frame.x, frame.y, canvas.pixels_in(frame.box.width),
+                  canvas.pixels_in(frame.box.height));
+}
+
+void paint_marks(Canvas& canvas, const Frame& frame, const std::vector<Attachments::Mark>& marks) {
+  constexpr Colour mark_colour = 0xE8272C;
+  std::vector<Point> points;
+  for (const Attachments::Mark& mark : marks)
+    points.push_back(frame.at(mark.coordinate, mark.time));
+  canvas.stroke(points, white, 1.2);
+  for (const Point& point : points) {
+    canvas.dot(point, 4, white);
+    canvas.dot(point, 2.8, mark_colour);
+  }
+}
+
+// Fills the lobes to the right of the base line.
+void fill_peaks(Canvas& canvas, std::span<const Point> wiggle, double base) {
+  if (wiggle.empty()) return;
+  std::vector<Point> peaks{{base, wiggle.front().y}};
+  for (std::size_t i = 0; i < wiggle.size(); ++i) {
+    const Point& point = wiggle[i];
+    if (i > 0 && (wiggle[i - 1].x > base) != (point.x > base)) {
+      const Point& before = wiggle[i - 1];
+      peaks.push_back(
+          {base, std::lerp(before.y, point.y, (base - before.x) / (point.x - before.x))});
+    }
+    if (point.x > base) peaks.push_back(point);
+  }
+  peaks.push_back({base, wiggle.back().y});
+  canvas.fill(peaks, black);
+}
+
+// `reach` is the excursion of a sample of `clip`, in points.
+void paint_wiggle(Canvas& canvas, const Box& box, std::span<const float> trace, double base,
+                  double reach, double clip) {
+  constexpr double widest = 3;        // excursions of `reach`
+  constexpr double unnoticed = 0.02;  // points
+  std::vector<Point> wiggle;
+  for (std::size_t i = 0; i < trace.size(); ++i) {
+    if (std::isnan(trace[i])) continue;
+    const Point point{base + reach * std::clamp(trace[i] / clip, -widest, widest),
+                      box.top + box.height * (static_cast<double>(i) + 0.5) / trace.size()};
+    const auto level = [&](std::size_t back) {
+      return std::abs(wiggle[wiggle.size() - back].x - point.x) < unnoticed;
+    };
+    if (wiggle.size() >= 2 && level(1) && level(2)) wiggle.pop_back();
+    wiggle.push_back(point);
+  }
+  fill_peaks(canvas, wiggle, base);
+  canvas.stroke(wiggle, black, std::clamp(reach / 10, 0.4, 1.0));
+}
+
+void paint_wiggles(Canvas& canvas, const Frame& frame, const Section& section, double clip) {
+  constexpr double closest = 2.5;  // points between traces
+  constexpr double merged_pitch = 5;
+  const Box& box = frame.box;
+  const std::size_t height = canvas.pixels_in(2 * box.height);
+  const double pitch = box.width * section.spacing() / std::abs(frame.x.last - frame.x.first);
+  if (static_cast<double>(section.positions.size()) * closest <= box.width) {
+    const Matrix<float> traces = resample_traces(section, frame.y, height);
+    for (std::size_t i = 0; i < traces.rows(); ++i) {
+      const double base = frame.at(section.positions[i], 0).x;
+      paint_wiggle(canvas, box, traces[i], base, std::max(pitch, closest), clip);
+    }
+    return;
+  }
+  const auto count = static_cast<std::size_t>(box.width / merged_pitch);
+  const Matrix<float> traces = resample(section, frame.x, frame.y, count, height);
+  for (std::size_t i = 0; i < count; ++i) {
+    const double base = box.left + box.width * (static_cast<double>(i) + 0.5) / count;
+    paint_wiggle(canvas, box, traces[i], base, merged_pitch, clip);
+  }
+}
+
+void widen_to(Axis& axis, const Axis& other) {
+  const auto runs_up = [](const Axis& a) { return a.last > a.first; };
+  if (axis.label != other.label || !axis.values.empty() || !other.values.empty() ||
+      runs_up(axis) != runs_up(other)) {
+    return;
+  }
+  const auto [low, high] = std::minmax({axis.first, axis.last, other.first, other.last});
+  // Far apart, as two gathers along a line are, each would shrink to a sliver.
+  if (high - low > std::abs(axis.last - axis.first) + std::abs(other.last - other.first)) return;
+  const bool up = runs_up(axis);
+  axis.first = up ? low : high;
+  axis.last = up ? high : low;
+}
+
+}  // namespace
+
+double clip_level(const Section& section, double percent) {
+  constexpr std::size_t enough = 30'000;
+  const std::span<const float> values = section.traces.values();
+  std::vector<float> magnitudes;
+  const auto collect = [&](std::size_t stride) {
+    magnitudes.clear();
+    for (std::size_t i = 0; i < values.size(); i += stride) {
+      if (values[i] != 0 && std::isfinite(values[i])) magnitudes.push_back(std::abs(values[i]));
+    }
+  };
+  // A sample of the values will do, if it has many of those that are clipped.
+  std::size_t stride = values.size() / enough + 1;
+  while (std::gcd(stride, section.traces.columns()) > 1) ++stride;
+  collect(stride);
+  if (stride > 1 && static_cast<double>(magnitudes.size()) * (1 - percent / 100) < 100) collect(1);
+  if (magnitudes.empty()) return 0;
+  const auto level =
+      magnitudes.begin() + std::lround(percent / 100 * static_cast<double>(magnitudes.size() - 1));
+  std::ranges::nth_element(magnitudes, level);
+  return *level;
+}
+
+double usual_clip(const Section& section, const Stream& stream, bool as_wiggles) {
+  if (section.positions.size() == 1) return clip_level(section, 100);
+  // What matters in a transform or an envelope is its few highest peaks.
+  const bool peaked = stream.non_negative || stream.domain != "traces";
+  return clip_level(section, peaked || as_wiggles ? 99.8 : 99);
+}
+
+bool of_one_kind(const Stream& a, const Stream& b) {
+  return a.domain == b.domain && a.quantity == b.quantity && a.non_negative == b.non_negative;
+}
+
+ColourScale scale_for(const Stream& stream, double clip) {
+  if (clip <= 0) clip = 1;
+  if (stream.non_negative) return {Palette::sequential, 0, clip, stream.quantity};
+  return {Palette::grey, -clip, clip, stream.quantity};
+}
+
+Chart density_chart(Section section, const ColourScale& scale) {
+  Chart chart{.x = section.x, .y = section.y, .colour_bar = scale};
+  chart.paint = [data = std::make_shared<const Section>(std::move(section)), scale](
+                    Canvas& canvas, const Frame& frame) {
+    const Matrix<float> values = on_pixels(*data, canvas, frame);
+    const Shades& shades = shades_of(scale.palette);
+    const Quantizer shade_of(scale.low, scale.high, shades.size());
+    paint_pixels(canvas, frame.box, [&](std::size_t x, std::size_t y) {
+      return std::isnan(values[x][y]) ? white : shades[shade_of(values[x][y])];
+    });
+    paint_marks(canvas, frame, data->marks);
+  };
+  return chart;
+}
+
+Chart wiggle_chart(Section section, double clip) {
+  section.span_traces(1.5);
+  Chart chart{.x = section.x, .y = section.y};
+  chart.paint = [data = std::make_shared<const Section>(std::move(section)),
+                 clip = clip > 0 ? clip : 1](Canvas& canvas, const Frame& frame) {
+    paint_wiggles(canvas, frame, *data, clip);
+    paint_marks(canvas, frame, data->marks);
+  };
+  return chart;
+}
+
+Chart trace_chart(Section section, const std::string& quantity, double clip) {
+  const double reach = 1.1 * (clip > 0 ? clip : 1);
+  Chart chart{.x = {quantity, -reach, reach}, .y = section.y, .width = 130};
+  chart.paint = [data = std::make_shared<const Section>(std::move(section))](Canvas& canvas,
+                                                                             const Frame& frame) {
+    const Box& box = frame.box;
+    const Matrix<float> traces = resample_traces(*data, frame.y, canvas.pixels_in(2 * box.height));
+    paint_wiggle(canvas, box, traces[0], frame.at(0, 0).x, box.width / 2, frame.x.last);
+  };
+  return chart;
+}
+
+Chart blend_chart(std::array<BlendChannel, 3> channels) {
+  Chart chart{.x = channels[0].section.x, .y = channels[0].section.y};
+  chart.legend = {
+      {channels[0].label, 0xFF0000}, {channels[1].label, 0x00FF00}, {channels[2].label, 0x0000FF}};
+  for (BlendChannel& part : channels) {
+    for (float& value : part.section.traces.values()) value = std::abs(value);
+  }
+  chart.paint = [data = std::make_shared<const std::array<BlendChannel, 3>>(std::move(channels))](
+                    Canvas& canvas, const Frame& frame) {
+    std::vector<Matrix<float>> values;
+    std::vector<Quantizer> levels;
+    for (const BlendChannel& part : *data) {
+      values.push_back(on_pixels(part.section, canvas, frame));
+      levels.emplace_back(part.low, part.high, 256);
+    }
+    paint_pixels(canvas, frame.box, [&](std::size_t x, std::size_t y) {
+      if (std::isnan(values[0][x][y] + values[1][x][y] + values[2][x][y])) return white;
+      return rgb(levels[0](values[0][x][y]), levels[1](values[1][x][y]),
+                 levels[2](values[2][x][y]));
+    });
+  };
+  return chart;
+}
+
+void share_axes(std::vector<Chart>& charts) {
+  for (Chart& chart : charts) {
+    for (const Chart& other : charts) {
+      widen_to(chart.x, other.x);
+      widen_to(chart.y, other.y);
+    }
+  }
+}
+
+}  // namespace gatherflow::drawing

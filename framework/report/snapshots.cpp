@@ -1,0 +1,112 @@
+#include "report/snapshots.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "drawing/section_charts.hpp"
+
+namespace gatherflow::report {
+namespace {
+
+using namespace drawing;
+
+// A section with what decides its scale.
+struct Measured {
+  const Exhibit* exhibit;
+  std::optional<Section> section = {};
+  double clip = 0;
+};
+
+std::vector<Measured> measure(const std::vector<Exhibit>& exhibits) {
+  std::vector<Measured> all;
+  for (const Exhibit& exhibit : exhibits) {
+    Measured one{&exhibit};
+    if (exhibit.gather.trace_count() > 0) {
+      one.section = make_section(exhibit.gather, *exhibit.stream);
+      one.clip = usual_clip(*one.section, *exhibit.stream);
+    }
+    all.push_back(std::move(one));
+  }
+  return all;
+}
+
+Chart chart_of(Measured& one, double clip) {
+  const Stream& stream = *one.exhibit->stream;
+  Chart chart{.paint = [](Canvas&, const Frame&) {}};
+  if (one.section && one.section->positions.size() == 1) {
+    chart = trace_chart(std::move(*one.section), stream.quantity, std::max(clip, one.clip));
+  } else if (one.section) {
+    chart = density_chart(std::move(*one.section), scale_for(stream, clip));
+    chart.width = 330;
+  }
+  chart.title = one.exhibit->title;
+  chart.height = 440;
+  return chart;
+}
+
+std::vector<Chart> charts_of(std::vector<Measured> all, bool shared) {
+  std::vector<double> clips;
+  for (const Measured& one : all) {
+    clips.push_back(one.clip);
+    for (const Measured& other : all) {
+      // A lone trace is scaled to its peak, which would leave a gather pale.
+      if (shared && of_one_kind(*one.exhibit->stream, *other.exhibit->stream) &&
+          (other.exhibit->gather.trace_count() > 1 || one.exhibit->gather.trace_count() == 1)) {
+        clips.back() = std::max(clips.back(), other.clip);
+      }
+    }
+  }
+  std::vector<Chart> charts;
+  for (std::size_t i = 0; i < all.size(); ++i) charts.push_back(chart_of(all[i], clips[i]));
+  share_axes(charts);
+  return charts;
+}
+
+bool same_traces(const Gather& a, const Gather& b) {
+  const auto same_place = [](const TraceHeader& x, const TraceHeader& y) {
+    return std::ranges::all_of(std::array{keys::cdp, keys::offset, keys::delrt},
+                               [&](Key key) { return x.get(key) == y.get(key); });
+  };
+  return a.trace_count() > 0 && a.sample_count() == b.sample_count() && a.dt() == b.dt() &&
+         std::ranges::equal(a.headers(), b.headers(), same_place);
+}
+
+}  // namespace
+
+std::optional<Gather> difference_of(const NodeSummary& node, const Snapshot& snapshot) {
+  if (!of_one_kind(node.input, node.output) || node.input.non_negative ||
+      !same_traces(snapshot.before, snapshot.after)) {
+    return std::nullopt;
+  }
+  MutableGather difference = MutableGather::like(snapshot.before);
+  std::ranges::transform(snapshot.before.samples().values(), snapshot.after.samples().values(),
+                         difference.samples().data(), std::minus{});
+  return Gather(std::move(difference));
+}
+
+std::vector<Chart> charts_on_one_scale(const std::vector<Exhibit>& exhibits) {
+  return charts_of(measure(exhibits), true);
+}
+
+Figure snapshot_figure(const NodeSummary& node, const Snapshot& snapshot) {
+  const bool both = snapshot.before.trace_count() > 0 && snapshot.after.trace_count() > 0;
+  std::vector<Exhibit> exhibits{{both ? "Before" : "Input", snapshot.before, &node.input},
+                                {both ? "After" : "Output", snapshot.after, &node.output}};
+  if (const auto difference = difference_of(node, snapshot)) {
+    exhibits.push_back({"Difference", *difference, &node.input});
+  }
+  std::erase_if(exhibits, [](const Exhibit& one) { return one.gather.trace_count() == 0; });
+  std::vector<Measured> all = measure(exhibits);
+
+  // After a gain, one scale would leave the other side blank.
+  constexpr double greatest_contrast = 10;
+  const bool rescaled = both && std::min(all[0].clip, all[1].clip) > 0 &&
+                        std::abs(std::log(all[0].clip / all[1].clip)) > std::log(greatest_contrast);
+  Figure figure{.charts = charts_of(std::move(all), !rescaled)};
+  if (rescaled && figure.charts.size() == 3) {
+    for (Chart& chart : figure.charts) chart.width *= 0.75;
+  }
+  return figure;
+}
+
+}  // namespace gatherflow::report

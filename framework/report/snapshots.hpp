@@ -1,0 +1,29 @@
+// Pictures of what a node did to a gather.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "drawing/figure.hpp"
+#include "gatherflow/summary.hpp"
+
+namespace gatherflow::report {
+
+struct Exhibit {
+  std::string title;
+  Gather gather;
+  const Stream* stream = nullptr;
+};
+
+/// Before minus after, if the two are the same traces and hold the same kind of samples.
+std::optional<Gather> difference_of(const NodeSummary& node, const Snapshot& snapshot);
+
+/// A chart for each, all on the scale of the strongest of their kind. An empty gather leaves an
+/// empty frame.
+std::vector<drawing::Chart> charts_on_one_scale(const std::vector<Exhibit>& exhibits);
+
+/// Before, after and difference, as far as the snapshot has them.
+drawing::Figure snapshot_figure(const NodeSummary& node, const Snapshot& snapshot);
+
+}  // namespace gatherflow::report

@@ -1,0 +1,45 @@
+#include "display/time_window.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gatherflow::display {
+namespace {
+
+constexpr double sample_rounding = 1e-6;
+
+}  // namespace
+
+std::optional<Interval> interval_of(const Value& parameter) {
+  return parameter.present() ? std::optional(parameter.pair()) : std::nullopt;
+}
+
+void require_on_traces(const Plan& plan, std::string_view parameter, const Interval& times) {
+  for (std::size_t i = 0; i < plan.input_count(); ++i) {
+    const TimeAxis& time = plan.input(i).time;
+    const double slack = sample_rounding * time.dt;
+    if (times[0] > time.end() + slack || times[1] < time.start - slack) {
+      plan.refuse(parameter,
+                  fmt::format("the traces of '{}' run from {:g} to {:g} s; choose a time "
+                              "between those",
+                              plan.input_name(i), time.start, time.end()));
+    }
+  }
+}
+
+std::span<const float> samples_within(const Gather& gather, std::size_t trace,
+                                      const std::optional<Interval>& window) {
+  if (!window) return gather.trace(trace);
+  const auto index = [&](double t) {
+    return (t - gather.header(trace).start_time()) / gather.dt();
+  };
+  const auto count = static_cast<double>(gather.sample_count());
+  const double first = std::clamp(std::ceil(index((*window)[0]) - sample_rounding), 0.0, count);
+  const double end =
+      std::clamp(std::floor(index((*window)[1]) + sample_rounding) + 1, first, count);
+  return gather.trace(trace).subspan(first, end - first);
+}
+
+}  // namespace gatherflow::display
