@@ -30,7 +30,8 @@ bool fits_short_fields(const TimeAxis& time) {
          std::abs(short_field(microseconds) - microseconds) <= 1e-6 * microseconds;
 }
 
-std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, SampleFormat format) {
+std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, SampleFormat format,
+                                                        ByteOrder order) {
   namespace binary = segy::binary;
   std::array<std::byte, segy::binary_bytes> header{};
   if (stream.file_headers.binary.size() == header.size()) {
@@ -39,7 +40,7 @@ std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, Sa
   const auto set = [&](segy::Field field, std::uint64_t value) {
     field.store(header.data(), ByteOrder::big, value);
   };
-  const bool needs_revision_2 = !fits_short_fields(stream.time);
+  const bool needs_revision_2 = !fits_short_fields(stream.time) || order == ByteOrder::little;
   if (needs_revision_2 || binary::major_revision.load(header.data(), ByteOrder::big) == 2) {
     set(binary::wide_fields, 0);
     set(binary::structure_fields, 0);
@@ -58,15 +59,17 @@ std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, Sa
     set(binary::wide_interval, std::bit_cast<std::uint64_t>(stream.time.dt * 1e6));
     set(binary::order_mark, binary::order_mark_value);
   }
+  if (order == ByteOrder::little) binary::swap(header);
   return header;
 }
 
 }  // namespace
 
-SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, SampleFormat format)
+SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, SampleFormat format,
+                               std::optional<ByteOrder> order)
     : time_(stream.time),
       format_(format),
-      order_(is_su_path(path) ? ByteOrder::little : ByteOrder::big),
+      order_(order.value_or(is_su_path(path) ? ByteOrder::little : ByteOrder::big)),
       stated_samples_(short_field(static_cast<double>(time_.samples))),
       stated_interval_(short_field(time_.dt * 1e6)) {
   if (time_.samples == 0 || time_.samples > max_samples) {
@@ -90,7 +93,7 @@ SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, Sa
     prologue_.insert(prologue_.end(), bytes.begin(), bytes.end());
   };
   append(text.stored);
-  append(binary_header(stream, format));
+  append(binary_header(stream, format, order_));
   append(input.extended);
 }
 

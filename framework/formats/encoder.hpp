@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -15,10 +16,11 @@ namespace gatherflow {
 /// A file is its `prologue`, then each gather encoded. Safe on any thread.
 class SeismicEncoder {
  public:
-  /// "-" and a path that ends in ".su" get little-endian SU, and any other big-endian SEG-Y.
-  /// `format` is ieee or ibm. Throws DataError if the file cannot hold the stream's time axis.
+  /// "-" and a path that ends in ".su" get little-endian SU, and any other big-endian SEG-Y,
+  /// unless `order` is given. `format` is ieee or ibm. Throws DataError if the file cannot hold the
+  /// stream's time axis.
   SeismicEncoder(const std::string& path, const Stream& stream,
-                 SampleFormat format = SampleFormat::ieee);
+                 SampleFormat format = SampleFormat::ieee, std::optional<ByteOrder> order = {});
 
   static bool is_su_path(const std::string& path);
 

@@ -5,14 +5,10 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "io/gather_limit.hpp"
 
 namespace gatherflow {
 namespace {
-
-// A gather and what a node makes of it must both fit. A small one fits in the program's own margin.
-std::size_t largest_gather(std::size_t memory_budget) {
-  return std::max<std::size_t>(memory_budget / 2, 16 << 20);
-}
 
 std::string describe_values(const std::vector<Key>& keys, const std::vector<double>& values) {
   std::vector<std::string> parts;

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "gatherflow/registry.hpp"
+#include "io/byte_order.hpp"
 #include "io/gather_reader.hpp"
 
 namespace gatherflow {
@@ -31,9 +32,7 @@ std::optional<SampleFormat> format_of(const Value& name) {
 ReadOptions options_of(const Plan& plan) {
   ReadOptions options;
   options.hints.format = format_of(plan["sample_format"]);
-  if (const Value& order = plan["byte_order"]; order.present()) {
-    options.hints.order = order.text() == "big" ? ByteOrder::big : ByteOrder::little;
-  }
+  options.hints.order = byte_order_of(plan["byte_order"]);
   if (plan["samples"].is_number()) options.hints.samples = plan["samples"].count();
   options.hints.varying = plan["samples"].is_text();
   if (plan["dt"].present()) options.hints.dt = plan["dt"].number();
@@ -139,7 +138,7 @@ NodeType declare_read() {
               optional("headers", header_map(place),
                        "headers that the file keeps in other bytes than the standard's"),
               optional("sample_format", number_format(), "overrides the file's sample format"),
-              optional("byte_order", one_of({"big", "little"}), "overrides the byte order found"),
+              optional("byte_order", byte_order_type(), "overrides the byte order found"),
               optional("samples", either({from_one.at_most(max_samples), one_of({"varying"})}),
                        "overrides the sample count of every trace; \"varying\" believes each "
                        "trace's own header"),

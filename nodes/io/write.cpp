@@ -1,6 +1,7 @@
 // write: gathers to a SEG-Y or SU file, or to a pipe.
 #include "formats/encoder.hpp"
 #include "gatherflow/registry.hpp"
+#include "io/byte_order.hpp"
 
 namespace gatherflow {
 namespace {
@@ -8,7 +9,8 @@ namespace {
 SeismicEncoder encoder_for(const Plan& plan) {
   const bool ibm = plan["sample_format"].text() == "ibm";
   try {
-    return {plan["path"].text(), plan.input(), ibm ? SampleFormat::ibm : SampleFormat::ieee};
+    return {plan["path"].text(), plan.input(), ibm ? SampleFormat::ibm : SampleFormat::ieee,
+            byte_order_of(plan["byte_order"])};
   } catch (const DataError& error) {
     plan.refuse("path", error.what());
   }
@@ -47,6 +49,8 @@ NodeType declare_write() {
                        "SU; any other gets big-endian SEG-Y revision 1"),
               defaulted("sample_format", types::one_of({"ieee", "ibm"}), "ieee",
                         "the kind of 4-byte float in a SEG-Y file"),
+              optional("byte_order", byte_order_type(),
+                       "overrides that byte order; little-endian SEG-Y is revision 2"),
           },
       .example = "path = \"stack.sgy\"\n",
       .make = construct<Write>,
