@@ -104,7 +104,8 @@ void run_forward_backward(const FourierProblem& problem, LaneSpectra& model,
   const float step = 1 / static_cast<float>(problem.traces * model.signals());
   const Shrinker shrinker(problem);
   LaneSpectra restacked(model.signals(), model.bins());
-  const auto descend = [&](float level) {
+  const auto descend = [&](std::size_t iteration) {
+    const float level = threshold_level(iteration, problem.setup.iterations);
     problem.normal.multiply(model, restacked);
     add_scaled(model.values(), step, problem.stack.values(), model.values());
     add_scaled(model.values(), -step, restacked.values(), model.values());

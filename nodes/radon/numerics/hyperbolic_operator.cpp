@@ -5,30 +5,38 @@
 #include "gatherflow/parallel.hpp"
 
 namespace gatherflow::radon {
+namespace {
 
-Hyperbola HyperbolicOperator::curve(std::size_t trace, std::size_t velocity) const {
-  return {.tau = static_cast<float>(model_start / dt),
-          .offset_time = static_cast<float>(offsets[trace] / velocities[velocity] / dt),
-          .start = static_cast<float>(trace_start / dt)};
-}
+// A task takes this many pairs of a cell and a trace.
+std::size_t task_length(std::size_t others) { return 4096 / (others + 1) + 1; }
 
-void HyperbolicOperator::forward(Panel<const float> model, Panel<float> traces) const {
-  parallel_for(traces.rows(), [&](std::size_t h) {
-    std::vector<float> guarded(traces.columns() + 2 * trace_guard);
-    for (std::size_t v = 0; v < model.rows(); ++v) spread_hyperbola(curve(h, v), model[v], guarded);
-    std::copy_n(&guarded[trace_guard], traces.columns(), traces[h].begin());
-  });
-}
+}  // namespace
 
-void HyperbolicOperator::adjoint(Panel<const float> traces, Panel<float> model) const {
-  parallel_for_blocks(model.rows(), 8, [&](std::size_t begin, std::size_t end) {
-    std::vector<float> guarded(traces.columns() + 2 * trace_guard);
-    for (std::size_t v = begin; v < end; ++v) std::ranges::fill(model[v], 0.0F);
-    for (std::size_t h = 0; h < traces.rows(); ++h) {
-      std::ranges::copy(traces[h], &guarded[trace_guard]);
-      for (std::size_t v = begin; v < end; ++v) stack_hyperbola(curve(h, v), guarded, model[v]);
+HyperbolicOperator::HyperbolicOperator(std::span<const double> offsets, std::size_t samples,
+                                       double start)
+    : offsets_(offsets.begin(), offsets.end()), samples_(samples), start_(static_cast<float>(start)) {}
+
+void HyperbolicOperator::forward(std::span<const Cell> cells, std::span<const float> values,
+                                 Panel<float> guarded_traces) const {
+  const auto spread = [&](std::size_t begin, std::size_t end) {
+    for (std::size_t h = begin; h < end; ++h) {
+      const std::span<float> trace = guarded_traces[h];
+      std::ranges::fill(trace, 0.0F);
+      spread_cells(cells, values, offsets_[h], start_, trace);
+      std::ranges::fill(trace.first(trace_guard), 0.0F);
+      std::ranges::fill(trace.last(trace_guard), 0.0F);
     }
-  });
+  };
+  parallel_for_blocks(offsets_.size(), task_length(cells.size()), spread);
+}
+
+void HyperbolicOperator::adjoint(std::span<const Cell> cells, Panel<const float> guarded_traces,
+                                 std::span<float> values) const {
+  const auto stack = [&](std::size_t begin, std::size_t end) {
+    stack_cells(cells.subspan(begin, end - begin), offsets_, start_, guarded_traces,
+                &values[begin * cell_samples]);
+  };
+  parallel_for_blocks(cells.size(), task_length(offsets_.size()), stack);
 }
 
 }  // namespace gatherflow::radon

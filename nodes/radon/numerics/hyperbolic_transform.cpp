@@ -5,11 +5,9 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "gatherflow/parallel.hpp"
 #include "numerics/vector_kernels.hpp"
-#include "radon/numerics/hyperbolic_operator.hpp"
+#include "radon/numerics/hyperbolic_solvers.hpp"
 #include "radon/numerics/live_traces.hpp"
-#include "radon/numerics/solvers.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -45,7 +43,7 @@ class HyperbolicModel final : public Model {
     const double early = static_cast<double>(setup.model_lead) - trace_start / setup.dt;
     skipped_ = std::min(static_cast<std::size_t>(std::max(std::ceil(early - 1e-6), 0.0)),
                         setup.model_samples);
-    values = Matrix<float>(slopes.size(), round_up(setup.model_samples - skipped_ + 1, most_lanes));
+    values = Matrix<float>(slopes.size(), round_up(setup.model_samples - skipped_ + 1, cell_samples));
   }
 
   // The sample of the traces at which `values` start.
@@ -53,9 +51,23 @@ class HyperbolicModel final : public Model {
     return static_cast<std::ptrdiff_t>(skipped_) - static_cast<std::ptrdiff_t>(setup.model_lead);
   }
 
+  double first_time() const {
+    return std::max(trace_start_ + static_cast<double>(first_sample()) * setup.dt, 0.0);
+  }
+
+  std::vector<Cell> cells() const {
+    std::vector<Cell> all;
+    for (const double velocity : slopes) {
+      for (std::size_t i = 0; i < values.columns(); i += cell_samples) {
+        all.push_back({static_cast<float>(first_time() / setup.dt + static_cast<double>(i)),
+                       static_cast<float>(1 / (velocity * setup.dt))});
+      }
+    }
+    return all;
+  }
+
   HyperbolicOperator operator_for(std::span<const double> offsets) const {
-    return {offsets, slopes, setup.dt, trace_start_,
-            std::max(trace_start_ + static_cast<double>(first_sample()) * setup.dt, 0.0)};
+    return {offsets, setup.samples, trace_start_ / setup.dt};
   }
 
   void write(Panel<float> model) const override {
@@ -66,8 +78,10 @@ class HyperbolicModel final : public Model {
   }
 
   void predict(std::span<const double> offsets, Panel<float> traces) const override {
-    operator_for(offsets).forward(values.panel(), traces);
-    scale(traces.values(), unit_, traces.values());
+    const HyperbolicOperator curves = operator_for(offsets);
+    Matrix<float> guarded = curves.blank_traces();
+    curves.forward(cells(), values.values(), guarded.panel());
+    for (std::size_t h = 0; h < traces.rows(); ++h) scale(curves.samples_of(guarded[h]), unit_, traces[h]);
   }
 
   std::unique_ptr<const Model> beyond(const RadonCut& cut,
@@ -75,9 +89,8 @@ class HyperbolicModel final : public Model {
     auto part = std::make_unique<HyperbolicModel>(setup, slopes, trace_start_, unit_);
     const auto like_first = [&](double offset) { return std::abs(offset) == std::abs(offsets[0]); };
     if (std::ranges::all_of(offsets, like_first)) return part;
-    const double first_time = operator_for(offsets).model_start;
     for (std::size_t i = 0; i < values.columns(); ++i) {
-      const double velocity = cut.at(first_time + static_cast<double>(i) * setup.dt);
+      const double velocity = cut.at(first_time() + static_cast<double>(i) * setup.dt);
       for (std::size_t v = 0; v < slopes.size(); ++v) {
         if (slopes[v] < velocity) part->values[v][i] = values[v][i];
       }
@@ -93,112 +106,6 @@ class HyperbolicModel final : public Model {
   std::size_t skipped_;
 };
 
-// One gather's equations, and the solvers' working arrays.
-class HyperbolicProblem {
- public:
-  HyperbolicProblem(const LiveTraces& live, HyperbolicModel& model, RadonMisfits* misfits)
-      : setup_(model.setup),
-        curves_(model.operator_for(live.offsets)),
-        model_(model.values.panel()),
-        data_(live.offsets.size(), setup_.samples),
-        fit_(data_.rows(), data_.columns()),
-        stack_(model_.rows(), model_.columns()),
-        misfits_(misfits) {
-    const auto take = [&](std::size_t row, std::span<const float> signal) {
-      scale(signal.first(setup_.samples), 1 / static_cast<float>(signal.size()), data_[row]);
-    };
-    live.spectra.to_signals(setup_.fft_size, live.bins, take);
-    curves_.adjoint(data_.panel(), stack_.panel());
-  }
-
-  void solve_adjoint() { std::ranges::copy(stack_.values(), model_.data()); }
-
-  void solve_least_squares() {
-    const auto damping =
-        static_cast<float>(setup_.settings.damping) * static_cast<float>(data_.rows());
-    const auto apply = [&](std::span<const float> in, std::span<float> out) {
-      apply_normal(in.data(), out.data());
-      add_scaled(out, damping, in, out);
-    };
-    conjugate_gradients(stack_.values(), model_.values(), setup_.iterations, apply,
-                        [&] { observe(); });
-    conclude();
-  }
-
-  void solve_sparse() {
-    const Matrix<float> steps = safe_steps();
-    const std::vector<float> thresholds = local_thresholds(peaks(), setup_.dt, setup_.threshold);
-    Matrix<float> restacked(model_.rows(), model_.columns());
-    const auto descend = [&](float level) {
-      apply_normal(model_.data(), restacked.values().data());
-      parallel_for_blocks(model_.rows(), 16, [&](std::size_t begin, std::size_t end) {
-        for (std::size_t v = begin; v < end; ++v) {
-          const std::span<float> work = restacked[v];
-          for (std::size_t i = 0; i < work.size(); ++i) {
-            model_[v][i] += steps[v][i] * (stack_[v][i] - work[i]);
-            work[i] = steps[v][i] * level * thresholds[i];
-          }
-          shrink_samples(setup_.settings.shrinkage, work, model_[v]);
-        }
-      });
-      observe();
-    };
-    forward_backward(model_.values(), setup_.iterations,
-                     setup_.solver == RadonSettings::Solver::fista, descend);
-    conclude();
-  }
-
- private:
-  void apply_normal(const float* in, float* out) {
-    curves_.forward({in, model_.rows(), model_.columns()}, fit_.panel());
-    curves_.adjoint(fit_.panel(), {out, model_.rows(), model_.columns()});
-  }
-
-  // L has no negative element, so the row sums of LᵀL bound it from above (Gershgorin).
-  Matrix<float> safe_steps() {
-    Matrix<float> steps(model_.rows(), model_.columns());
-    std::ranges::fill(steps.values(), 1.0F);
-    apply_normal(steps.values().data(), steps.values().data());
-    // The bound is loose for the few traces that reach a late sample: never step further than
-    // a whole gather allows one velocity.
-    const auto least = static_cast<float>(data_.rows());
-    for (float& step : steps.values()) step = 1 / std::max(step, least);
-    return steps;
-  }
-
-  std::vector<float> peaks() const {
-    std::vector<float> peaks(stack_.columns());
-    for (std::size_t v = 0; v < stack_.rows(); ++v) {
-      for (std::size_t i = 0; i < peaks.size(); ++i) {
-        peaks[i] = std::max(peaks[i], std::abs(stack_[v][i]));
-      }
-    }
-    return peaks;
-  }
-
-  void observe() {
-    if (misfits_ != nullptr && misfits_->each_iteration) record_misfit();
-  }
-
-  void conclude() {
-    if (misfits_ != nullptr && !misfits_->each_iteration) record_misfit();
-  }
-
-  void record_misfit() {
-    curves_.forward(model_, fit_.panel());
-    add_scaled(data_.values(), -1, fit_.values(), fit_.values());
-    misfits_->values.push_back(std::sqrt(energy(fit_.values()) / energy(data_.values())));
-  }
-
-  const Setup& setup_;
-  HyperbolicOperator curves_;
-  Panel<float> model_;
-  Matrix<float> data_;
-  Matrix<float> fit_;
-  Matrix<float> stack_;
-  RadonMisfits* misfits_;
-};
-
 class HyperbolicTransform final : public Transform {
  public:
   using Transform::Transform;
@@ -211,18 +118,13 @@ class HyperbolicTransform final : public Transform {
         setup, choose_velocities(setup.settings, top_hertz, std::abs(aperture.reference)),
         gather.start, live.unit);
     if (live.offsets.empty()) return model;
-    HyperbolicProblem problem(live, *model, misfits);
-    switch (setup.settings.method) {
-      case RadonSettings::Method::sparse:
-        problem.solve_sparse();
-        break;
-      case RadonSettings::Method::least_squares:
-        problem.solve_least_squares();
-        break;
-      case RadonSettings::Method::adjoint:
-        problem.solve_adjoint();
-        break;
-    }
+    const HyperbolicOperator curves = model->operator_for(live.offsets);
+    Matrix<float> data = curves.blank_traces();
+    const auto take = [&](std::size_t row, std::span<const float> signal) {
+      scale(signal.first(setup.samples), 1 / static_cast<float>(signal.size()), curves.samples_of(data[row]));
+    };
+    live.spectra.to_signals(setup.fft_size, live.bins, take);
+    solve_problem({setup, curves, model->cells(), data.panel()}, model->values.panel(), misfits);
     return model;
   }
 

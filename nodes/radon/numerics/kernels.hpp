@@ -46,22 +46,24 @@ void stack_rows(const SlopeRun& run, std::span<const float> shape, std::size_t f
 void spread_rows(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
                  const float* model, float* traces);
 
-/// The times √((tau + i)² + offset_time²) − start of a model's samples i, all in samples.
-struct Hyperbola {
+/// Some neighbouring samples of a hyperbolic model, at one velocity. With all times in samples, the
+/// i-th reaches a trace at √((tau + i)² + (offset slowness)²).
+struct Cell {
   float tau = 0;
-  float offset_time = 0;
-  float start = 0;
+  float slowness = 0;
 };
+
+inline constexpr std::size_t cell_samples = most_lanes;
 
 /// The hyperbolic kernels' traces have this many zeros before and after their samples.
 inline constexpr std::size_t trace_guard = 2 * most_lanes;
 
-/// Adds to `model`, a multiple of `most_lanes` long, the trace interpolated along the curve.
-void stack_hyperbola(const Hyperbola& curve, std::span<const float> guarded_trace,
-                     std::span<float> model);
-/// The adjoint of `stack_hyperbola`. It leaves rubbish in the guards.
-void spread_hyperbola(const Hyperbola& curve, std::span<const float> model,
-                      std::span<float> guarded_trace);
+/// Sets the cells' values to the sums of the traces along their curves. The traces begin at `start`.
+void stack_cells(std::span<const Cell> cells, std::span<const float> offsets, float start,
+                 Panel<const float> guarded_traces, float* values);
+/// The adjoint of `stack_cells`, added to one trace. It leaves rubbish in the guards.
+void spread_cells(std::span<const Cell> cells, std::span<const float> values, float offset,
+                  float start, std::span<float> guarded_trace);
 
 /// The size n of some Toeplitz systems, and exp(−iπk/n) for each k below it.
 struct ToeplitzShape {

@@ -39,7 +39,7 @@ float threshold_level(std::size_t iteration, std::size_t iterations) {
 }
 
 void forward_backward(std::span<float> x, std::size_t iterations, bool accelerated,
-                      const std::function<void(float)>& descend) {
+                      const std::function<void(std::size_t)>& descend) {
   std::vector<float> previous(x.begin(), x.end());
   double t = 1;
   for (std::size_t iteration = 0; iteration < iterations; ++iteration) {
@@ -55,7 +55,7 @@ void forward_backward(std::span<float> x, std::size_t iterations, bool accelerat
         }
       });
     }
-    descend(threshold_level(iteration, iterations));
+    descend(iteration);
   }
 }
 

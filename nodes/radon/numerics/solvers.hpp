@@ -17,10 +17,10 @@ std::vector<float> local_thresholds(std::span<const float> peaks, double dt, dou
 /// places first.
 float threshold_level(std::size_t iteration, std::size_t iterations);
 
-/// Forward-backward splitting from the model in `x`, or FISTA if `accelerated`. `descend` takes a
-/// gradient step from the model in `x` and shrinks it, with thresholds at the given level.
+/// Forward-backward splitting from the model in `x`, or FISTA if `accelerated`. `descend(iteration)`
+/// takes a gradient step from the model in `x`, and shrinks it.
 void forward_backward(std::span<float> x, std::size_t iterations, bool accelerated,
-                      const std::function<void(float)>& descend);
+                      const std::function<void(std::size_t)>& descend);
 
 /// Solves A x = b from x = 0, for a positive definite A that `apply(in, out)` applies.
 /// Calls `after_iteration` each time that x has changed.

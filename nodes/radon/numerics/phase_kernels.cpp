@@ -1,4 +1,4 @@
-// The kernels that move energy between traces and slopes.
+// The kernels that move spectra into rows, and between traces and slopes by phase shifts.
 #include <algorithm>
 #include <array>
 #include <numbers>
@@ -6,7 +6,7 @@
 #include "radon/numerics/kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "radon/numerics/operator_kernels.cpp"
+#define HWY_TARGET_INCLUDE "radon/numerics/phase_kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -112,53 +112,6 @@ void spread_rows_kernel(const SlopeRun& run, std::span<const float> shape, std::
   }
 }
 
-constexpr hn::RebindToSigned<Tag> indices;
-
-// Where a vector of model samples falls in a guarded trace. Those outside it fall on guards.
-HWY_INLINE Real places_on(const Hyperbola& curve, std::size_t sample, std::size_t trace_size) {
-  const Real tau = hn::Iota(tag, 0.0F) + all(curve.tau + static_cast<float>(sample));
-  const Real time = hn::Sqrt(hn::MulAdd(tau, tau, all(curve.offset_time * curve.offset_time)));
-  const Real place = time + all(static_cast<float>(trace_guard) - curve.start);
-  return hn::Min(hn::Max(place, hn::Zero(tag)), all(static_cast<float>(trace_size - trace_guard)));
-}
-
-// A hyperbola gains at most a sample for each of the model's, so a vector's worth of it lies within
-// one vector of the trace, and a shuffle does the work of a gather.
-void stack_hyperbola_kernel(const Hyperbola& curve, std::span<const float> trace,
-                            std::span<float> model) {
-  const auto last_lane = hn::Set(indices, static_cast<int>(lanes) - 1);
-  for (std::size_t i = 0; i < model.size(); i += lanes) {
-    const Real place = places_on(curve, i, trace.size());
-    const int base = hn::GetLane(hn::ConvertTo(indices, place));
-    if (static_cast<std::size_t>(base) + trace_guard == trace.size()) return;
-    const Real beyond = place - all(static_cast<float>(base));
-    const auto lane = hn::Min(hn::ConvertTo(indices, beyond), last_lane);
-    const auto shuffle = hn::IndicesFromVec(tag, lane);
-    const Real before = hn::TableLookupLanes(hn::LoadU(tag, trace.data() + base), shuffle);
-    const Real after = hn::TableLookupLanes(hn::LoadU(tag, trace.data() + base + 1), shuffle);
-    const Real value = hn::MulAdd(beyond - hn::ConvertTo(tag, lane), after - before, before);
-    hn::StoreU(hn::LoadU(tag, &model[i]) + value, tag, &model[i]);
-  }
-}
-
-void spread_hyperbola_kernel(const Hyperbola& curve, std::span<const float> model,
-                             std::span<float> trace) {
-  std::array<int, lanes> at{};
-  std::array<float, lanes> later{};
-  for (std::size_t i = 0; i < model.size(); i += lanes) {
-    const Real values = hn::LoadU(tag, &model[i]);
-    if (hn::AllTrue(tag, values == hn::Zero(tag))) continue;
-    const Real place = places_on(curve, i, trace.size());
-    const auto whole = hn::ConvertTo(indices, place);
-    hn::StoreU(whole, indices, at.data());
-    if (static_cast<std::size_t>(at[0]) + trace_guard == trace.size()) return;
-    hn::StoreU(values * (place - hn::ConvertTo(tag, whole)), tag, later.data());
-    for (std::size_t lane = 0; lane < lanes; ++lane)
-      trace[at[lane]] += model[i + lane] - later[lane];
-    for (std::size_t lane = 0; lane < lanes; ++lane) trace[at[lane] + 1] += later[lane];
-  }
-}
-
 }  // namespace
 }  // namespace gatherflow::radon::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -172,8 +125,6 @@ HWY_EXPORT(from_rows_kernel);
 HWY_EXPORT(power_kernel);
 HWY_EXPORT(stack_rows_kernel);
 HWY_EXPORT(spread_rows_kernel);
-HWY_EXPORT(stack_hyperbola_kernel);
-HWY_EXPORT(spread_hyperbola_kernel);
 
 std::size_t vector_lanes() { return HWY_DYNAMIC_DISPATCH(lanes_kernel)(); }
 
@@ -199,16 +150,6 @@ void stack_rows(const SlopeRun& run, std::span<const float> shape, std::size_t f
 void spread_rows(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
                  const float* model, float* traces) {
   HWY_DYNAMIC_DISPATCH(spread_rows_kernel)(run, shape, first_bin, model, traces);
-}
-
-void stack_hyperbola(const Hyperbola& curve, std::span<const float> guarded_trace,
-                     std::span<float> model) {
-  HWY_DYNAMIC_DISPATCH(stack_hyperbola_kernel)(curve, guarded_trace, model);
-}
-
-void spread_hyperbola(const Hyperbola& curve, std::span<const float> model,
-                      std::span<float> guarded_trace) {
-  HWY_DYNAMIC_DISPATCH(spread_hyperbola_kernel)(curve, model, guarded_trace);
 }
 
 }  // namespace gatherflow::radon

@@ -1,0 +1,117 @@
+// The kernels that move energy along hyperbolas.
+#include <array>
+
+#include "radon/numerics/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "radon/numerics/hyperbolic_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "radon/numerics/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace gatherflow::radon::HWY_NAMESPACE {
+namespace {
+
+constexpr hn::RebindToSigned<Tag> indices;
+
+// Finds where model samples fall in a guarded trace. Those outside it fall on its guards.
+class Arrivals {
+ public:
+  Arrivals(float start, std::size_t guarded_size)
+      : shift_(static_cast<float>(trace_guard) - start),
+        last_(static_cast<float>(guarded_size - trace_guard)) {}
+
+  HWY_INLINE Real of(const Cell& cell, std::size_t sample, float offset) const {
+    const Real tau = hn::Iota(tag, 0.0F) + all(cell.tau + static_cast<float>(sample));
+    const Real lag = all(offset) * all(cell.slowness);
+    const Real place = hn::Sqrt(hn::MulAdd(lag, lag, tau * tau)) + all(shift_);
+    return hn::Min(hn::Max(place, hn::Zero(tag)), all(last_));
+  }
+
+ private:
+  float shift_;
+  float last_;
+};
+
+// A hyperbola gains at most a sample for each of the model's, so a vector's worth of it lies within
+// one vector of the trace, and a shuffle does the work of a gather.
+HWY_INLINE Real interpolate(const float* trace, Real place) {
+  const auto whole = hn::ConvertTo(indices, place);
+  const int base = hn::GetLane(whole);
+  const auto lane = hn::Min(whole - hn::Set(indices, base), hn::Set(indices, int{lanes} - 1));
+  const auto shuffle = hn::IndicesFromVec(tag, lane);
+  const Real before = hn::TableLookupLanes(hn::LoadU(tag, trace + base), shuffle);
+  const Real after = hn::TableLookupLanes(hn::LoadU(tag, trace + base + 1), shuffle);
+  const Real fraction = place - hn::ConvertTo(tag, lane + hn::Set(indices, base));
+  return hn::MulAdd(fraction, after - before, before);
+}
+
+// The square roots come first, in a loop of their own, so that no load waits for one.
+void stack_cells_kernel(std::span<const Cell> cells, std::span<const float> offsets, float start,
+                        Panel<const float> traces, float* values) {
+  const Arrivals arrivals(start, traces.columns());
+  AlignedVector<float> places(offsets.size() * lanes);
+  for (const Cell& cell : cells) {
+    for (std::size_t i = 0; i < cell_samples; i += lanes, values += lanes) {
+      for (std::size_t h = 0; h < offsets.size(); ++h) {
+        hn::Store(arrivals.of(cell, i, offsets[h]), tag, &places[h * lanes]);
+      }
+      Real sum = hn::Zero(tag);
+      for (std::size_t h = 0; h < offsets.size(); ++h) {
+        sum += interpolate(traces[h].data(), hn::Load(tag, &places[h * lanes]));
+      }
+      hn::StoreU(sum, tag, values);
+    }
+  }
+}
+
+// Several samples may fall on one, so the additions are scalar.
+void spread_cells_kernel(std::span<const Cell> cells, std::span<const float> values, float offset,
+                         float start, std::span<float> trace) {
+  constexpr std::size_t batch = 16 * cell_samples;
+  const Arrivals arrivals(start, trace.size());
+  std::array<int, batch> at{};
+  std::array<float, batch> earlier{};
+  std::array<float, batch> later{};
+  for (std::size_t sample = 0; sample < values.size();) {
+    std::size_t count = 0;
+    for (; sample < values.size() && count < batch; sample += lanes) {
+      const Real value = hn::LoadU(tag, &values[sample]);
+      if (hn::AllTrue(tag, value == hn::Zero(tag))) continue;
+      const Real place = arrivals.of(cells[sample / cell_samples], sample % cell_samples, offset);
+      const auto whole = hn::ConvertTo(indices, place);
+      const Real late_part = value * (place - hn::ConvertTo(tag, whole));
+      hn::StoreU(whole, indices, &at[count]);
+      hn::StoreU(value - late_part, tag, &earlier[count]);
+      hn::StoreU(late_part, tag, &later[count]);
+      count += lanes;
+    }
+    for (std::size_t i = 0; i < count; ++i) trace[at[i]] += earlier[i];
+    for (std::size_t i = 0; i < count; ++i) trace[at[i] + 1] += later[i];
+  }
+}
+
+}  // namespace
+}  // namespace gatherflow::radon::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gatherflow::radon {
+
+HWY_EXPORT(stack_cells_kernel);
+HWY_EXPORT(spread_cells_kernel);
+
+void stack_cells(std::span<const Cell> cells, std::span<const float> offsets, float start,
+                 Panel<const float> guarded_traces, float* values) {
+  HWY_DYNAMIC_DISPATCH(stack_cells_kernel)(cells, offsets, start, guarded_traces, values);
+}
+
+void spread_cells(std::span<const Cell> cells, std::span<const float> values, float offset,
+                  float start, std::span<float> guarded_trace) {
+  HWY_DYNAMIC_DISPATCH(spread_cells_kernel)(cells, values, offset, start, guarded_trace);
+}
+
+}  // namespace gatherflow::radon
+#endif
