@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 
-#include <algorithm>
+#include <array>
+#include <vector>
 
-#include "gatherflow/parallel.hpp"
+#include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
 #include "radon/model_gathers.hpp"
 
@@ -30,10 +31,8 @@ RadonCut read_cut(const Plan& plan, const Transformer& transformer) {
 
 Gather difference_of(const Gather& input, const Gather& removed) {
   auto rest = MutableGather::like(input);
-  parallel_for_blocks(input.trace_count(), 128, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) {
-      add_scaled(input.trace(i), -1, removed.trace(i), rest.trace(i));
-    }
+  for_each_trace(input.trace_count(), input.sample_count(), [&](std::size_t i) {
+    add_scaled(input.trace(i), -1, removed.trace(i), rest.trace(i));
   });
   return rest;
 }

@@ -71,17 +71,13 @@ struct RadonMisfits {
 };
 
 /// Where multiples begin: a moveout, or for the hyperbolic kind a velocity.
-class RadonCut {
- public:
-  RadonCut(double constant) : picks_{{0, constant}} {}
+struct RadonCut {
+  RadonCut(double constant) : picks{{0, constant}} {}
+  explicit RadonCut(std::vector<std::array<double, 2>> by_time) : picks(std::move(by_time)) {}
+
   /// Pairs of a zero-offset time and the cut there, by rising time. The cut is linear between
   /// them, and constant beyond.
-  explicit RadonCut(std::vector<std::array<double, 2>> picks);
-
-  double at(double time) const;
-
- private:
-  std::vector<std::array<double, 2>> picks_;
+  std::vector<std::array<double, 2>> picks;
 };
 
 /// A gather's model. It never changes, and its copies share their storage.

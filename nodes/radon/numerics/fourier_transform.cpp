@@ -100,7 +100,7 @@ class FourierModel final : public Model {
     phases.forward(spectra_).to_signals(setup.fft_size, spectra_.bins(), take);
   }
 
-  std::unique_ptr<const Model> beyond(const RadonCut& cut,
+  std::unique_ptr<const Model> beyond(const PiecewiseLinear& cut,
                                       std::span<const double> offsets) const override {
     auto part = std::make_unique<FourierModel>(
         setup, slopes, shape_, LaneSpectra(slopes.size(), spectra_.bins()), start_, unit_);
@@ -132,15 +132,14 @@ class FourierModel final : public Model {
 
   // A flat event smears over about a period of moveout across the offsets that are present, so a
   // short `extent` of them raises the cut.
-  std::vector<float> cuts_by_row(const RadonCut& cut, const TimeStrips& strips,
+  std::vector<float> cuts_by_row(const PiecewiseLinear& cut, const TimeStrips& strips,
                                  double extent) const {
     constexpr double smear_periods = 2;
     const double smear = smear_periods * strips.dt();
     const double first_time = start_ - static_cast<double>(strips.lead()) * strips.dt();
     std::vector<float> cuts(strips.times());
     for (std::size_t row = 0; row < cuts.size(); ++row) {
-      const double asked =
-          cut.at(first_time + static_cast<double>(strips.time_of(row)) * strips.dt());
+      const double asked = cut(first_time + static_cast<double>(strips.time_of(row)) * strips.dt());
       const double raised = std::clamp(std::min(asked, smear) / extent, 0.0, 1e9);
       cuts[row] = static_cast<float>(asked > 0 ? std::max(asked, raised) : asked);
     }

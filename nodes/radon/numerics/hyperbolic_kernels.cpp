@@ -1,5 +1,7 @@
 // The kernels that move energy along hyperbolas.
 #include <array>
+#include <complex>
+#include <vector>
 
 #include "radon/numerics/kernels.hpp"
 
@@ -67,14 +69,15 @@ void stack_cells_kernel(std::span<const Cell> cells, std::span<const float> offs
   }
 }
 
-// Several samples may fall on one, so the additions are scalar.
+// Several samples may fall on one, so they are added one by one: each as a pair of numbers, for the
+// samples before and after it, that one instruction can add.
 void spread_cells_kernel(std::span<const Cell> cells, std::span<const float> values, float offset,
                          float start, std::span<float> trace) {
   constexpr std::size_t batch = 16 * cell_samples;
   const Arrivals arrivals(start, trace.size());
+  std::vector<std::complex<float>> sums(trace.size());
   std::array<int, batch> at{};
-  std::array<float, batch> earlier{};
-  std::array<float, batch> later{};
+  std::array<std::complex<float>, batch> pairs{};
   for (std::size_t sample = 0; sample < values.size();) {
     std::size_t count = 0;
     for (; sample < values.size() && count < batch; sample += lanes) {
@@ -82,14 +85,22 @@ void spread_cells_kernel(std::span<const Cell> cells, std::span<const float> val
       if (hn::AllTrue(tag, value == hn::Zero(tag))) continue;
       const Real place = arrivals.of(cells[sample / cell_samples], sample % cell_samples, offset);
       const auto whole = hn::ConvertTo(indices, place);
-      const Real late_part = value * (place - hn::ConvertTo(tag, whole));
+      const Real later = value * (place - hn::ConvertTo(tag, whole));
       hn::StoreU(whole, indices, &at[count]);
-      hn::StoreU(value - late_part, tag, &earlier[count]);
-      hn::StoreU(late_part, tag, &later[count]);
+      hn::StoreInterleaved2(value - later, later, tag, reinterpret_cast<float*>(&pairs[count]));
       count += lanes;
     }
-    for (std::size_t i = 0; i < count; ++i) trace[at[i]] += earlier[i];
-    for (std::size_t i = 0; i < count; ++i) trace[at[i] + 1] += later[i];
+    constexpr hn::CappedTag<float, 2> two;
+    for (std::size_t i = 0; i < count; ++i) {
+      auto* sum = reinterpret_cast<float*>(&sums[at[i]]);
+      const auto* pair = reinterpret_cast<const float*>(&pairs[i]);
+      for (std::size_t j = 0; j < 2; j += hn::MaxLanes(two)) {
+        hn::StoreU(hn::LoadU(two, sum + j) + hn::LoadU(two, pair + j), two, sum + j);
+      }
+    }
+  }
+  for (std::size_t i = trace_guard; i + trace_guard < trace.size(); ++i) {
+    trace[i] = sums[i].real() + sums[i - 1].imag();
   }
 }
 

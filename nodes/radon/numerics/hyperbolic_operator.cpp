@@ -14,17 +14,15 @@ std::size_t task_length(std::size_t others) { return 4096 / (others + 1) + 1; }
 
 HyperbolicOperator::HyperbolicOperator(std::span<const double> offsets, std::size_t samples,
                                        double start)
-    : offsets_(offsets.begin(), offsets.end()), samples_(samples), start_(static_cast<float>(start)) {}
+    : offsets_(offsets.begin(), offsets.end()),
+      samples_(samples),
+      start_(static_cast<float>(start)) {}
 
 void HyperbolicOperator::forward(std::span<const Cell> cells, std::span<const float> values,
                                  Panel<float> guarded_traces) const {
   const auto spread = [&](std::size_t begin, std::size_t end) {
     for (std::size_t h = begin; h < end; ++h) {
-      const std::span<float> trace = guarded_traces[h];
-      std::ranges::fill(trace, 0.0F);
-      spread_cells(cells, values, offsets_[h], start_, trace);
-      std::ranges::fill(trace.first(trace_guard), 0.0F);
-      std::ranges::fill(trace.last(trace_guard), 0.0F);
+      spread_cells(cells, values, offsets_[h], start_, guarded_traces[h]);
     }
   };
   parallel_for_blocks(offsets_.size(), task_length(cells.size()), spread);

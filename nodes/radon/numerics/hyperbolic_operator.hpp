@@ -10,8 +10,8 @@
 namespace gatherflow::radon {
 
 /// The operator L of the hyperbolic Radon transform: it spreads each m(v, τ) along
-/// t² = τ² + h²/v², interpolating linearly. It takes any choice of a model's cells, with their values
-/// one after another, so that a sparse model costs only what it holds.
+/// t² = τ² + h²/v², interpolating linearly. It takes any choice of a model's cells, with their
+/// values one after another, so that a sparse model costs only what it holds.
 class HyperbolicOperator {
  public:
   /// `start` is the time of the traces' first sample, in samples.

@@ -46,7 +46,7 @@ class HyperbolicSolver {
   // A sparse model is mostly zeros that stay zeros. So only each round's first step looks at all
   // of it, and the others work on the cells that are in use or are about to be.
   void solve_sparse() {
-    constexpr std::size_t round_length = 10;
+    constexpr std::size_t round_length = 15;
     const std::vector<float> thresholds = local_thresholds(peaks(), setup_.dt, setup_.threshold);
     const std::size_t rounds = (setup_.iterations + round_length - 1) / round_length;
     WorkingSet set;
@@ -111,7 +111,8 @@ class HyperbolicSolver {
       shrink_samples(setup_.settings.shrinkage, set.thresholds, set.values);
       observe(set.cells, set.values, true);
     };
-    forward_backward(set.values, iterations, setup_.solver == RadonSettings::Solver::fista, descend);
+    forward_backward(set.values, iterations, setup_.solver == RadonSettings::Solver::fista,
+                     descend);
   }
 
   std::vector<float> peaks() const {

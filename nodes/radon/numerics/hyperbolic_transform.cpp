@@ -43,7 +43,8 @@ class HyperbolicModel final : public Model {
     const double early = static_cast<double>(setup.model_lead) - trace_start / setup.dt;
     skipped_ = std::min(static_cast<std::size_t>(std::max(std::ceil(early - 1e-6), 0.0)),
                         setup.model_samples);
-    values = Matrix<float>(slopes.size(), round_up(setup.model_samples - skipped_ + 1, cell_samples));
+    values =
+        Matrix<float>(slopes.size(), round_up(setup.model_samples - skipped_ + 1, cell_samples));
   }
 
   // The sample of the traces at which `values` start.
@@ -81,16 +82,17 @@ class HyperbolicModel final : public Model {
     const HyperbolicOperator curves = operator_for(offsets);
     Matrix<float> guarded = curves.blank_traces();
     curves.forward(cells(), values.values(), guarded.panel());
-    for (std::size_t h = 0; h < traces.rows(); ++h) scale(curves.samples_of(guarded[h]), unit_, traces[h]);
+    for (std::size_t h = 0; h < traces.rows(); ++h)
+      scale(curves.samples_of(guarded[h]), unit_, traces[h]);
   }
 
-  std::unique_ptr<const Model> beyond(const RadonCut& cut,
+  std::unique_ptr<const Model> beyond(const PiecewiseLinear& cut,
                                       std::span<const double> offsets) const override {
     auto part = std::make_unique<HyperbolicModel>(setup, slopes, trace_start_, unit_);
     const auto like_first = [&](double offset) { return std::abs(offset) == std::abs(offsets[0]); };
     if (std::ranges::all_of(offsets, like_first)) return part;
     for (std::size_t i = 0; i < values.columns(); ++i) {
-      const double velocity = cut.at(first_time() + static_cast<double>(i) * setup.dt);
+      const double velocity = cut(first_time() + static_cast<double>(i) * setup.dt);
       for (std::size_t v = 0; v < slopes.size(); ++v) {
         if (slopes[v] < velocity) part->values[v][i] = values[v][i];
       }
@@ -121,7 +123,8 @@ class HyperbolicTransform final : public Transform {
     const HyperbolicOperator curves = model->operator_for(live.offsets);
     Matrix<float> data = curves.blank_traces();
     const auto take = [&](std::size_t row, std::span<const float> signal) {
-      scale(signal.first(setup.samples), 1 / static_cast<float>(signal.size()), curves.samples_of(data[row]));
+      scale(signal.first(setup.samples), 1 / static_cast<float>(signal.size()),
+            curves.samples_of(data[row]));
     };
     live.spectra.to_signals(setup.fft_size, live.bins, take);
     solve_problem({setup, curves, model->cells(), data.panel()}, model->values.panel(), misfits);

@@ -58,10 +58,11 @@ inline constexpr std::size_t cell_samples = most_lanes;
 /// The hyperbolic kernels' traces have this many zeros before and after their samples.
 inline constexpr std::size_t trace_guard = 2 * most_lanes;
 
-/// Sets the cells' values to the sums of the traces along their curves. The traces begin at `start`.
+/// Sets the cells' values to the sums of the traces along their curves. The traces begin at
+/// `start`.
 void stack_cells(std::span<const Cell> cells, std::span<const float> offsets, float start,
                  Panel<const float> guarded_traces, float* values);
-/// The adjoint of `stack_cells`, added to one trace. It leaves rubbish in the guards.
+/// The adjoint of `stack_cells`, for one trace. It sets all but the guards.
 void spread_cells(std::span<const Cell> cells, std::span<const float> values, float offset,
                   float start, std::span<float> guarded_trace);
 

@@ -20,9 +20,9 @@ void parallel_for_rows(std::size_t count, std::size_t rows_each,
                        const std::function<void(std::size_t, std::size_t)>& body);
 
 /// Rows that a kernel writes before it reads them, so they are not cleared.
-class Scratch {
+class RowBuffer {
  public:
-  explicit Scratch(std::size_t rows)
+  explicit RowBuffer(std::size_t rows)
       : values_(AlignedAllocator<float>().allocate(rows * 2 * vector_lanes())) {}
 
   float* rows() const { return values_.get(); }
@@ -76,7 +76,7 @@ class LaneSpectra {
   std::size_t signals_;
   std::size_t bins_;
   std::size_t lanes_ = vector_lanes();
-  Scratch values_;
+  RowBuffer values_;
 };
 
 }  // namespace gatherflow::radon

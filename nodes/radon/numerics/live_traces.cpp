@@ -6,12 +6,11 @@
 #include <stdexcept>
 
 #include "gatherflow/parallel.hpp"
+#include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::radon {
 namespace {
-
-constexpr std::size_t traces_a_scan = 128;
 
 // A trace between its leading and trailing zeros.
 struct LiveSpan {
@@ -31,7 +30,7 @@ LiveSpan find_span(Panel<const float> traces, std::size_t index) {
   // A mute cuts into signal or noise, whereas a clean synthetic fades into its zeros.
   const auto live = trace.subspan(span.begin, span.end - span.begin);
   const std::size_t edge = std::min<std::size_t>(2, live.size());
-  const float audible = 1e-3F * span.peak;
+  const float audible = 5e-3F * span.peak;
   span.cut_above = span.begin > 0 && max_abs(live.first(edge)) > audible;
   span.cut_below = span.end < trace.size() && max_abs(live.last(edge)) > audible;
   return span;
@@ -39,9 +38,8 @@ LiveSpan find_span(Panel<const float> traces, std::size_t index) {
 
 std::vector<LiveSpan> find_spans(Panel<const float> traces) {
   std::vector<LiveSpan> spans(traces.rows());
-  parallel_for_blocks(spans.size(), traces_a_scan, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) spans[i] = find_span(traces, i);
-  });
+  for_each_trace(spans.size(), traces.columns(),
+                 [&](std::size_t i) { spans[i] = find_span(traces, i); });
   std::erase_if(spans, [](const LiveSpan& span) { return span.begin == span.end; });
   return spans;
 }
@@ -138,18 +136,16 @@ std::size_t signal_bins(std::span<const float> power) {
 }
 
 void copy_mutes(Panel<const float> pattern, Panel<float> traces) {
-  parallel_for_blocks(traces.rows(), traces_a_scan / 4, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t row = begin; row < end; ++row) {
-      const float* was = pattern[row].data();
-      float* now = traces[row].data();
-      const std::size_t last = traces.columns() - 1;
-      for (std::size_t i = 1; i < last; ++i) {
-        const float nearby = std::min(std::abs(was[i - 1]), std::abs(was[i + 1]));
-        now[i] = std::abs(was[i]) + nearby == 0 ? 0 : now[i];
-      }
-      if (was[0] == 0) now[0] = 0;
-      if (was[last] == 0) now[last] = 0;
+  for_each_trace(traces.rows(), traces.columns(), [&](std::size_t row) {
+    const float* was = pattern[row].data();
+    float* now = traces[row].data();
+    const std::size_t last = traces.columns() - 1;
+    for (std::size_t i = 1; i < last; ++i) {
+      const float nearby = std::min(std::abs(was[i - 1]), std::abs(was[i + 1]));
+      now[i] = std::abs(was[i]) + nearby == 0 ? 0 : now[i];
     }
+    if (was[0] == 0) now[0] = 0;
+    if (was[last] == 0) now[last] = 0;
   });
 }
 

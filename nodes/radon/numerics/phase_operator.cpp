@@ -106,7 +106,7 @@ NormalEquations::NormalEquations(std::span<const double> shape, std::size_t slop
 
 void NormalEquations::multiply(const LaneSpectra& x, LaneSpectra& y) const {
   parallel_for_rows(x.blocks(), x.signals(), [&](std::size_t begin, std::size_t end) {
-    const Scratch scratch(x.signals());
+    const RowBuffer scratch(x.signals());
     for (std::size_t block = begin; block < end; ++block) {
       multiply_toeplitz(shape_, matrix_.row(block), x.row(block), y.row(block), scratch.rows());
     }
@@ -115,7 +115,7 @@ void NormalEquations::multiply(const LaneSpectra& x, LaneSpectra& y) const {
 
 void NormalEquations::solve(const LaneSpectra& b, float weight, LaneSpectra& x) const {
   parallel_for_rows(x.blocks(), x.signals(), [&](std::size_t begin, std::size_t end) {
-    const Scratch scratch(x.signals());
+    const RowBuffer scratch(x.signals());
     for (std::size_t block = begin; block < end; ++block) {
       solve_toeplitz(shape_, inverse_.row(block), b.row(block), weight, x.row(block),
                      scratch.rows());

@@ -101,21 +101,6 @@ double reference_for(std::span<const double> offsets, const RadonSettings& setti
 
 }  // namespace
 
-RadonCut::RadonCut(std::vector<std::array<double, 2>> picks) : picks_(std::move(picks)) {
-  const auto falls = [](const auto& a, const auto& b) { return !(a[0] < b[0]); };
-  demand(!picks_.empty() && std::ranges::adjacent_find(picks_, falls) == picks_.end(),
-         "a cut needs one pick or more, by rising time");
-}
-
-double RadonCut::at(double time) const {
-  const auto next = std::ranges::upper_bound(picks_, time, {}, [](auto pick) { return pick[0]; });
-  if (next == picks_.begin()) return picks_.front()[1];
-  if (next == picks_.end()) return picks_.back()[1];
-  const auto [early, early_cut] = *(next - 1);
-  const auto [late, late_cut] = *next;
-  return std::lerp(early_cut, late_cut, (time - early) / (late - early));
-}
-
 std::span<const double> RadonModel::slopes() const { return model_->slopes; }
 
 std::size_t RadonModel::iterations() const { return model_->setup.iterations; }
@@ -207,11 +192,14 @@ void Radon::multiples(const RadonModel& model, const RadonGather& gather, const 
   check_traces(gather.traces, gather.offsets, solved.setup);
   check_traces(multiples, gather.offsets, solved.setup);
   check_keeps_amplitudes(solved.setup);
+  const auto falls = [](const auto& a, const auto& b) { return !(a[0] < b[0]); };
+  demand(!cut.picks.empty() && std::ranges::adjacent_find(cut.picks, falls) == cut.picks.end(),
+         "a cut needs one pick or more, by rising time");
   std::vector<double> live_offsets;
   for (const std::size_t i : radon::live_rows(gather.traces))
     live_offsets.push_back(gather.offsets[i]);
   const FlushDenormals flush;
-  solved.beyond(cut, live_offsets)->predict(gather.offsets, multiples);
+  solved.beyond(PiecewiseLinear(cut.picks), live_offsets)->predict(gather.offsets, multiples);
   radon::copy_mutes(gather.traces, multiples);
 }
 

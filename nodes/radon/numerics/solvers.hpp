@@ -17,8 +17,8 @@ std::vector<float> local_thresholds(std::span<const float> peaks, double dt, dou
 /// places first.
 float threshold_level(std::size_t iteration, std::size_t iterations);
 
-/// Forward-backward splitting from the model in `x`, or FISTA if `accelerated`. `descend(iteration)`
-/// takes a gradient step from the model in `x`, and shrinks it.
+/// Forward-backward splitting from the model in `x`, or FISTA if `accelerated`.
+/// `descend(iteration)` takes a gradient step from the model in `x`, and shrinks it.
 void forward_backward(std::span<float> x, std::size_t iterations, bool accelerated,
                       const std::function<void(std::size_t)>& descend);
 

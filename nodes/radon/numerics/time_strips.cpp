@@ -16,7 +16,7 @@ std::size_t TimeStrips::time_of(std::size_t row) const {
 
 void TimeStrips::for_each(const std::function<void(const Strip&, std::size_t)>& visit) const {
   parallel_for_rows(count_, times(), [&](std::size_t begin, std::size_t end) {
-    const Scratch scratch(times());
+    const RowBuffer scratch(times());
     for (std::size_t i = begin; i < end; ++i) visit({fft_, block_floats_, scratch.rows()}, i);
   });
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "gatherflow/methods/radon.hpp"
+#include "numerics/piecewise_linear.hpp"
 
 namespace gatherflow::radon {
 
@@ -50,7 +51,7 @@ class Model {
   virtual void write(Panel<float> model) const = 0;
   virtual void predict(std::span<const double> offsets, Panel<float> traces) const = 0;
   /// The part that lies beyond the cut, as far as these offsets can tell.
-  virtual std::unique_ptr<const Model> beyond(const RadonCut& cut,
+  virtual std::unique_ptr<const Model> beyond(const PiecewiseLinear& cut,
                                               std::span<const double> offsets) const = 0;
 
   Setup setup;
