@@ -1,0 +1,57 @@
+#include <fmt/format.h>
+
+#include "deconvolve/stack_spectra.hpp"
+#include "gatherflow/registry.hpp"
+
+namespace gatherflow {
+namespace {
+
+class EstimateQ final : public Map {
+ public:
+  explicit EstimateQ(Plan& plan)
+      : spectra_(plan),
+        tops_(plan["layers"].numbers()),
+        file_(plan.file(plan["path"].text(), bytes_of("time,q\n"))) {}
+
+  void process(Step& step) const override {
+    spectra_.add(step);
+    step.emit(step.input());
+  }
+
+  void finish(Finish& finish) const override {
+    for (const QLayer& layer :
+         deconvolution::estimate_layers(spectra_.total(finish), tops_, finish)) {
+      finish.write(file_, bytes_of(fmt::format("{:g},{:.1f}\n", layer.time, layer.q)));
+      finish.total(tops_.size() > 1 ? fmt::format("Q from {:g} s", layer.time) : "Q", layer.q);
+    }
+  }
+
+ private:
+  deconvolution::StreamSpectra spectra_;
+  std::vector<double> tops_;
+  Output file_;
+};
+
+NodeType declare_estimate_q() {
+  return {.name = "estimate_q",
+          .summary = "Estimates interval Q from spectral ratios",
+          .description =
+              "Sums the power spectra of all traces in windows of time, and fits the slope of the "
+              "log ratio of every two windows in a layer. A gain that changes only with time does "
+              "not disturb it. The reflectivity's colour must not change with time.",
+          .ports = {{"output", "the input, unchanged"}},
+          .parameters = deconvolution::StreamSpectra::parameters(
+              {required("path", types::output_file(),
+                        "A CSV file with the columns time and q, which `q_deconvolve` reads."),
+               defaulted("layers", types::list(types::seconds()).ascending(), List{Value(0.0)},
+                         "The time of each layer's top. A layer needs several windows.")}),
+          .example = "path = \"q.csv\"\nlayers = [0.0, 1.5]\n",
+          .passes_through = true,
+          .make = construct<EstimateQ>};
+}
+
+}  // namespace
+
+GATHERFLOW_NODE(declare_estimate_q);
+
+}  // namespace gatherflow

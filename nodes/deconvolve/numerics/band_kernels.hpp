@@ -1,0 +1,39 @@
+// Products with a PulseMatrix, and banded normal equations on some of its columns.
+// Vectors of rows have `padded_rows()` values and are aligned.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "deconvolve/numerics/pulse_matrix.hpp"
+
+namespace gatherflow::deconvolution {
+
+/// The lower half of a symmetric matrix. Column j holds `heights[j]` values from the diagonal down,
+/// and then zeros.
+struct BandMatrix {
+  float* column(std::size_t j) { return values.data() + j * stride; }
+  const float* column(std::size_t j) const { return values.data() + j * stride; }
+
+  std::vector<std::uint32_t> heights;
+  std::size_t stride = 0;
+  AlignedVector<float> values;
+};
+
+/// out = Gᵀ·rows.
+void correlate_columns(const PulseMatrix& matrix, const float* rows, float* out);
+
+/// rows -= Σ amplitudes[k] · column chosen[k].
+void subtract_columns(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
+                      const float* amplitudes, float* rows);
+
+/// gram = Gᵀ·diag(weights)·G on the chosen columns, which are in rising order.
+void weighted_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
+                   const float* weights, BandMatrix& gram);
+
+/// Solves a positive definite system for two right-hand sides in place, and destroys the matrix.
+void solve_band(BandMatrix& matrix, float* first, float* second);
+
+}  // namespace gatherflow::deconvolution

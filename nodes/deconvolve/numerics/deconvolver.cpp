@@ -1,0 +1,159 @@
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <stdexcept>
+
+#include "deconvolve/numerics/irrls.hpp"
+#include "deconvolve/numerics/noise_level.hpp"
+#include "gatherflow/methods/deconvolve.hpp"
+#include "numerics/flush_denormals.hpp"
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow {
+namespace {
+
+using deconvolution::Irrls;
+using deconvolution::LiveRange;
+using deconvolution::MisfitBound;
+
+// Estimates of ‖noise‖₂/‖trace‖₂.
+constexpr double least_estimate = 0.01;
+constexpr double most_estimate = 0.9;
+constexpr double blind_estimate = 0.1;  // for a trace too short to tell
+
+// Thresholds on the gradient, in standard deviations of what noise alone gives it.
+constexpr double natural_threshold = 1.5;
+constexpr double least_threshold_if_given = 0.02;
+constexpr double least_threshold_if_estimated = 0.25;
+
+constexpr double spiky_slack = 0.15;
+constexpr double estimate_slack = 0.3;
+
+const DeconvolutionOptions& checked(const DeconvolutionOptions& options) {
+  if (options.misfit && !(*options.misfit > 0 && *options.misfit < 1)) {
+    throw std::invalid_argument("the misfit must lie between 0 and 1");
+  }
+  if (!(options.initial_lambda.value_or(1) > 0)) throw std::invalid_argument("λ must be positive");
+  if (!(options.alpha >= 0 && options.alpha <= 1)) {
+    throw std::invalid_argument("α must be from 0 to 1");
+  }
+  return options;
+}
+
+}  // namespace
+
+struct Deconvolver::Parts {
+  Parts(const AbsorbedWavelet& wavelet, std::span<const double> loss,
+        const DeconvolutionOptions& chosen)
+      : options(checked(chosen)), matrix(wavelet, loss, options.balance) {
+    if (!options.misfit) estimator.emplace(matrix);
+  }
+
+  double gaussian_energy(std::span<const float> trace, LiveRange live) const {
+    const double total = energy(trace);
+    const auto found = estimator ? estimator->unexplained_energy(trace, live) : std::nullopt;
+    return std::clamp(found.value_or(total * blind_estimate * blind_estimate),
+                      total * least_estimate * least_estimate,
+                      total * most_estimate * most_estimate);
+  }
+
+  // ‖noise‖₁: the outliers that a first fit has left, and the Gaussian noise in the rest.
+  double spiky_size(std::span<const float> trace, std::span<const float> residual,
+                    LiveRange live) const {
+    std::vector<float> rest(live.size());
+    std::ranges::transform(residual.subspan(live.begin, live.size()), rest.begin(),
+                           [](float value) { return std::abs(value); });
+    const float outlier = 6 * deconvolution::quantile(rest, 0.5);  // 4 standard deviations
+    rest.assign(trace.begin(), trace.end());
+    double spikes = 0;
+    double background = 0;
+    for (std::size_t i = 0; i < rest.size(); ++i) {
+      (std::abs(residual[i]) > outlier ? spikes : background) += std::abs(residual[i]);
+      if (std::abs(residual[i]) > outlier) rest[i] -= residual[i];
+    }
+    const double gaussian =
+        std::sqrt(2 / std::numbers::pi * gaussian_energy(rest, live) * live.size());
+    return spikes + std::min(background, gaussian);
+  }
+
+  Irrls::Ending iterate(Irrls& solver, std::span<const float> trace, LiveRange live,
+                        DeconvolutionResult& result) const {
+    const double penalty = std::max(1 - options.alpha, 0.1);
+    const double least = options.misfit ? least_threshold_if_given : least_threshold_if_estimated;
+    const double given = options.misfit.value_or(0);
+    MisfitBound bound;
+    std::optional<double> lambda = options.initial_lambda;
+    if (options.noise == NoiseKind::gaussian) {
+      bound.delta = given > 0 ? given * given * solver.trace_size() : gaussian_energy(trace, live);
+      bound.slack = given > 0 ? 0 : estimate_slack;
+      const double deviation = std::sqrt(bound.delta / static_cast<double>(live.size()));
+      bound.natural_lambda = penalty / (natural_threshold * deviation * matrix.typical_norm);
+      result.target = std::sqrt(bound.delta / solver.trace_size());
+    } else {
+      // An event is worth its spike once λ·‖pulse‖₁ > 1, and ‖pulse‖₁ is at least 2·‖pulse‖₂.
+      bound = {given * solver.trace_size(), spiky_slack, 1.25 * penalty / matrix.weak_norm};
+      if (given == 0) {
+        bound.delta = solver.trace_size();
+        solver.run(LambdaRule::fixed, bound, bound.natural_lambda, least, result);
+        bound.delta = std::max(spiky_size(trace, solver.residual(), live), 1e-9);
+      }
+      result.target = bound.delta / solver.trace_size();
+    }
+    return solver.run(options.lambda_rule, bound, lambda.value_or(bound.natural_lambda), least,
+                      result);
+  }
+
+  DeconvolutionOptions options;
+  deconvolution::PulseMatrix matrix;
+  std::optional<deconvolution::NoiseEstimator> estimator;
+};
+
+Deconvolver::Deconvolver(const AbsorbedWavelet& wavelet, std::span<const double> loss,
+                         const DeconvolutionOptions& options)
+    : parts_(std::make_shared<Parts>(wavelet, loss, options)) {}
+
+std::size_t Deconvolver::bytes() const {
+  return parts_->matrix.bytes() + (parts_->estimator ? parts_->estimator->bytes() : 0);
+}
+
+DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<float> reflectivity,
+                                       std::span<float> fit) const {
+  const deconvolution::PulseMatrix& matrix = parts_->matrix;
+  const std::size_t size = matrix.size();
+  if (trace.size() != size || reflectivity.size() != size || fit.size() != size) {
+    throw std::invalid_argument("the trace and its results must have the planned length");
+  }
+  if (!std::isfinite(energy(trace))) throw std::invalid_argument("the trace must be finite");
+  const FlushDenormals flush;
+  std::ranges::fill(reflectivity, 0.0F);
+  std::ranges::fill(fit, 0.0F);
+  DeconvolutionResult result;
+  const float peak = max_abs(trace);
+  if (!std::isnormal(peak)) return result;
+  if (matrix.typical_norm == 0) return {.converged = false, .misfit = 1};
+
+  AlignedVector<float> scaled(matrix.padded_rows());
+  std::ranges::transform(trace, scaled.begin(), [peak](float value) { return value / peak; });
+  const LiveRange live(scaled);
+  Irrls solver(matrix, parts_->options, scaled, live);
+  const Irrls::Ending ending = parts_->iterate(solver, scaled, live, result);
+  // An estimate that is out of reach was too low, and the limit on λ has put it right.
+  result.converged = ending == Irrls::Ending::bound_met ||
+                     (ending == Irrls::Ending::bound_out_of_reach && !parts_->options.misfit);
+  if (parts_->options.refit) solver.refit();
+  result.misfit = solver.relative_misfit();
+
+  const auto restored = [peak](double value) {
+    constexpr double largest = std::numeric_limits<float>::max();
+    return static_cast<float>(std::clamp(value * peak, -largest, largest));
+  };
+  for (std::size_t k = 0; k < solver.support().size(); ++k) {
+    const std::size_t j = solver.support()[k];
+    reflectivity[j] = restored(double{solver.amplitudes()[k]} * matrix.gains[j]);
+  }
+  const std::span<const float> residual = solver.residual();
+  for (std::size_t i = live.begin; i < live.end; ++i) fit[i] = restored(scaled[i] - residual[i]);
+  return result;
+}
+
+}  // namespace gatherflow

@@ -1,0 +1,100 @@
+// Iteratively reweighted and refined least squares on one trace:
+//
+//     r ← α·r + P·(y - α·G·r),   P = λ·(λ·GᵀΦₘG + Φᵣ)⁻¹·GᵀΦₘ,
+//     Φₘ = diag |y - G·r|^(p-2),  Φᵣ = diag 1/|r|.
+//
+// It is computed as the increment (GᵀΦₘG + θ·Φᵣ/λ)⁻¹·(GᵀΦₘ(y - G·r) - (1 - α)·sign(r)/λ), so that
+// rounding in the matrix cannot move the fixed point, and single precision is enough. θ = 1 is the
+// paper's step. A smaller θ is a longer one, towards Newton's, with the same fixed point.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "deconvolve/numerics/band_kernels.hpp"
+#include "deconvolve/numerics/lambda_rules.hpp"
+#include "deconvolve/numerics/live_range.hpp"
+
+namespace gatherflow::deconvolution {
+
+class Irrls {
+ public:
+  enum class Ending : std::uint8_t {
+    bound_met,
+    bound_out_of_reach,  ///< what is left of the trace lies outside the wavelet's band
+    out_of_iterations
+  };
+
+  /// Starts from r = 0. The trace has `padded_rows()` values and peaks at 1.
+  Irrls(const PulseMatrix& matrix, const DeconvolutionOptions& options,
+        std::span<const float> trace, LiveRange live);
+
+  /// Iterates on from the present r, and logs each iteration in `result`.
+  /// λ stays below where its threshold would be `least_threshold` standard deviations of noise.
+  Ending run(LambdaRule rule, const MisfitBound& bound, double lambda, double least_threshold,
+             DeconvolutionResult& result);
+  /// Fits the amplitudes on the present support, without the penalty.
+  void refit();
+
+  std::span<const std::uint32_t> support() const { return support_; }
+  std::span<const float> amplitudes() const { return amplitudes_; }
+  std::span<const float> residual() const { return residual_; }
+  /// ‖y‖ₚᵖ.
+  double trace_size() const { return trace_size_; }
+  /// ‖y - G·r‖ₚ/‖y‖ₚ.
+  double relative_misfit() const;
+
+ private:
+  struct Candidate {
+    std::uint32_t column;
+    float excess;
+  };
+
+  bool spiky() const { return options_.noise == NoiseKind::spiky; }
+  double misfit() const;
+  double objective(std::span<const float> amplitudes, std::span<const float> residual) const;
+
+  bool narrow_corner();
+  double reweight();
+  void find_candidates();
+  void admit_candidates();
+  void solve_normal_equations();
+  double next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit_is_valid) const;
+  double newton_for_gaussian_noise(const MisfitBound& bound) const;
+  void try_step(float length);
+  double take_step();
+  void drop_zeros();
+
+  const PulseMatrix& matrix_;
+  const DeconvolutionOptions& options_;
+  std::span<const float> trace_;
+  LiveRange live_;
+  double trace_size_ = 0;
+
+  double lambda_ = 1;
+  double penalty_;  // 1 - α
+  float theta_;
+  // For spiky noise, residuals below the corner count as Gaussian, which keeps Φₘ finite.
+  float corner_ = 0;
+  float least_corner_ = 0;
+
+  // By row.
+  AlignedVector<float> weights_;
+  AlignedVector<float> residual_;
+  AlignedVector<float> work_;
+  // By column: GᵀΦₘ(y - G·r).
+  std::vector<float> gradient_;
+  std::vector<Candidate> candidates_;
+  // By member of the support.
+  std::vector<std::uint32_t> support_;
+  std::vector<float> amplitudes_;
+  std::vector<float> signs_;
+  std::vector<float> damping_;
+  std::vector<float> fitting_step_;
+  std::vector<float> shrinking_step_;
+  std::vector<float> trial_;
+  BandMatrix gram_;
+};
+
+}  // namespace gatherflow::deconvolution

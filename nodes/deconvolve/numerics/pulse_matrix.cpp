@@ -1,0 +1,74 @@
+#include "deconvolve/numerics/pulse_matrix.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow::deconvolution {
+namespace {
+
+std::vector<std::uint32_t> find_overlaps(const std::vector<PulseMatrix::Column>& columns) {
+  std::vector<std::uint32_t> earliest(columns.size());
+  std::uint32_t row = UINT32_MAX;
+  for (std::size_t j = columns.size(); j-- > 0;)
+    earliest[j] = row = std::min(row, columns[j].begin);
+  // The ends never fall, so that the factors of a Gram matrix fit within its band.
+  std::vector<std::uint32_t> ends(columns.size());
+  std::uint32_t end = 0;
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    while (end < columns.size() && (end <= j || earliest[end] < columns[j].end)) ++end;
+    ends[j] = end;
+  }
+  return ends;
+}
+
+}  // namespace
+
+float quantile(std::vector<float> values, double share) {
+  if (values.empty()) return 0;
+  const auto at = values.begin() + static_cast<std::ptrdiff_t>(share * (values.size() - 1));
+  std::ranges::nth_element(values, at);
+  return *at;
+}
+
+PulseMatrix::PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double> loss,
+                         bool balance) {
+  wavelet.for_each_column(loss, [&](std::size_t, std::size_t first, std::span<const float> pulse) {
+    const std::size_t begin = first - first % row_block;
+    const std::size_t end = whole_blocks(first + pulse.size());
+    columns.push_back(
+        {values.size(), static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(end)});
+    values.resize(values.size() + end - begin);
+    std::ranges::copy(pulse, values.end() - static_cast<std::ptrdiff_t>(end - first));
+    const auto peak = std::ranges::max_element(pulse, {}, [](float x) { return std::abs(x); });
+    peak_rows.push_back(first + (peak - pulse.begin()));
+    norms.push_back(static_cast<float>(std::sqrt(energy(pulse))));
+  });
+  values.shrink_to_fit();
+  overlap_end = find_overlaps(columns);
+  typical_length = values.size() / size();
+
+  // Pulses that are all but gone, or that the end of the trace cuts off, are not blown up.
+  constexpr float most_balancing = 1000;
+  const float peak = max_abs(values);
+  const float strongest = std::ranges::max(norms);
+  float level = strongest;
+  gains.resize(size());
+  for (std::size_t j = 0; j < size() && std::isnormal(peak); ++j) {
+    if (columns[j].end < size()) level = std::max(norms[j], strongest / most_balancing);
+    gains[j] = (balance ? strongest / level : 1) / peak;
+    const std::span<float> pulse(values.data() + columns[j].offset, column(j).size());
+    scale(pulse, gains[j], pulse);
+    norms[j] *= gains[j];
+  }
+  const float least = std::ranges::max(norms) / most_balancing;
+  typical_norm = std::max(least, quantile(norms, 0.5));
+  weak_norm = std::max(least, quantile(norms, 0.1));
+}
+
+std::size_t PulseMatrix::bytes() const {
+  return values.size() * sizeof(float) + size() * (sizeof(Column) + 4 * sizeof(float));
+}
+
+}  // namespace gatherflow::deconvolution

@@ -1,0 +1,165 @@
+#include "deconvolve/q_model.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.hpp"
+#include "deconvolve/stack_spectra.hpp"
+#include "formats/table.hpp"
+#include "formats/text_file.hpp"
+
+namespace gatherflow::deconvolution {
+
+Type QModel::type() {
+  const Type q = types::real().above(0);
+  return types::either(
+      {q, types::list(types::tuple({types::seconds(), q})).ascending(), types::one_of({"none"}),
+       types::input_file(),
+       types::table({required("estimate", types::input_file(),
+                              "A stack to estimate one Q from, as `estimate_q` does.")})});
+}
+
+std::string QModel::forms() {
+  return "A number; `[[time, q], ...]`, the interval Q from each time down; a CSV file with the "
+         "columns time, q and optionally cdp; a seismic file of interval Q; `{ estimate = FILE }`; "
+         "or \"none\".";
+}
+
+QModel::QModel(Plan& plan) : time_(plan.input().time) {
+  plan.require_traces();
+  const Value& q = plan["q"];
+  if (q.is_text() && q.text() != "none") {
+    path_ = q.text();
+    is_text_file(path_) ? read_table() : open_section();
+    return;
+  }
+  std::vector<QLayer>& layers = layers_by_cdp_[0];
+  if (q.is_number()) layers = {{0, q.number()}};
+  if (q.is_table()) layers = estimate_layers(file_spectra(q["estimate"].text()), {0}, plan.notes());
+  if (q.is_list()) {
+    for (const auto& [time, value] : q.pairs()) layers.push_back({time, value});
+  }
+}
+
+void QModel::read_table() {
+  const std::array<Column, 3> columns = {{{"time", {"t", "twt"}, Column::Quantity::time},
+                                          {"q"},
+                                          {"cdp", {"cmp"}, Column::Quantity::plain, false}}};
+  const NumberTable table = NumberTable::read(path_, columns);
+  table.require_seconds("time", time_.end());
+  for (std::size_t row = 0; row < table.row_count(); ++row) {
+    const QLayer layer{table["time"][row], table["q"][row]};
+    if (layer.q <= 0) table.refuse(row, fmt::format("Q must be positive, not {:g}", layer.q));
+    std::vector<QLayer>& layers = layers_by_cdp_[table.has("cdp") ? table["cdp"][row] : 0];
+    const auto place = std::ranges::lower_bound(layers, layer.time, {}, &QLayer::time);
+    if (place != layers.end() && place->time == layer.time) {
+      table.refuse(row, fmt::format("Q is given twice for {:g} s at one place", layer.time));
+    }
+    layers.insert(place, layer);
+  }
+}
+
+// Traces are matched by the first headers that tell the section's traces apart.
+void QModel::open_section() {
+  section_.emplace(path_);
+  if (std::abs(section_->time().dt / time_.dt - 1) > 1e-6) {
+    throw DataError(fmt::format(
+        "{}: the Q section does not match the data: its sample interval is {:g} s, not {:g} s",
+        path_, section_->time().dt, time_.dt));
+  }
+  section_layers(0, std::nullopt);
+  if (section_->trace_count() == 1) return;
+  const std::array<std::vector<Key>, 3> choices = {
+      {{keys::iline, keys::xline}, {keys::cdp}, {keys::tracl}}};
+  for (const std::vector<Key>& choice : choices) {
+    section_keys_ = choice;
+    section_index_.clear();
+    // Most wrong choices show in the first two traces, which spares a pass over a volume.
+    if (address_of(section_->header(0)) == address_of(section_->header(1))) continue;
+    for (std::uint64_t i = 0; i < section_->trace_count(); ++i) {
+      section_index_.emplace_back(address_of(section_->header(i)), i);
+    }
+    std::ranges::sort(section_index_);
+    const auto address = [](const auto& entry) { return entry.first; };
+    if (std::ranges::adjacent_find(section_index_, {}, address) == section_index_.end()) return;
+  }
+  throw DataError(path_ +
+                  ": the Q section cannot be matched to the data: its traces must differ in iline "
+                  "and xline, in cdp or in tracl");
+}
+
+QModel::Address QModel::address_of(const TraceHeader& header) const {
+  return {header.raw(section_keys_.front()), header.raw(section_keys_.back())};
+}
+
+std::vector<QLayer> QModel::section_layers(std::uint64_t index,
+                                           std::optional<double> start_time) const {
+  const Gather trace = section_->read(index, 1);
+  const TimeAxis have{trace.sample_count(), time_.dt, trace.header(0).start_time()};
+  const TimeAxis need{time_.samples, time_.dt, start_time.value_or(have.start)};
+  if (have.start > need.start + time_.dt / 2 || have.end() < need.end() - time_.dt / 2) {
+    throw DataError(fmt::format(
+        "{}: trace {}: the Q section does not match the data: its {} samples run from {:g} to {:g} "
+        "s, and the data's {} from {:g} to {:g} s",
+        path_, index + 1, have.samples, have.start, have.end(), need.samples, need.start,
+        need.end()));
+  }
+  std::vector<QLayer> layers;
+  for (std::size_t i = 0; i < have.samples; ++i) {
+    const QLayer layer{have.start + have.dt * static_cast<double>(i), trace.trace(0)[i]};
+    if (layer.q <= 0) {
+      throw DataError(fmt::format("{}: trace {}: Q must be positive, but it is {:g} at {:g} s",
+                                  path_, index + 1, layer.q, layer.time));
+    }
+    layers.push_back(layer);
+  }
+  return layers;
+}
+
+QModel::Place QModel::place_of(const TraceHeader& header) const {
+  if (!section_) {
+    return {header.start_time(), std::clamp(header.get(keys::cdp), layers_by_cdp_.begin()->first,
+                                            layers_by_cdp_.rbegin()->first)};
+  }
+  if (section_keys_.empty()) return {header.start_time(), 0};
+  const Address address = address_of(header);
+  const auto found = std::ranges::lower_bound(section_index_, std::pair(address, std::uint64_t{0}));
+  if (found == section_index_.end() || found->first != address) {
+    std::vector<std::string> parts;
+    for (const Key key : section_keys_) {
+      parts.push_back(fmt::format("{} {}", key.name, header.raw(key)));
+    }
+    throw DataError(fmt::format("{}: the Q section does not match the data: none of its {} has {}",
+                                path_, counted(section_->trace_count(), "trace"),
+                                join(parts, ", ")));
+  }
+  return {header.start_time(), static_cast<double>(found->second)};
+}
+
+std::vector<double> QModel::loss_at(const Place& place) const {
+  const auto loss_of = [&](const std::vector<QLayer>& layers) {
+    return absorption_loss(layers, place.start_time, time_.dt, time_.samples);
+  };
+  if (section_) {
+    return loss_of(section_layers(static_cast<std::uint64_t>(place.position), place.start_time));
+  }
+  const auto after = layers_by_cdp_.lower_bound(place.position);
+  std::vector<double> loss = loss_of(after->second);
+  if (after->first == place.position) return loss;
+  // The loss, and so 1/Q, is linear between two places.
+  const auto before = std::prev(after);
+  const double share = (place.position - before->first) / (after->first - before->first);
+  std::ranges::transform(loss_of(before->second), loss, loss.begin(),
+                         [share](double a, double b) { return std::lerp(a, b, share); });
+  return loss;
+}
+
+std::vector<QLayer> QModel::typical_layers() const {
+  if (section_) return section_layers(section_->trace_count() / 2, std::nullopt);
+  return std::next(layers_by_cdp_.begin(), static_cast<std::ptrdiff_t>(layers_by_cdp_.size() / 2))
+      ->second;
+}
+
+}  // namespace gatherflow::deconvolution

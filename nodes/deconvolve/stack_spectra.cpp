@@ -1,0 +1,150 @@
+#include "deconvolve/stack_spectra.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/seismic_file.hpp"
+
+namespace gatherflow::deconvolution {
+namespace {
+
+constexpr std::size_t fewest_window_samples = 8;
+
+// A shorter window blurs the spectra, which hides some of the absorption.
+std::size_t default_window_samples(double duration, double dt) {
+  constexpr double preferred = 0.4;  // seconds
+  return std::max<std::size_t>(fewest_window_samples,
+                               std::lround(std::min(preferred, duration / 3) / dt));
+}
+
+std::array<double, 2> analysed_times(Plan& plan) {
+  plan.require_traces();
+  if (plan["time"].present()) return plan["time"].pair();
+  return {-HUGE_VAL, HUGE_VAL};
+}
+
+WindowSpectra planned_spectra(Plan& plan, const std::array<double, 2>& times) {
+  const TimeAxis& axis = plan.input().time;
+  const double first = std::max(times[0], axis.start);
+  const double duration = std::min(times[1], axis.end()) - first + axis.dt;
+  if (duration < fewest_window_samples * axis.dt) {
+    plan.refuse("time", fmt::format("a spectrum needs {} samples or more of the traces, which run "
+                                    "from {:g} to {:g} s",
+                                    fewest_window_samples, axis.start, axis.end()));
+  }
+  if (!plan["window"].present()) {
+    // All of a time range that was chosen may be needed to resolve the wavelet.
+    const double usable = plan["time"].present() ? 2 * duration : duration;
+    return {default_window_samples(usable, axis.dt), axis.dt, first};
+  }
+  const double window = plan["window"].number();
+  if (window < fewest_window_samples * axis.dt || window > duration * (1 + 1e-9)) {
+    plan.refuse("window", fmt::format("`window` must be from {:g} to {:g} s for these traces",
+                                      fewest_window_samples * axis.dt, duration));
+  }
+  return {static_cast<std::size_t>(std::lround(window / axis.dt)), axis.dt, first};
+}
+
+void add_gather(WindowSpectra& spectra, const Gather& gather, const std::array<double, 2>& times) {
+  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+    if (gather.is_dead(i)) continue;
+    const double start = gather.header(i).start_time();
+    const auto sample_at = [&](double time) {
+      return static_cast<std::size_t>(
+          std::clamp<double>(std::round((time - start) / gather.dt()), 0, gather.sample_count()));
+    };
+    const std::size_t begin = sample_at(times[0]);
+    spectra.add_trace(gather.trace(i).subspan(begin, sample_at(times[1] + gather.dt()) - begin),
+                      start + gather.dt() * static_cast<double>(begin));
+  }
+}
+
+void require_windows(const WindowSpectra& spectra, const std::string& source) {
+  if (!spectra.windows().empty()) return;
+  throw DataError(
+      fmt::format("no trace of {} is live for a whole window of {:g} s, so there is no spectrum to "
+                  "estimate from",
+                  source, spectra.dt() * static_cast<double>(spectra.window_samples())));
+}
+
+}  // namespace
+
+std::vector<Parameter> StreamSpectra::parameters(std::vector<Parameter> first) {
+  first.push_back(optional("time", types::range(types::seconds()),
+                           "The part of the traces to analyse. By default all of it."));
+  first.push_back(optional("window", types::seconds().above(0),
+                           "The length of the windows whose spectra are taken. By default 0.4 s, "
+                           "or less for short traces."));
+  return first;
+}
+
+StreamSpectra::StreamSpectra(Plan& plan)
+    : times_(analysed_times(plan)), empty_(planned_spectra(plan, times_)), spool_(plan.spool()) {}
+
+void StreamSpectra::add(Step& step) const {
+  WindowSpectra spectra = empty_;
+  add_gather(spectra, step.input(), times_);
+  RecordWriter record;
+  for (const auto& [window, power] : spectra.windows()) {
+    record.put(window);
+    record.put_array(std::vector<float>(power.begin(), power.end()));
+  }
+  if (!record.bytes().empty()) step.write(spool_, record.bytes());
+}
+
+WindowSpectra StreamSpectra::total(Finish& finish) const {
+  WindowSpectra spectra = empty_;
+  finish.read(spool_, [&](RecordReader record) {
+    while (!record.empty()) {
+      const auto window = record.take<std::int64_t>();
+      const auto power = record.take_array<float>();
+      spectra.add_window(window, std::vector<double>(power.begin(), power.end()));
+    }
+  });
+  require_windows(spectra, "the input");
+  return spectra;
+}
+
+WindowSpectra file_spectra(const std::string& path) {
+  constexpr std::uint64_t most_traces = 512;
+  const SeismicFile file(path);
+  const TimeAxis& axis = file.time();
+  WindowSpectra spectra(default_window_samples(axis.dt * axis.samples, axis.dt), axis.dt,
+                        axis.start);
+  const std::uint64_t count = std::min(most_traces, file.trace_count());
+  for (std::uint64_t i = 0; i < count; ++i) {
+    add_gather(spectra, file.read(i * file.trace_count() / count, 1), {-HUGE_VAL, HUGE_VAL});
+  }
+  require_windows(spectra, path);
+  return spectra;
+}
+
+std::vector<QLayer> estimate_layers(const WindowSpectra& spectra, const std::vector<double>& tops,
+                                    Notes& notes) {
+  constexpr double least_q = 5;
+  constexpr double most_q = 10000;
+  std::vector<QLayer> layers;
+  for (std::size_t i = 0; i < tops.size(); ++i) {
+    const std::optional<double> q = estimate_q(spectra, i > 0 ? tops[i] : -HUGE_VAL,
+                                               i + 1 < tops.size() ? tops[i + 1] : HUGE_VAL);
+    layers.push_back({tops[i], std::clamp(q.value_or(most_q), least_q, most_q)});
+    if (q == layers.back().q) continue;
+    const char* cause = !q           ? "no two windows hold signal in one band"
+                        : q > most_q ? "high frequencies do not fade with time"
+                                     : "high frequencies fade faster than absorption can explain";
+    notes.warn(
+        fmt::format("from {:g} s down {}, so Q is set to {:g}", tops[i], cause, layers.back().q));
+  }
+  return layers;
+}
+
+Wavelet estimate_source(const WindowSpectra& spectra, std::span<const QLayer> layers,
+                        const Value& phase, double seconds) {
+  const bool minimum = phase.present() && phase.text() == "minimum";
+  return estimate_wavelet(spectra, layers, minimum ? WaveletPhase::minimum : WaveletPhase::zero,
+                          static_cast<std::size_t>(std::lround(seconds / spectra.dt())) + 1);
+}
+
+}  // namespace gatherflow::deconvolution

@@ -1,0 +1,137 @@
+#include "deconvolve/wavelet_parameter.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "deconvolve/stack_spectra.hpp"
+#include "formats/table.hpp"
+#include "formats/text_file.hpp"
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow::deconvolution {
+namespace {
+
+struct StoredWavelet {
+  std::vector<float> samples;
+  double dt = 0;
+  double start = 0;  // seconds
+};
+
+StoredWavelet read_wavelet_table(const std::string& path, double default_dt) {
+  const std::array<Column, 2> columns = {
+      {{"amplitude", {"wavelet", "value"}}, {"time", {"t"}, Column::Quantity::time, false}}};
+  const NumberTable table = NumberTable::read(path, columns);
+  StoredWavelet wavelet{{table["amplitude"].begin(), table["amplitude"].end()}, default_dt};
+  if (!table.has("time") || table.row_count() < 2) return wavelet;
+  const std::vector<double>& times = table["time"];
+  wavelet.start = times.front();
+  wavelet.dt = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
+  for (std::size_t row = 1; row < times.size(); ++row) {
+    if (!(std::abs(times[row] - times[row - 1] - wavelet.dt) < 0.1 * wavelet.dt)) {
+      table.refuse(row, "a wavelet's times must rise in equal steps");
+    }
+  }
+  constexpr double coarsest = 0.1;  // seconds
+  if (wavelet.dt >= coarsest && wavelet.dt > 8 * default_dt) {
+    table.refuse(1, fmt::format("samples {:g} s apart look like milliseconds; head the column "
+                                "\"time (ms)\"",
+                                wavelet.dt));
+  }
+  return wavelet;
+}
+
+StoredWavelet read_wavelet_trace(const std::string& path, Notes& notes) {
+  const SeismicFile file(path);
+  if (file.trace_count() > 1) {
+    notes.warn(fmt::format("{} has {} traces; the first is taken as the wavelet", path,
+                           file.trace_count()));
+  }
+  const Gather first = file.read(0, 1);
+  return {{first.trace(0).begin(), first.trace(0).end()}, first.dt(), first.header(0).start_time()};
+}
+
+bool is_symmetric(const std::vector<float>& samples) {
+  const std::vector<float> mirror(samples.rbegin(), samples.rend());
+  return samples.size() > 2 && dot(samples, mirror) > 0.9 * energy(samples);
+}
+
+Wavelet wavelet_from_file(Plan& plan, const Value& given, double dt) {
+  const std::string& path = given["file"].text();
+  const StoredWavelet stored =
+      is_text_file(path)
+          ? read_wavelet_table(path, given["dt"].present() ? given["dt"].number() : dt)
+          : read_wavelet_trace(path, plan.notes());
+  if (!std::isnormal(max_abs(stored.samples))) {
+    plan.refuse("wavelet", fmt::format("the wavelet in {} is all zeros, or is not finite", path));
+  }
+  const double duration = stored.dt * static_cast<double>(stored.samples.size() - 1);
+  const double zero = given["zero_time"].present() ? given["zero_time"].number() : -stored.start;
+  if (zero < -duration || zero > duration + stored.dt) {
+    plan.refuse("wavelet", fmt::format("time zero is {:g} s after the first sample of {}, which "
+                                       "lasts {:g} s; give a `zero_time` within it, in seconds",
+                                       zero, path, duration));
+  }
+  if (!given["zero_time"].present() && zero == 0 && is_symmetric(stored.samples)) {
+    plan.notes().warn(
+        fmt::format("the wavelet in {} looks zero-phase, but its time zero is its "
+                    "first sample; its middle is at `zero_time = {:g}`",
+                    path, duration / 2));
+  }
+  return resample_wavelet(stored.samples, stored.dt, zero, dt);
+}
+
+}  // namespace
+
+Type wavelet_type() {
+  return types::table(
+      {optional("ricker", types::hertz().above(0), "The peak frequency of a Ricker wavelet."),
+       optional("file", types::input_file(),
+                "A seismic file of one trace, a table with the columns time and amplitude, or one "
+                "number a line. It is resampled to the data's interval."),
+       optional("zero_time", types::seconds(),
+                "With `file`: how long after its first sample time zero comes. By default the "
+                "file's own times say."),
+       optional("dt", types::seconds().above(0),
+                "With `file`: the interval of a text file without times. By default the data's."),
+       optional("estimate", types::input_file(),
+                "A stack to estimate the wavelet from, as `estimate_wavelet` does."),
+       optional("phase", types::one_of({"zero", "minimum"}),
+                "With `estimate`: the wavelet's phase. By default zero.")});
+}
+
+Wavelet planned_wavelet(Plan& plan, const QModel& q) {
+  const Value& given = plan["wavelet"];
+  if (!given.present()) return {};
+  const auto has = [&](std::string_view field) { return given[field].present(); };
+  if (std::ranges::count_if(std::array{"ricker", "file", "estimate"}, has) != 1) {
+    plan.refuse("wavelet", "`wavelet` needs exactly one of `ricker`, `file` and `estimate`");
+  }
+  for (const auto& [field, owner] :
+       {std::pair{"zero_time", "file"}, {"dt", "file"}, {"phase", "estimate"}}) {
+    if (has(field) && !has(owner)) {
+      plan.refuse("wavelet", fmt::format("a wavelet's `{}` goes only with `{}`", field, owner));
+    }
+  }
+  const TimeAxis& time = plan.input().time;
+  if (has("file")) return wavelet_from_file(plan, given, time.dt);
+  if (has("estimate")) {
+    const WindowSpectra spectra = file_spectra(given["estimate"].text());
+    const Wavelet found =
+        estimate_source(spectra, q.typical_layers(), given["phase"], default_wavelet_length);
+    return resample_wavelet(found.samples, spectra.dt(),
+                            spectra.dt() * static_cast<double>(found.zero), time.dt);
+  }
+  const double hertz = given["ricker"].number();
+  plan.require_below_nyquist("wavelet", hertz);
+  constexpr double longest_period = 4096;  // samples
+  if (hertz * time.dt * longest_period < 1) {
+    plan.refuse("wavelet", fmt::format("a Ricker wavelet of {:g} Hz is too long; give at least "
+                                       "{:.3g} Hz",
+                                       hertz, 1 / (time.dt * longest_period)));
+  }
+  return ricker_wavelet(hertz, time.dt);
+}
+
+}  // namespace gatherflow::deconvolution
