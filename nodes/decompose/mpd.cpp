@@ -1,0 +1,313 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "decompose/atoms_file.hpp"
+#include "gatherflow/methods/decompose.hpp"
+#include "gatherflow/parallel.hpp"
+#include "gatherflow/registry.hpp"
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow {
+namespace {
+
+enum MpdPort : std::uint8_t {
+  reconstruction_port,
+  residual_port,
+  peak_port,
+  mean_port,
+  spectrum_port,
+  first_section_port
+};
+
+// "20hz", or "12_5hz", since a dot parts a node from its port.
+std::vector<std::string> section_ports(const Value& frequencies) {
+  std::vector<std::string> names;
+  if (!frequencies.present()) return names;
+  for (const double hertz : frequencies.numbers()) {
+    names.push_back(fmt::format("{:g}hz", hertz));
+    std::ranges::replace(names.back(), '.', '_');
+  }
+  return names;
+}
+
+// The time-frequency energy of one trace, by either method.
+struct TraceEnergy {
+  void amplitudes(std::span<const double> frequencies, Panel<float> rows) const {
+    spectrogram ? spectrogram->amplitudes(trace, frequencies, rows)
+                : atom_amplitudes(atoms, dt, frequencies, rows);
+  }
+
+  // An empty span is not wanted.
+  void attributes(std::span<float> peak, std::span<float> mean) const {
+    if (!spectrogram) {
+      if (!peak.empty()) atom_peak_frequency(atoms, dt, peak);
+      if (!mean.empty()) atom_mean_frequency(atoms, dt, mean);
+    } else if (!peak.empty() || !mean.empty()) {
+      std::vector<float> spare(trace.size());
+      spectrogram->peak_and_mean_frequency(trace, peak.empty() ? spare : peak,
+                                           mean.empty() ? spare : mean);
+    }
+  }
+
+  const std::optional<Spectrogram>& spectrogram;
+  double dt;
+  std::span<const float> trace;
+  std::vector<Atom> atoms = {};
+};
+
+class Mpd final : public Map {
+ public:
+  explicit Mpd(Plan& plan)
+      : options_{.kind = plan["atom"].text() == "gabor" ? AtomKind::gabor : AtomKind::morlet,
+                 .residual = plan["residual"].number(),
+                 .most_atoms = plan["atoms"].present() ? plan["atoms"].count() : 0} {
+    plan.require_traces();
+    plan["method"].text() == "stft" ? plan_stft(plan) : plan_pursuit(plan);
+    plan_sections(plan);
+    plan_spectrum(plan);
+    for (const MpdPort port : {peak_port, mean_port}) {
+      plan.output(port).quantity = "Frequency (Hz)";
+      plan.output(port).non_negative = true;
+    }
+  }
+
+  void process(Step& step) const override {
+    const Gather& input = step.input();
+    const std::size_t count = input.trace_count();
+    Work work{.traces = std::vector<TraceFigures>(count),
+              .rows = std::vector<std::string>(atoms_file_ ? count : 0),
+              .spectra = std::vector<Gather>(step.wants(spectrum_port) ? count : 0)};
+    step.charge(work.spectra.size() * spectrum_hertz_.size() * input.sample_count() *
+                sizeof(float));
+    work.ports.resize(first_section_port + section_hertz_.size());
+    for (std::size_t port = 0; port < work.ports.size(); ++port) {
+      if (port != spectrum_port && step.wants(port)) work.ports[port] = MutableGather::like(input);
+    }
+    parallel_for(count, [&](std::size_t i) { decompose(input, i, work); });
+
+    if (atoms_file_) atoms_file_->add(step, work.rows);
+    if (!spectrogram_) report(step, work.traces);
+    for (Gather& spectrum : work.spectra) step.emit(std::move(spectrum), spectrum_port);
+    for (std::size_t port = 0; port < work.ports.size(); ++port) {
+      if (auto& gather = work.ports[port]) step.emit(std::move(*gather), port);
+    }
+  }
+
+  void finish(Finish& finish) const override {
+    if (atoms_file_) atoms_file_->finish(finish);
+  }
+
+ private:
+  struct TraceFigures {
+    std::size_t atoms = 0;
+    double share_left = 0;
+  };
+
+  // What a gather's traces give. Whatever is not wanted is empty.
+  struct Work {
+    std::span<float> row(std::size_t port, std::size_t trace) {
+      auto& gather = ports[port];
+      return gather ? gather->trace(trace) : std::span<float>();
+    }
+
+    std::vector<std::optional<MutableGather>> ports = {};
+    std::vector<TraceFigures> traces;
+    std::vector<std::string> rows;
+    std::vector<Gather> spectra;
+  };
+
+  void plan_pursuit(Plan& plan) {
+    if (plan.given("window")) plan.refuse("window", "`window` goes only with `method = \"stft\"`");
+    if (plan["atoms_file"].present()) {
+      atoms_file_.emplace(plan, plan["atoms_file"].text(), options_.kind);
+    }
+  }
+
+  void plan_stft(Plan& plan) {
+    if (plan.wants(reconstruction_port) || plan.wants(residual_port) || plan.given("atoms_file")) {
+      plan.refuse("method",
+                  "a Fourier transform has no atoms, so no `reconstruction`, `residual` or "
+                  "`atoms_file`; take the port of a frequency, `spectrum`, `peak_frequency` or "
+                  "`mean_frequency`");
+    }
+    const double dt = plan.input().time.dt;
+    const double window = plan["window"].number();
+    constexpr double most_samples = 8192;
+    if (window < 4 * dt || window > most_samples * dt) {
+      plan.refuse("window", fmt::format("`window` must be from {:g} to {:g} s for these traces",
+                                        4 * dt, most_samples * dt));
+    }
+    spectrogram_.emplace(window, dt);
+  }
+
+  void plan_sections(Plan& plan) {
+    const std::vector<std::string> names = section_ports(plan["frequencies"]);
+    if (!names.empty()) section_hertz_ = plan["frequencies"].numbers();
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      const double hertz = section_hertz_[i];
+      plan.require_below_nyquist("frequencies", hertz);
+      if (std::ranges::count(names, names[i]) > 1) {
+        plan.refuse("frequencies", fmt::format("{:g} Hz is listed twice; list it once", hertz));
+      }
+      Stream& section = plan.output(first_section_port + i);
+      section.non_negative = true;
+      std::erase_if(section.attributes, [](const Member& old) { return old.name == "frequency"; });
+      section.attributes.push_back({"frequency", hertz});
+    }
+  }
+
+  void plan_spectrum(Plan& plan) {
+    if (plan.given("highest_frequency")) {
+      plan.require_below_nyquist("highest_frequency", plan["highest_frequency"].number());
+    }
+    const double highest = plan.given("highest_frequency") ? plan["highest_frequency"].number()
+                                                           : plan.input().time.nyquist();
+    const double step = plan.given("frequency_step") ? plan["frequency_step"].number()
+                                                     : std::ceil(highest / 500 - 1e-9);
+    constexpr double most_frequencies = 10000;
+    if (highest / step > most_frequencies) {
+      plan.refuse("frequency_step",
+                  fmt::format("the spectrum would have more than {:g} frequencies; give a "
+                              "`frequency_step` of {:g} Hz or more",
+                              most_frequencies, highest / most_frequencies));
+    }
+    for (std::size_t k = 0; k <= static_cast<std::size_t>(highest / step + 1e-6); ++k) {
+      spectrum_hertz_.push_back(step * static_cast<double>(k));
+    }
+    // The header holds whole numbers: hertz if they will do, else millihertz.
+    header_unit_ = step == std::round(step) ? 1 : 0.001;
+    Stream& spectrum = plan.output(spectrum_port);
+    spectrum.domain = "spectrum";
+    spectrum.trace_axis = TraceAxis{"Frequency", "Hz", keys::offset, header_unit_};
+    spectrum.non_negative = true;
+    spectrum.single_traces = false;
+    std::erase(spectrum.gather_keys, keys::offset);
+  }
+
+  void decompose(const Gather& input, std::size_t index, Work& work) const {
+    const std::span<const float> trace = input.trace(index);
+    std::vector<float> residual(trace.size());
+    const bool dead = input.is_dead(index);
+    TraceEnergy found{spectrogram_, input.dt(), dead ? residual : trace};
+    if (!spectrogram_) {
+      if (dead) {
+        std::ranges::copy(trace, residual.begin());
+      } else {
+        found.atoms = matching_pursuit(trace, input.dt(), residual, options_);
+        work.traces[index] = {found.atoms.size(), energy(residual) / energy(trace)};
+      }
+      if (const auto row = work.row(residual_port, index); !row.empty()) {
+        std::ranges::copy(residual, row.begin());
+      }
+      add_scaled(trace, -1, residual, work.row(reconstruction_port, index));
+    }
+    if (atoms_file_) {
+      work.rows[index] = atoms_file_->rows(found.atoms, input.header(index).start_time());
+    }
+    found.attributes(work.row(peak_port, index), work.row(mean_port, index));
+    fill_sections(found, index, work);
+    if (!work.spectra.empty()) work.spectra[index] = spectrum_of(found, input, index);
+  }
+
+  void fill_sections(const TraceEnergy& found, std::size_t index, Work& work) const {
+    std::vector<double> hertz;
+    std::vector<std::span<float>> targets;
+    for (std::size_t k = 0; k < section_hertz_.size(); ++k) {
+      if (!work.ports[first_section_port + k]) continue;
+      hertz.push_back(section_hertz_[k]);
+      targets.push_back(work.row(first_section_port + k, index));
+    }
+    if (hertz.empty()) return;
+    Matrix<float> rows(hertz.size(), found.trace.size());
+    found.amplitudes(hertz, rows.panel());
+    for (std::size_t k = 0; k < targets.size(); ++k) std::ranges::copy(rows[k], targets[k].begin());
+  }
+
+  Gather spectrum_of(const TraceEnergy& found, const Gather& input, std::size_t index) const {
+    auto spectrum =
+        MutableGather::uninitialized(spectrum_hertz_.size(), input.sample_count(), input.dt());
+    found.amplitudes(spectrum_hertz_, spectrum.samples());
+    for (std::size_t k = 0; k < spectrum_hertz_.size(); ++k) {
+      spectrum.header(k) = input.header(index);
+      spectrum.header(k).set(keys::offset, spectrum_hertz_[k] / header_unit_);
+    }
+    spectrum.attach({.origin = MutableGather::copy_of(input, std::array{index})});
+    return spectrum;
+  }
+
+  void report(Step& step, const std::vector<TraceFigures>& traces) const {
+    std::int64_t atoms = 0;
+    std::int64_t live = 0;
+    std::int64_t capped = 0;
+    double share_left = 0;
+    for (const TraceFigures& trace : traces) {
+      if (trace.atoms == 0) continue;
+      ++live;
+      atoms += static_cast<std::int64_t>(trace.atoms);
+      capped += trace.share_left > options_.residual * 1.001 ? 1 : 0;
+      share_left += trace.share_left;
+    }
+    step.count("atoms", atoms);
+    if (capped > 0) step.count("traces stopped by the cap on atoms", capped);
+    if (live == 0 || !step.observed()) return;
+    step.figure("atoms a trace", static_cast<double>(atoms) / static_cast<double>(live));
+    step.figure("energy left (%)", 100 * share_left / static_cast<double>(live));
+  }
+
+  PursuitOptions options_;
+  std::optional<Spectrogram> spectrogram_;  // only for the Fourier method
+  std::optional<decomposition::AtomsFile> atoms_file_;
+  std::vector<double> section_hertz_;
+  std::vector<double> spectrum_hertz_;
+  double header_unit_ = 1;
+};
+
+NodeType declare_mpd() {
+  return {
+      .name = "mpd",
+      .summary = "Spectral decomposition by matching pursuit",
+      .description =
+          "Decomposes each trace into Morlet or Gabor atoms. The time-frequency energy is the sum "
+          "of the atoms' own Wigner distributions, so it is sharp and has no cross terms. Each of "
+          "`frequencies` has a port such as `20hz` or `12_5hz`, with the root of that energy.",
+      .ports = {{"reconstruction", "the sum of the atoms"},
+                {"residual", "the input less the reconstruction"},
+                {"peak_frequency", "the frequency of the greatest energy at each time, in hertz"},
+                {"mean_frequency", "the mean frequency of the energy at each time, in hertz"},
+                {"spectrum",
+                 "for each trace a gather of amplitudes, with a trace for each frequency; `offset` "
+                 "is in hertz, or in millihertz if the step is not whole"}},
+      .extra_ports = [](const Value& given) { return section_ports(given["frequencies"]); },
+      .parameters =
+          {optional("frequencies", types::list(types::hertz().above(0), 0),
+                    "The frequencies that get a section each."),
+           defaulted("method", types::one_of({"pursuit", "stft"}), "pursuit",
+                     "\"stft\" gives the frequency ports from a short-time Fourier transform."),
+           defaulted("atom", types::one_of({"morlet", "gabor"}), "morlet",
+                     "A Morlet atom lasts 0.5 to 16 periods. A Gabor atom's width is free."),
+           defaulted("residual", types::real().at_least(1e-10).below(1), PursuitOptions{}.residual,
+                     "The share of a trace's energy that may be left."),
+           optional("atoms", types::integer().at_least(1),
+                    "The most atoms for a trace. By default as many as it has samples."),
+           optional("atoms_file", types::output_file(),
+                    "A CSV file with a row for each atom: trace (from 1), time, frequency, scale, "
+                    "phase (degrees) and amplitude. The scale is the envelope's width at half its "
+                    "height, in periods for Morlet atoms and in seconds for Gabor atoms."),
+           defaulted("window", types::seconds().above(0), 0.064,
+                     "The length of the Fourier method's Hann window."),
+           optional("frequency_step", types::hertz().at_least(0.001),
+                    "From one trace of `spectrum` to the next. By default 1 Hz, or what gives at "
+                    "most 500 steps."),
+           optional("highest_frequency", types::hertz().at_least(1),
+                    "Where `spectrum` ends. By default at Nyquist.")},
+      .example = "frequencies = [20, 40, 60]\natoms_file = \"atoms.csv\"\n",
+      .make = construct<Mpd>};
+}
+
+}  // namespace
+
+GATHERFLOW_NODE(declare_mpd);
+
+}  // namespace gatherflow

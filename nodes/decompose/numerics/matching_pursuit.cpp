@@ -1,0 +1,52 @@
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <stdexcept>
+
+#include "decompose/numerics/atom_search.hpp"
+#include "gatherflow/methods/decompose.hpp"
+#include "gatherflow/parallel.hpp"
+#include "numerics/flush_denormals.hpp"
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow {
+
+double Atom::value(double t) const {
+  const double lag = t - time;
+  return amplitude * std::exp2(-4 * lag * lag / (width * width)) *
+         std::cos(2 * std::numbers::pi * frequency * lag + phase);
+}
+
+std::vector<Atom> matching_pursuit(std::span<const float> trace, double dt,
+                                   std::span<float> residual, const PursuitOptions& options) {
+  if (residual.size() != trace.size() || !(dt > 0) || !std::isfinite(energy(trace))) {
+    throw std::invalid_argument(
+        "the trace must be finite, with a positive interval and a residual of its length");
+  }
+  const FlushDenormals flush;
+  std::vector<Atom> atoms;
+  const float unit = max_abs(trace);
+  if (!std::isnormal(unit)) {
+    std::ranges::copy(trace, residual.begin());
+    return atoms;
+  }
+
+  decomposition::Residual left(trace, unit);
+  decomposition::AtomSearch search(options.kind, left);
+  constexpr double rounding = 1e-12;
+  const double enough = std::max(options.residual, rounding) * left.energy();
+  const std::size_t most = options.most_atoms > 0 ? options.most_atoms : trace.size();
+  while (left.energy() > enough && atoms.size() < most) {
+    if (atoms.size() % 1024 == 1023) throw_if_cancelled();
+    Atom& atom = atoms.emplace_back(search.take_atom());
+    atom.time *= dt;
+    atom.frequency /= dt;
+    atom.width *= dt;
+    atom.amplitude *= unit;
+    atom.energy *= dt * unit * unit;
+  }
+  scale(left.samples(), unit, residual);
+  return atoms;
+}
+
+}  // namespace gatherflow
