@@ -88,7 +88,8 @@ Matrix<double> Axes::grid() const {
   for (std::size_t point = 0; point < points.rows(); ++point) {
     std::size_t rest = point;
     for (std::size_t a = size(); a-- > 0; rest /= axes_[a].count) {
-      points[point][a] = axes_[a].first + axes_[a].step * (rest % axes_[a].count);
+      const double value = axes_[a].first + axes_[a].step * (rest % axes_[a].count);
+      points[point][a] = axes_[a].key.scale == Key::Scale::none ? std::round(value) : value;
     }
   }
   return points;

@@ -32,7 +32,7 @@ class Axes {
   bool is_grid() const { return axes_.front().count > 0; }
   /// A real number, since a mistaken grid may overflow an integer.
   double grid_size() const;
-  /// A row for each grid point, the last axis fastest.
+  /// A row for each grid point, the last axis fastest. Headers of whole numbers round their values.
   Matrix<double> grid() const;
   /// A row for each trace.
   Matrix<double> positions(const Gather& gather) const;

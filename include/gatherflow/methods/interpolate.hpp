@@ -26,8 +26,8 @@ struct FourierOptions {
   double oversampling = 0;          ///< of the wavenumbers, 1 or more
   /// Favours the wavenumbers that lie on the dips which all frequencies agree on.
   bool anti_alias = true;
-  /// The steepest of those dips, in cycles a step at the dominant frequency.
-  double steepest_dip = 0.7;
+  /// The steepest of those dips, in seconds a step.
+  double steepest_dip = 0;
   /// Stops at the noise level, so that even a recorded position gets only the coherent part.
   bool denoise = false;
 };
@@ -51,7 +51,6 @@ struct ThresholdingOptions {
 
 struct InterpolationReport {
   std::size_t windows = 0;  ///< spatial windows that held both traces and targets
-  double misfit = 0;        ///< the residual's share of the energy of the traces in those windows
 };
 
 // Both methods fill `rebuilt`, which has a row for each target, with zeros where no window holds

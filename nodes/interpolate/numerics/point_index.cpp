@@ -35,7 +35,6 @@ Box bounds_of(std::span<const Point> points) {
 struct PointIndex::Search {
   Point place;
   std::size_t wanted;
-  std::size_t left_out;
   std::array<Neighbour, Stencil::most> best = {};
   std::size_t found = 0;
 
@@ -48,7 +47,7 @@ struct PointIndex::Search {
     for (std::size_t axis = 0; axis < most_axes; ++axis) {
       candidate.squared_distance += (point[axis] - place[axis]) * (point[axis] - place[axis]);
     }
-    if (index == left_out || (found == wanted && best[found - 1] < candidate)) return;
+    if (found == wanted && best[found - 1] < candidate) return;
     std::size_t at = found < wanted ? found++ : found - 1;
     for (; at > 0 && candidate < best[at - 1]; --at) best[at] = best[at - 1];
     best[at] = candidate;
@@ -99,7 +98,7 @@ void PointIndex::visit(std::size_t begin, std::size_t end, Search& search) const
 }
 
 Neighbour PointIndex::nearest(const Point& place) const {
-  Search search{place, 1, none};
+  Search search{place, 1};
   visit(0, order_.size(), search);
   return search.best[0];
 }
@@ -138,9 +137,9 @@ Stencil PointIndex::bracket(double place) const {
   return {{{{before, 1 - share}, {*after, share}}}, 2};
 }
 
-Stencil PointIndex::around(const Point& place, std::size_t left_out) const {
+Stencil PointIndex::around(const Point& place) const {
   if (axes_ <= 1) return bracket(place[0]);
-  Search search{place, 2 * axes_, left_out};
+  Search search{place, 2 * axes_};
   visit(0, order_.size(), search);
   const auto closeness = [&](std::size_t i) {
     return 1 / (search.best[i].squared_distance + 1e-12);

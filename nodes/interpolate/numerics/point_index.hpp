@@ -58,8 +58,7 @@ class PointIndex {
   /// In ascending order.
   std::vector<std::size_t> inside(const Box& box) const;
   /// Linear interpolation on one axis, and inverse squared distance on more.
-  /// On more than one axis, a point can be `left_out`.
-  Stencil around(const Point& place, std::size_t left_out = none) const;
+  Stencil around(const Point& place) const;
 
  private:
   struct Search;

@@ -65,17 +65,28 @@ std::vector<double> distinct_values(std::span<const Point> points, std::size_t a
 std::vector<double> infer_steps(std::span<const Point> points, std::size_t axes) {
   std::vector<double> steps(axes, 1.0);
   std::vector<std::size_t> scattered;
-  double per_line = distinct_count(points);
-  const double count = per_line;
+  std::vector<std::vector<double>> values;
+  for (std::size_t axis = 0; axis < axes; ++axis) values.push_back(distinct_values(points, axis));
+
+  // An axis has lines if many points share each value, and the lines' crossings are not nearly all
+  // empty, as they are when rounding has made the values repeat.
+  constexpr double least_occupancy = 1.0 / 16;
+  const double count = distinct_count(points);
+  double crossings = 1;
+  for (const auto& own : values) crossings *= static_cast<double>(own.size());
+  double per_line = count;
   for (std::size_t axis = 0; axis < axes; ++axis) {
-    const std::vector<double> values = distinct_values(points, axis);
-    if (values.size() < 2) continue;
-    const auto lines = static_cast<double>(values.size());
-    if (axes == 1 || 4 * lines <= count) {
-      steps[axis] = typical_gap(values);
+    const std::vector<double>& own = values[axis];
+    if (own.size() < 2) continue;
+    const auto lines = static_cast<double>(own.size());
+    const bool is_alone = lines == crossings;
+    const bool is_coarse =
+        crossings * least_occupancy <= count || std::pow(lines, axes) * least_occupancy <= count;
+    if (is_alone || (4 * lines <= count && is_coarse)) {
+      steps[axis] = typical_gap(own);
       per_line /= lines;
     } else {
-      steps[axis] = covered_length(values, (values.back() - values.front()) / 4);
+      steps[axis] = covered_length(own, (own.back() - own.front()) / 4);
       scattered.push_back(axis);
     }
   }

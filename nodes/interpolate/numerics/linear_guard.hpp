@@ -1,0 +1,13 @@
+// On smooth, finely sampled data a straight line between neighbours is better than any few plane
+// waves, and the data can tell when that is so.
+#pragma once
+
+#include "gatherflow/methods/interpolate.hpp"
+
+namespace gatherflow::interpolation {
+
+/// For one axis. The curvature at a target's neighbours bounds the error of linear interpolation.
+/// A rebuilt trace that differs from the linear one by more than that is drawn towards it.
+void draw_towards_linear(const InterpolationProblem& problem, Panel<float> rebuilt);
+
+}  // namespace gatherflow::interpolation

@@ -1,0 +1,330 @@
+#include "interpolate/numerics/reconstruction.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+#include "gatherflow/parallel.hpp"
+#include "interpolate/numerics/linear_guard.hpp"
+#include "interpolate/numerics/noise_level.hpp"
+#include "interpolate/numerics/short_time.hpp"
+#include "numerics/flush_denormals.hpp"
+#include "numerics/vector_kernels.hpp"
+
+namespace gatherflow::interpolation {
+namespace {
+
+constexpr std::size_t rows_per_task = 16;
+// Spatial windows are prepared, solved and blended in batches of about this many patches.
+constexpr std::size_t patches_per_batch = 256;
+constexpr std::size_t wavenumbers_per_batch = 1 << 18;
+constexpr double periods_per_frame = 8;
+// In cycles a cell at the dominant frequency: enough for water-borne arrivals in marine shots.
+constexpr double usual_steepest_dip = 0.7;
+// Lines of dip are one wavenumber apart at this multiple of the dominant frequency.
+constexpr double sharp_harmonic = 2;
+// Below this energy, against a peak sample of 1, a patch holds only rounding errors.
+constexpr float silence = 1e-14F;
+
+void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+void check_problem(const InterpolationProblem& problem, const FourierOptions& options,
+                   Panel<float> rebuilt, Panel<float> residual) {
+  const std::size_t axes = problem.positions.columns();
+  const auto has_rows = [&](Panel<float> panel, std::size_t rows) {
+    return panel.rows() == rows && panel.columns() == problem.traces.columns();
+  };
+  const auto finite = [](double x) { return std::isfinite(x); };
+  const auto positive = [](double x) { return x > 0 && std::isfinite(x); };
+  require(axes >= 1 && axes <= most_axes && problem.targets.columns() == axes,
+          "positions and targets need the same one to four axes");
+  require(problem.positions.rows() == problem.traces.rows(), "each trace needs one position");
+  require(has_rows(rebuilt, problem.targets.rows()), "the result needs a trace for each target");
+  require(residual.rows() == 0 || has_rows(residual, problem.traces.rows()),
+          "the residual needs the shape of the traces");
+  require(std::ranges::all_of(problem.positions.values(), finite) &&
+              std::ranges::all_of(problem.targets.values(), finite),
+          "positions must be finite");
+  require(positive(problem.dt), "the sample interval must be positive");
+  require((problem.steps.empty() || problem.steps.size() == axes) &&
+              std::ranges::all_of(problem.steps, positive),
+          "give a positive step for each axis, or none");
+  require((options.window.size() <= 1 || options.window.size() == axes) &&
+              std::ranges::all_of(options.window, positive),
+          "give one positive window length, or one for each axis");
+  require(options.overlap >= 0 && options.overlap <= 0.75, "the overlap must be from 0 to 0.75");
+  require(options.time_window >= 0, "the time window must not be negative");
+  require(options.oversampling == 0 || options.oversampling >= 1, "oversampling must be 1 or more");
+  require(options.steepest_dip >= 0, "the steepest dip must not be negative");
+}
+
+std::size_t frame_length(const InterpolationProblem& problem, const FourierOptions& options,
+                         double dominant) {
+  const auto samples = static_cast<double>(problem.traces.columns());
+  if (options.time_window > 0) {
+    return std::lround(std::min(samples, std::max(8.0, options.time_window / problem.dt)));
+  }
+  constexpr double unit = 2 * band_size;
+  return std::lround(unit * std::clamp(std::round(periods_per_frame / dominant / unit), 1.0, 16.0));
+}
+
+template <class T>
+Panel<T> rows_between(Panel<T> panel, std::size_t begin, std::size_t end) {
+  return {panel[begin].data(), end - begin, panel.columns()};
+}
+
+// The windows' predictions at a set of places, summed with their shares.
+class Blend {
+ public:
+  Blend(std::size_t rows, const ShortTimeTransform& transform)
+      : transform_(transform), sums_(rows, transform.size()), shares_(rows) {}
+
+  bool covers(std::size_t row) const { return shares_[row] > 0; }
+
+  void add_shares(const Members& members) {
+    for (std::size_t i = 0; i < members.size(); ++i) shares_[members.rows[i]] += members.shares[i];
+  }
+
+  // `values` is [band][member].
+  void add(const Members& members, std::size_t frame, const Matrix<Bins>& values) {
+    for (std::size_t i = 0; i < values.columns(); ++i) {
+      Bins* sums = &sums_[members.rows[i]][frame * transform_.bands()];
+      for (std::size_t band = 0; band < values.rows(); ++band) {
+        add_scaled(values[band][i], members.shares[i], sums[band]);
+      }
+    }
+  }
+
+  void finish(float gain, Panel<float> traces) {
+    parallel_for_blocks(sums_.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t row = begin; row < end; ++row) {
+        if (!covers(row)) continue;
+        for (Bins& sum : sums_[row]) sum = scaled(sum, 1 / shares_[row]);
+      }
+      transform_.inverse(rows_between(sums_.panel(), begin, end), gain,
+                         rows_between(traces, begin, end));
+    });
+  }
+
+ private:
+  const ShortTimeTransform& transform_;
+  Matrix<Bins> sums_;
+  std::vector<float> shares_;
+};
+
+class Reconstruction {
+ public:
+  Reconstruction(const InterpolationProblem& problem, const FourierOptions& options,
+                 const FourierMethod& method, float peak, bool wants_fit)
+      : method_(method),
+        wants_fit_(wants_fit),
+        peak_(peak),
+        dominant_(dominant_frequency(problem.traces)),
+        transform_(problem.traces.columns(), frame_length(problem, options, dominant_)),
+        tiling_(problem, options),
+        spectra_(problem.traces.rows(), transform_.size()),
+        rebuilt_(problem.targets.rows(), transform_),
+        fit_(wants_fit ? problem.traces.rows() : 0, transform_) {
+    parallel_for_blocks(spectra_.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+      transform_.forward(rows_between(problem.traces, begin, end), 1 / peak,
+                         rows_between(spectra_.panel(), begin, end));
+    });
+    if (options.anti_alias) draw_lines(options.steepest_dip / problem.dt);
+    if (!options.denoise) return;
+    FourierOptions plain = options;
+    plain.denoise = false;
+    noise_ = measure_noise(problem, transform_, 1 / peak, [&](const auto& part, Panel<float> out) {
+      reconstruct(part, plain, method, out, {});
+    });
+  }
+
+  std::size_t run() {
+    const std::size_t batch =
+        std::max<std::size_t>(2, std::min(patches_per_batch / transform_.frames(),
+                                          wavenumbers_per_batch / tiling_.wavenumbers().size()));
+    std::size_t solved = 0;
+    for (std::size_t first = 0; first < tiling_.size(); first += batch) {
+      solved += run_batch(first, std::min(batch, tiling_.size() - first));
+    }
+    return solved;
+  }
+
+  void finish(Panel<const float> traces, Panel<float> rebuilt, Panel<float> residual) {
+    rebuilt_.finish(peak_, rebuilt);
+    fit_.finish(peak_, residual);
+    for (std::size_t row = 0; row < residual.rows(); ++row) {
+      if (fit_.covers(row)) gatherflow::add_scaled(traces[row], -1, residual[row], residual[row]);
+    }
+  }
+
+ private:
+  struct Prepared {
+    Window window;
+    std::unique_ptr<PlaneWaves> at_traces;
+    std::unique_ptr<PlaneWaves> at_targets;
+    std::unique_ptr<WindowSolver> solver;
+  };
+
+  // Each is [band][member], up to the last band that matters.
+  struct Prediction {
+    Matrix<Bins> at_targets;
+    Matrix<Bins> at_traces;
+  };
+
+  // `steepest` is in samples a step, or 0.
+  void draw_lines(double steepest) {
+    const Wavenumbers& wavenumbers = tiling_.wavenumbers();
+    const auto length = static_cast<double>(transform_.length());
+    for (std::size_t axis = 0; axis < wavenumbers.axes; ++axis) {
+      const double samples_per_cell =
+          steepest > 0 ? steepest * tiling_.cells()[axis] : usual_steepest_dip / dominant_;
+      // An event that is steeper than this stays in a time window for less than two traces.
+      const double cycles_per_bin = std::min(samples_per_cell / length, 0.5);
+      lines_.emplace_back(wavenumbers.counts[axis], transform_.bands() * band_size,
+                          cycles_per_bin / wavenumbers.spacings[axis],
+                          std::clamp(sharp_harmonic * dominant_, 1.0 / 16, 0.5) * length);
+    }
+  }
+
+  Prepared prepare(std::size_t index) const {
+    Prepared prepared{tiling_.window(index)};
+    const Window& window = prepared.window;
+    if (window.traces.size() == 0 || window.targets.size() == 0) return {};
+    prepared.at_traces = fastest_plane_waves(tiling_.wavenumbers(), window.traces.places);
+    prepared.at_targets = fastest_plane_waves(tiling_.wavenumbers(), window.targets.places);
+    return prepared;
+  }
+
+  // Sums are taken in the order of the windows, whatever thread has solved them.
+  std::size_t run_batch(std::size_t first, std::size_t count) {
+    std::vector<Prepared> windows(count);
+    parallel_for(count, [&](std::size_t i) {
+      Prepared& one = windows[i] = prepare(first + i);
+      if (!one.at_traces) return;
+      one.solver = method_.make_solver(one.window, tiling_.wavenumbers(), *one.at_traces);
+    });
+    const std::size_t frames = transform_.frames();
+    std::vector<Prediction> predictions(count * frames);
+    parallel_for(predictions.size(), [&](std::size_t i) {
+      if (windows[i / frames].solver) predictions[i] = predict(windows[i / frames], i % frames);
+    });
+    parallel_for(frames, [&](std::size_t frame) {
+      for (std::size_t i = 0; i < count; ++i) {
+        const Prediction prediction = std::move(predictions[i * frames + frame]);
+        rebuilt_.add(windows[i].window.targets, frame, prediction.at_targets);
+        fit_.add(windows[i].window.traces, frame, prediction.at_traces);
+      }
+    });
+    for (const Prepared& one : windows) {
+      rebuilt_.add_shares(one.window.targets);
+      if (wants_fit_) fit_.add_shares(one.window.traces);
+    }
+    return std::ranges::count_if(windows,
+                                 [](const Prepared& one) { return one.solver != nullptr; });
+  }
+
+  const Bins& recorded(const Window& window, std::size_t trace, std::size_t frame,
+                       std::size_t band) const {
+    return spectra_[window.traces.rows[trace]][frame * transform_.bands() + band];
+  }
+
+  std::vector<PerBin> energies_of(const Window& window, std::size_t frame) const {
+    std::vector<PerBin> energies(transform_.bands());
+    for (std::size_t trace = 0; trace < window.traces.size(); ++trace) {
+      for (std::size_t band = 0; band < energies.size(); ++band) {
+        const PerBin powers = power(recorded(window, trace, frame, band));
+        const float weight = window.weights[trace];
+        for (std::size_t i = 0; i < band_size; ++i) energies[band][i] += weight * powers[i];
+      }
+    }
+    return energies;
+  }
+
+  // A correlation has Σ weight² = 1/n of the noise's power, and the greatest of n is about ln n
+  // times that.
+  std::vector<PerBin> noise_peaks(const Window& window, std::size_t frame, float unit) const {
+    std::vector<PerBin> peaks(transform_.bands());
+    if (noise_.rows() == 0) return peaks;
+    const auto gain = static_cast<float>(energy(window.weights));
+    const float factor = gain * std::log(1 + 1 / gain) / unit;
+    for (std::size_t band = 0; band < peaks.size(); ++band) {
+      for (std::size_t i = 0; i < band_size; ++i) peaks[band][i] = factor * noise_[frame][band][i];
+    }
+    return peaks;
+  }
+
+  Prediction predict(const Prepared& prepared, std::size_t frame) const {
+    const Window& window = prepared.window;
+    std::vector<PerBin> energies = energies_of(window, frame);
+    float strongest = 0;
+    for (const PerBin& band : energies) strongest = std::max(strongest, std::ranges::max(band));
+    if (!(strongest > silence)) return {};
+
+    std::size_t bands = 0;
+    for (std::size_t band = 0; band < energies.size(); ++band) {
+      for (float& energy : energies[band]) energy /= strongest;
+      if (std::ranges::max(energies[band]) > method_.least_energy) bands = band + 1;
+    }
+    const float amplitude = std::sqrt(strongest);
+    Matrix<Bins> data(bands, window.traces.size());
+    Matrix<Bins> spectrum(bands, tiling_.wavenumbers().size());
+    std::vector<Bins> weighted(window.traces.size());
+    for (std::size_t band = 0; band < bands; ++band) {
+      for (std::size_t trace = 0; trace < weighted.size(); ++trace) {
+        data[band][trace] = scaled(recorded(window, trace, frame, band), 1 / amplitude);
+        weighted[trace] = scaled(data[band][trace], window.weights[trace]);
+      }
+      prepared.at_traces->analyse(weighted, spectrum[band]);
+    }
+    const DipPrior prior(tiling_.wavenumbers(), lines_, spectrum.panel());
+    prepared.solver->solve(
+        {data.panel(), energies, noise_peaks(window, frame, strongest), prior, spectrum.panel()});
+
+    const auto evaluate = [&](const PlaneWaves& waves, std::size_t places) {
+      Matrix<Bins> values(bands, places);
+      for (std::size_t band = 0; band < bands; ++band)
+        waves.synthesize(spectrum[band], values[band]);
+      for (Bins& value : values.values()) value = scaled(value, amplitude);
+      return values;
+    };
+    return {evaluate(*prepared.at_targets, window.targets.size()),
+            wants_fit_ ? evaluate(*prepared.at_traces, window.traces.size()) : Matrix<Bins>()};
+  }
+
+  const FourierMethod& method_;
+  bool wants_fit_;
+  float peak_;       // the traces are divided by it, so that no square overflows
+  double dominant_;  // cycles a sample
+  ShortTimeTransform transform_;
+  Tiling tiling_;
+  std::vector<DipLines> lines_;
+  Matrix<Bins> spectra_;  // of the traces
+  Matrix<PerBin> noise_;  // empty unless denoising
+  Blend rebuilt_;
+  Blend fit_;
+};
+
+}  // namespace
+
+InterpolationReport reconstruct(const InterpolationProblem& problem, const FourierOptions& options,
+                                const FourierMethod& method, Panel<float> rebuilt,
+                                Panel<float> residual) {
+  check_problem(problem, options, rebuilt, residual);
+  const FlushDenormals flush;
+  const float peak = max_abs(problem.traces.values());
+  if (peak == 0 || rebuilt.rows() == 0) {
+    std::ranges::fill(rebuilt.values(), 0.0F);
+    std::ranges::fill(residual.values(), 0.0F);
+    return {};
+  }
+  Reconstruction reconstruction(problem, options, method, peak, residual.rows() > 0);
+  const std::size_t windows = reconstruction.run();
+  reconstruction.finish(problem.traces, rebuilt, residual);
+  if (problem.positions.columns() == 1 && !options.denoise) draw_towards_linear(problem, rebuilt);
+  return {windows};
+}
+
+}  // namespace gatherflow::interpolation

@@ -1,0 +1,55 @@
+// Moves values between scattered points and the NUFFT's fine grid, through the kernel
+// exp(β (√(1 - z²) - 1)) of Barnett, Magland and af Klinteberg (2019).
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "numerics/fft.hpp"
+
+namespace gatherflow::interpolation {
+
+/// The kernel for a grid that is oversampled twice, as a polynomial for each cell that it covers.
+struct SpreadingKernel {
+  static constexpr std::size_t widest = 8;
+  static constexpr std::size_t terms = 9;
+
+  /// The narrowest kernel that reaches the tolerance.
+  SpreadingKernel(double tolerance, std::size_t axes);
+
+  /// `z` runs from -1 to 1 over the kernel's width.
+  double operator()(double z) const;
+  /// Its Fourier transform at the modes 0 to `count` - 1 of a grid of `cells`.
+  std::vector<double> transform(std::size_t count, std::size_t cells) const;
+
+  std::size_t width;  ///< in cells
+  /// [term][cell], highest power first, in a point's `shift`. Zero beyond the width.
+  std::array<std::array<float, widest>, terms> polynomials = {};
+  /// The same with each cell twice, to match complex numbers.
+  std::array<std::array<float, 2 * widest>, terms> doubled = {};
+};
+
+/// Points on a grid with margins, so that no kernel wraps. Neighbours should be close in the list.
+struct GriddedPoints {
+  struct Entry {
+    std::uint32_t index;   ///< of the point's value
+    std::uint32_t corner;  ///< the first cell under its kernel
+  };
+
+  std::vector<std::size_t> strides;  ///< of the grid; a row has `widest` cells from any corner on
+  std::vector<Entry> entries;
+  std::vector<float> shifts;  ///< for each entry and axis, from -1 to 1 across a cell
+};
+
+/// Adds to the grid.
+void spread(const SpreadingKernel& kernel, const GriddedPoints& points, const Complex* values,
+            Complex* grid);
+
+/// The adjoint of `spread`.
+void collect(const SpreadingKernel& kernel, const GriddedPoints& points, const Complex* grid,
+             Complex* values);
+
+}  // namespace gatherflow::interpolation

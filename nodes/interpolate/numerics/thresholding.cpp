@@ -1,0 +1,153 @@
+// Compressed sensing (Haghshenas Lari and others, 2024): FISTA on
+//   min ½ Σ weight · |data - A x|² + threshold · Σ |x| / √prior,
+// where A evaluates plane waves at the traces, with a threshold that falls by a constant factor.
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "interpolate/numerics/fourier_kernels.hpp"
+#include "interpolate/numerics/reconstruction.hpp"
+#include "numerics/random.hpp"
+
+namespace gatherflow::interpolation {
+namespace {
+
+// The squared threshold stops at this much of the noise's peak. A higher one would also take too
+// much off the waves that it keeps.
+constexpr float noise_share = 0.35F;
+
+// The largest eigenvalue of Aᴴ W A, by power iterations from another start in each lane.
+float largest_eigenvalue(const Window& window, std::size_t wavenumbers, const PlaneWaves& waves) {
+  constexpr int iterations = 8;
+  constexpr float safety = 1.1F;
+  Random random(1);
+  std::vector<Bins> values(window.traces.size());
+  std::vector<Bins> spectrum(wavenumbers);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    for (float& value : values[i].re) value = window.weights[i] * random.uniform(-1, 1);
+  }
+  const auto analysed_energy = [&] {
+    waves.analyse(values, spectrum);
+    PerBin sums{};
+    for (const Bins& bins : spectrum) {
+      std::ranges::transform(sums, power(bins), sums.begin(), std::plus());
+    }
+    return sums;
+  };
+  PerBin before = analysed_energy();
+  float growth = 1;
+  for (int iteration = 0; iteration < iterations; ++iteration) {
+    waves.synthesize(spectrum, values);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      values[i] = scaled(values[i], window.weights[i] / growth);
+    }
+    const PerBin after = analysed_energy();
+    std::ranges::transform(after, before, before.begin(), std::divides());
+    growth *= std::sqrt(std::ranges::max(before));
+    before = after;
+  }
+  return safety * growth;
+}
+
+class ThresholdingSolver final : public WindowSolver {
+ public:
+  ThresholdingSolver(const ThresholdingOptions& options, const Window& window,
+                     const Wavenumbers& wavenumbers, const PlaneWaves& waves)
+      : options_(options),
+        window_(window),
+        waves_(waves),
+        row_size_(wavenumbers.last_count()),
+        step_(1 / largest_eigenvalue(window, wavenumbers.size(), waves)) {}
+
+  void solve(const Patch& patch) const override {
+    float largest = 0;
+    for (const Bins& bins : patch.spectrum.values()) {
+      largest = std::max(largest, std::ranges::max(power(bins)));
+    }
+    for (std::size_t band = 0; band < patch.spectrum.rows(); ++band) {
+      solve_band(patch, band, std::sqrt(largest));
+    }
+  }
+
+ private:
+  std::vector<PerBin> inverse_weights(const Patch& patch, std::size_t band) const {
+    const std::size_t size = patch.spectrum.columns();
+    std::vector<PerBin> inverses(size);
+    Matrix<float> weights(size / row_size_, row_size_);
+    for (std::size_t lane = 0; lane < band_size; ++lane) {
+      patch.prior.fill(band * band_size + lane, weights.panel());
+      for (std::size_t k = 0; k < size; ++k) inverses[k][lane] = 1 / weights.values()[k];
+    }
+    return inverses;
+  }
+
+  // Turns the fit into the weighted residual times the step.
+  void weigh_residual(std::span<const Bins> data, std::span<Bins> fit) const {
+    for (std::size_t trace = 0; trace < data.size(); ++trace) {
+      add_scaled(data[trace], -1, fit[trace]);
+      fit[trace] = scaled(fit[trace], -step_ * window_.weights[trace]);
+    }
+  }
+
+  void solve_band(const Patch& patch, std::size_t band, float largest) const {
+    const std::span<Bins> model = patch.spectrum[band];
+    const std::vector<PerBin> inverses = inverse_weights(patch, band);
+    std::vector<Bins> ahead(model.size());
+    std::vector<Bins> gradient(model.size());
+    std::vector<Bins> values(window_.traces.size());
+    std::ranges::fill(model, Bins{});
+
+    const double decay = std::pow(options_.last_threshold / options_.first_threshold,
+                                  1 / std::max(1.0, options_.iterations - 1.0));
+    const float strongest = std::ranges::max(patch.energies[band]);
+    double threshold = options_.first_threshold * largest;
+    double t = 1;
+    for (std::size_t iteration = 0; iteration < options_.iterations;
+         ++iteration, threshold *= decay) {
+      // No correlation exceeds the data's amplitude, so until then the model stays zero.
+      if (threshold * threshold >= strongest) continue;
+      waves_.synthesize(ahead, values);
+      weigh_residual(patch.data[band], values);
+      waves_.analyse(values, gradient);
+      PerBin squared_thresholds;
+      for (std::size_t i = 0; i < band_size; ++i) {
+        squared_thresholds[i] =
+            step_ * step_ *
+            std::max<float>(threshold * threshold, noise_share * patch.noise[band][i]);
+      }
+      const double next_t = (1 + std::sqrt(1 + 4 * t * t)) / 2;
+      shrink_and_advance(gradient, inverses.data(), squared_thresholds,
+                         static_cast<float>((t - 1) / next_t), model.data(), ahead.data());
+      t = next_t;
+    }
+  }
+
+  const ThresholdingOptions& options_;
+  const Window& window_;
+  const PlaneWaves& waves_;
+  std::size_t row_size_;
+  float step_;
+};
+
+}  // namespace
+}  // namespace gatherflow::interpolation
+
+namespace gatherflow {
+
+InterpolationReport interpolate_by_thresholding(const InterpolationProblem& problem,
+                                                const ThresholdingOptions& options,
+                                                Panel<float> rebuilt, Panel<float> residual) {
+  if (options.iterations == 0 || !(options.last_threshold > 0) ||
+      !(options.last_threshold <= options.first_threshold && options.first_threshold < 1)) {
+    throw std::invalid_argument(
+        "thresholding needs an iteration at least, and thresholds that fall between 1 and 0");
+  }
+  const auto make_solver = [&](const auto&... window) {
+    return std::make_unique<interpolation::ThresholdingSolver>(options, window...);
+  };
+  return interpolation::reconstruct(problem, options.fourier,
+                                    {options.last_threshold * options.last_threshold, make_solver},
+                                    rebuilt, residual);
+}
+
+}  // namespace gatherflow
