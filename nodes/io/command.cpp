@@ -5,13 +5,13 @@
 #include <atomic>
 #include <cmath>
 
+#include "core/grouping.hpp"
 #include "core/text.hpp"
 #include "formats/encoder.hpp"
 #include "formats/sample_codec.hpp"
 #include "formats/segy.hpp"
 #include "gatherflow/registry.hpp"
 #include "io/byte_order.hpp"
-#include "io/gather_limit.hpp"
 #include "io/subprocess.hpp"
 
 namespace gatherflow {

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "core/text.hpp"
-#include "io/gather_limit.hpp"
 
 namespace gatherflow {
 namespace {

@@ -8,18 +8,11 @@
 #include <set>
 #include <vector>
 
+#include "core/grouping.hpp"
 #include "formats/trace_reader.hpp"
 #include "gatherflow/node.hpp"
 
 namespace gatherflow {
-
-/// A gather is a run of traces with equal `keys`, or with no keys `traces` of them.
-struct Grouping {
-  static constexpr std::uint64_t all = std::numeric_limits<std::int64_t>::max();
-
-  std::vector<Key> keys = {};
-  std::uint64_t traces = all;
-};
 
 struct GatherChoice {
   /// Of the first key.

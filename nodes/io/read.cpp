@@ -50,13 +50,6 @@ ReadOptions options_of(const Plan& plan) {
   return options;
 }
 
-Grouping grouping_of(const Plan& plan) {
-  const Value& gather = plan["gather"];
-  if (gather.is_number()) return {.traces = gather.count()};
-  if (gather.is_text() && gather.text() == "all") return {};
-  return {.keys = gather.keys()};
-}
-
 GatherChoice choice_of(const Plan& plan, const Grouping& grouping) {
   GatherChoice choice{.first = plan["first"].count(), .every = plan["every"].count()};
   if (plan["last"].present()) choice.last = plan["last"].count();
@@ -74,13 +67,12 @@ GatherChoice choice_of(const Plan& plan, const Grouping& grouping) {
 std::unique_ptr<Node> make_reader(Plan& plan) {
   const std::vector<std::string> paths = paths_of(plan);
   ReadOptions options = options_of(plan);
-  Grouping grouping = grouping_of(plan);
+  Grouping grouping = Grouping::from(plan["gather"]);
   const GatherChoice choice = choice_of(plan, grouping);
   Notes& notes = plan.notes();
 
   Stream& stream = plan.output();
-  stream.gather_keys = grouping.keys;
-  stream.single_traces = grouping.traces == 1;
+  grouping.describe(stream);
   if (plan.only_checking() && paths.front() == "-") {
     stream.time = {options.hints.samples.value_or(8001), options.hints.dt.value_or(0.001)};
     notes.warn(fmt::format("standard input is not read, so {} samples at {:g} s are assumed",
@@ -125,8 +117,7 @@ NodeType declare_read() {
           {
               required("path", either({input_file().or_standard_stream(), list(input_file())}),
                        "a file, a list of files, or \"-\" for standard input"),
-              defaulted("gather", either({one_of({"all"}), header(), list(header()), from_one}),
-                        "cdp",
+              defaulted("gather", Grouping::type(), "cdp",
                         "the headers that are equal throughout a gather, a number of traces, or "
                         "\"all\" for one gather"),
               optional("range", tuple({real(), real()}),

@@ -1,0 +1,57 @@
+#include <algorithm>
+
+#include "gatherflow/methods/filters.hpp"
+#include "gatherflow/registry.hpp"
+#include "numerics/trace_blocks.hpp"
+
+namespace gatherflow::edit {
+namespace {
+
+std::array<double, 4> corners_of(const Plan& plan) {
+  const std::vector<double> corners = plan["corners"].numbers();
+  if (!std::ranges::is_sorted(corners) || corners[0] == corners[3]) {
+    plan.refuse("corners", "give them from the lowest to the highest, with a band between");
+  }
+  for (const double corner : corners) plan.require_below_nyquist("corners", corner);
+  return {corners[0], corners[1], corners[2], corners[3]};
+}
+
+class Bandpass : public Map {
+ public:
+  explicit Bandpass(Plan& plan)
+      : filter_(corners_of(plan), plan.input().time.samples, plan.input().time.dt) {
+    plan.output().non_negative = false;
+  }
+
+  void process(Step& step) const override {
+    const Gather& gather = step.input();
+    MutableGather out = MutableGather::like(gather);
+    for_each_trace(gather.trace_count(), gather.sample_count(),
+                   [&](std::size_t i) { filter_.apply(gather.trace(i), out.trace(i)); });
+    step.emit(std::move(out));
+  }
+
+ private:
+  filters::Bandpass filter_;
+};
+
+NodeType declare_bandpass() {
+  return {
+      .name = "bandpass",
+      .summary = "Keeps a band of frequencies, with zero phase",
+      .description =
+          "The response rises smoothly from the first corner to the second, and falls from the "
+          "third to the fourth. Start with [0, 0] for a low-pass filter, and end with the Nyquist "
+          "frequency twice for a high-pass one. The filter spreads into mutes, so mute after it.",
+      .ports = {{"output", "the filtered traces"}},
+      .parameters = {required("corners", types::list(types::hertz().at_least(0), 4, 4),
+                              "[low stop, low pass, high pass, high stop]")},
+      .example = "corners = [4.0, 8.0, 60.0, 80.0]",
+      .make = construct<Bandpass>,
+  };
+}
+
+GATHERFLOW_NODE(declare_bandpass);
+
+}  // namespace
+}  // namespace gatherflow::edit

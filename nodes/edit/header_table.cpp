@@ -1,0 +1,109 @@
+#include "edit/header_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/text.hpp"
+#include "formats/table.hpp"
+#include "numerics/scratch.hpp"
+
+namespace gatherflow::edit {
+namespace {
+
+bool label_is_less(std::span<const double> a, std::span<const double> b) {
+  return std::ranges::lexicographical_compare(a, b);
+}
+
+NumberTable read_header_columns(const std::string& path, const std::vector<Key>& match) {
+  std::vector<Column> columns;
+  for (const Key key : Key::all()) {
+    const bool matched = std::ranges::count(match, key) > 0;
+    if (!matched && (key == keys::ns || key == keys::dt)) continue;
+    const bool is_distance = key == keys::offset || key.scale == Key::Scale::coordinate ||
+                             key.scale == Key::Scale::elevation;
+    columns.push_back(
+        {.name = std::string(key.name),
+         .quantity = is_distance ? Column::Quantity::distance : Column::Quantity::plain,
+         .required = matched});
+  }
+  return NumberTable::read(path, columns);
+}
+
+}  // namespace
+
+bool is_set_before(Key a, Key b) {
+  const auto is_scalar = [](Key key) {
+    return key == keys::scalco || key == keys::scalel || key == keys::sctrh;
+  };
+  return is_scalar(a) && !is_scalar(b);
+}
+
+HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Notes& notes)
+    : path_(path), match_(std::move(match)) {
+  const NumberTable table = read_header_columns(path, match_);
+  for (const Key key : Key::all()) {
+    if (table.has(key.name) && std::ranges::count(match_, key) == 0) keys_.push_back(key);
+  }
+  std::ranges::stable_sort(keys_, is_set_before);
+  std::vector<std::string> faults;
+  for (const std::string& heading : table.other_headings()) {
+    faults.push_back(unknown_header(heading));
+    notes.warn(fmt::format("{}: a column is not used: {}", path, faults.back()));
+  }
+  if (keys_.empty()) {
+    faults.insert(faults.begin(), "no column names a header to set");
+    throw DataError(fmt::format("{}: {}", path, join(faults, "; ")));
+  }
+
+  rows_ = Matrix<double>(table.row_count(), match_.size() + keys_.size());
+  for (std::size_t column = 0; column < rows_.columns(); ++column) {
+    const Key key = column < match_.size() ? match_[column] : keys_[column - match_.size()];
+    const std::vector<double>& values = table[key.name];
+    for (std::size_t row = 0; row < values.size(); ++row) rows_[row][column] = values[row];
+  }
+
+  order_.resize(rows_.rows());
+  std::iota(order_.begin(), order_.end(), 0);
+  std::ranges::stable_sort(order_, label_is_less, [this](std::size_t row) { return label(row); });
+  for (std::size_t i = 0; i < order_.size(); ++i) {
+    const std::size_t row = order_[i];
+    if (i > 0 && std::ranges::equal(label(order_[i - 1]), label(row))) {
+      table.refuse(row, fmt::format("a duplicate row for {}; the first is on line {}",
+                                    describe(label(row)), table.where(order_[i - 1]).line));
+    }
+    try {
+      TraceHeader trial{};
+      copy_row(row, trial);
+    } catch (const DataError& error) {
+      table.refuse(row, error.what());
+    }
+  }
+}
+
+std::string HeaderTable::describe(std::span<const double> label) const {
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < match_.size(); ++i) {
+    parts.push_back(fmt::format("{} {}", match_[i].name, label[i]));
+  }
+  return join(parts, ", ");
+}
+
+void HeaderTable::copy_row(std::size_t row, TraceHeader& to) const {
+  for (std::size_t i = 0; i < keys_.size(); ++i) to.set(keys_[i], rows_[row][match_.size() + i]);
+}
+
+void HeaderTable::apply(const TraceHeader& from, TraceHeader& to) const {
+  thread_local Scratch<double> scratch;
+  const std::span<double> wanted = scratch.room(match_.size());
+  std::ranges::transform(match_, wanted.begin(), [&](Key key) { return from.get(key); });
+  const auto found = std::ranges::partition_point(
+      order_, [&](std::size_t row) { return label_is_less(label(row), wanted); });
+  if (found == order_.end() || !std::ranges::equal(label(*found), wanted)) {
+    throw DataError(fmt::format("{} has no row for {}", path_, describe(wanted)));
+  }
+  copy_row(*found, to);
+}
+
+}  // namespace gatherflow::edit

@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "edit/numerics/ramp.hpp"
+#include "gatherflow/registry.hpp"
+#include "numerics/piecewise_linear.hpp"
+#include "numerics/trace_blocks.hpp"
+
+namespace gatherflow::edit {
+namespace {
+
+double mute_time(const PiecewiseLinear& line, double offset) {
+  const bool is_signed = line.points().front()[0] < 0;
+  return line(is_signed ? offset : std::abs(offset));
+}
+
+// Zeroes the samples before `edge`, and tapers those within `taper` after it. Both are in samples.
+template <class Iterator>
+void mute_up_to(double edge, double taper, Iterator samples, std::size_t count) {
+  // A sample on the line is kept, whatever the rounding of its time.
+  const auto first_from = [&](double position) {
+    return static_cast<std::ptrdiff_t>(std::clamp<double>(std::ceil(position - 1e-6), 0, count));
+  };
+  const std::ptrdiff_t kept = first_from(edge);
+  const std::ptrdiff_t whole = first_from(edge + taper);
+  std::fill_n(samples, kept, 0.0F);
+  for (std::ptrdiff_t i = kept; i < whole; ++i) {
+    samples[i] *= static_cast<float>(filters::ramp(static_cast<double>(i) - edge, taper));
+  }
+}
+
+class Mute : public Map {
+ public:
+  explicit Mute(Plan& plan) : taper_(plan["taper"].number() / plan.input().time.dt) {
+    if (!plan.given("top") && !plan.given("bottom")) plan.refuse("", "give top, bottom or both");
+    if (plan.given("top")) top_.emplace(plan["top"].pairs());
+    if (plan.given("bottom")) bottom_.emplace(plan["bottom"].pairs());
+  }
+
+  void process(Step& step) const override {
+    const Gather& gather = step.input();
+    MutableGather out = MutableGather::like(gather);
+    for_each_trace(gather.trace_count(), gather.sample_count(), [&](std::size_t i) {
+      std::ranges::copy(gather.trace(i), out.trace(i).begin());
+      mute(gather.header(i), gather.dt(), out.trace(i));
+    });
+    step.emit(std::move(out));
+  }
+
+ private:
+  void mute(const TraceHeader& header, double dt, std::span<float> trace) const {
+    const auto sample_on = [&](const PiecewiseLinear& line) {
+      return (mute_time(line, header.get(keys::offset)) - header.start_time()) / dt;
+    };
+    if (top_) mute_up_to(sample_on(*top_), taper_, trace.begin(), trace.size());
+    if (bottom_) {
+      mute_up_to(trace.size() - 1.0 - sample_on(*bottom_), taper_, trace.rbegin(), trace.size());
+    }
+  }
+
+  double taper_;  ///< in samples
+  std::optional<PiecewiseLinear> top_;
+  std::optional<PiecewiseLinear> bottom_;
+};
+
+NodeType declare_mute() {
+  const Type line = types::list(types::tuple({types::distance(), types::seconds()})).ascending();
+  return {
+      .name = "mute",
+      .summary = "Zeroes the samples above or below a line",
+      .description =
+          "A line is straight between its points and level beyond them. It goes by absolute "
+          "offset, unless it has a negative one.",
+      .ports = {{"output", "the muted traces"}},
+      .parameters = {optional("top", line, "[offset, time] points; earlier samples are zeroed"),
+                     optional("bottom", line, "[offset, time] points; later samples are zeroed"),
+                     defaulted("taper", types::seconds().at_least(0), 0.02,
+                               "the length of the smooth edge, on the side that is kept")},
+      .example = "top = [[0.0, 0.3], [2500.0, 1.9]]",
+      .make = construct<Mute>,
+  };
+}
+
+GATHERFLOW_NODE(declare_mute);
+
+}  // namespace
+}  // namespace gatherflow::edit
