@@ -74,6 +74,11 @@ class LayoutJudge {
     if (is_segy() && !hints_.samples && !layout_.varying) report_sample_counts();
     layout_.dt = hints_.dt ? *hints_.dt : interval() / 1e6;
     if (!hints_.format && is_segy()) doubt_float_format();
+    if (!hints_.format && layout_.format == SampleFormat::fixed_gain) {
+      warn(
+          "the revisions of SEG-Y disagree on fixed point with gain; each sample is divided by 2 "
+          "to the power of its gain, as in revision 2, so check the amplitudes");
+    }
     // The rest of a pipe is unseen, so each trace that can is left to speak for itself.
     if (!whole && !is_segy() && !hints_.samples) layout_.varying = true;
     return std::move(layout_);

@@ -35,9 +35,9 @@ class SegyClaims {
       if (offset < after_texts(0) || offset > after_texts(max_extended_texts)) return;
       if (offset + TraceHeader::size <= extent_) add_once(offsets, offset);
     };
-    // Skipping blocks that are not text could drop whole traces unseen, so it comes last.
-    const bool blank = encoding_of_header(block(after_texts(0))) == TextEncoding::blank;
-    if ((seen > 0 && stated >= seen) || blank) offer(after_texts(stated));
+    // Skipping blocks that are neither text nor blank could drop whole traces, so it comes last.
+    const bool blank = encoding_of_header(block(after_texts(seen))) == TextEncoding::blank;
+    if (stated > seen && blank) offer(after_texts(stated));
     offer(after_texts(seen));
     offer(after_texts(0));
     offer(after_texts(stated));

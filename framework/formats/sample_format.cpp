@@ -38,11 +38,10 @@ double from_ibm(std::uint64_t word) {
   return word >> 31U != 0 ? -size : size;
 }
 
-// A zero byte, the power of two by which the amplifier raised the signal, a sign and 15 bits.
+// A zero byte, the power of two by which the amplifier raised the signal, and a 2-byte integer.
 double from_fixed_gain(std::uint64_t word) {
   const int gain = static_cast<int>(word >> 16U & 0xFFU);
-  const double size = std::ldexp(static_cast<double>(word & 0x7FFFU), -gain);
-  return (word & 0x8000U) != 0 ? -size : size;
+  return std::ldexp(static_cast<double>(static_cast<std::int16_t>(word)), -gain);
 }
 
 }  // namespace

@@ -10,59 +10,25 @@
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "formats/table_heading.hpp"
+#include "formats/table_lines.hpp"
 #include "formats/text_file.hpp"
 
 namespace gatherflow {
 namespace {
 
 constexpr std::size_t max_table_bytes = std::size_t{1} << 30U;
-constexpr std::size_t max_line_bytes = 1 << 16;
 constexpr unsigned max_title_lines = 1000;
 
-// The lines that hold more than separators and rules.
-class TableLines {
- public:
-  explicit TableLines(std::string_view text) : rest_(text) {}
-
-  bool next() {
-    while (!rest_.empty()) {
-      const std::size_t end = std::min(rest_.find('\n'), rest_.size());
-      line_ = rest_.substr(0, end);
-      rest_.remove_prefix(std::min(end + 1, rest_.size()));
-      ++number_;
-      if (trimmed(line_).find_first_not_of(" \t,;|\"-=_+:") != std::string_view::npos) return true;
-    }
-    return false;
-  }
-
-  unsigned number() const { return number_; }
-  std::string_view text() const { return line_; }
-  bool is_comment() const { return uncommented().size() != line_.size(); }
-
-  // NumPy and others write the heading as a comment.
-  std::string_view uncommented() const {
-    std::string_view start = trimmed(line_);
-    if (start.starts_with("\"#")) return start.substr(2);
-    for (const std::string_view sign : {"#", "//", "%", "!"}) {
-      if (start.starts_with(sign)) return trimmed(start.substr(sign.size()));
-    }
-    return line_;
-  }
-
- private:
-  std::string_view rest_;
-  std::string_view line_;
-  unsigned number_ = 0;
-};
-
 std::string excerpt(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 60);
-  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;
-  return "'" + printable(text.substr(0, length)) + (length < text.size() ? "...'" : "'");
+  return "'" + printable(shortened(std::string(text), 60)) + "'";
 }
 
 bool is_number(std::string_view cell) {
   return parse_number(cell, DecimalMark::point) || parse_number(cell, DecimalMark::comma);
+}
+
+bool starts_as_number(std::string_view line) {
+  return is_number(line) || line.find_first_of("0123456789") == line.find_first_not_of("+-.");
 }
 
 // Finds a table's heading and its decimal mark, and then goes through its rows.
@@ -117,8 +83,8 @@ class TableScanner {
 
  private:
   void require_short(const TableLines& lines) const {
-    if (lines.text().size() <= max_line_bytes) return;
-    fail(lines.number(), "this line is longer than " + format_bytes(max_line_bytes));
+    if (lines.text().size() <= TableLines::longest) return;
+    fail(lines.number(), "this line is longer than " + format_bytes(TableLines::longest));
   }
 
   // The heading is the line that names the most columns before the numbers start, and of equals
@@ -137,10 +103,9 @@ class TableScanner {
         heading_line_ = lines.number();
         heading_is_comment_ = lines.is_comment();
         body_ = lines;
-      } else if (!lines.is_comment() && is_complete() &&
-                 std::ranges::any_of(heading_.split(lines.text()), is_number)) {
+      } else if (!lines.is_comment() && is_complete() && is_row(lines.text())) {
         return;
-      } else if (!before_numbers && is_number(trimmed(lines.text()))) {
+      } else if (!before_numbers && starts_as_number(trimmed(lines.text()))) {
         before_numbers = before;
       }
     }
@@ -155,17 +120,19 @@ class TableScanner {
     return heading_.named_count() > 0 && heading_.missing(columns_).empty();
   }
 
+  bool is_row(std::string_view line) const {
+    const std::size_t numbers = std::ranges::count_if(heading_.split(line), is_number);
+    return numbers >= std::min<std::size_t>(2, heading_.named_count());
+  }
+
   void take_as_one_column(const TableLines& start) {
     const Column& only = *std::ranges::find(columns_, true, &Column::required);
     heading_ = {Separator::tab, {{only.name, &only}}};
     heading_text_ = {};
     body_ = start;
     for (TableLines lines = start; lines.next();) {
-      if (lines.is_comment() ||
-          lines.text().find_first_of(", ", lines.text().find_first_not_of(' ')) >
-              lines.text().find_last_not_of(' ')) {
+      if (lines.is_comment() || trimmed(lines.text()).find_first_of(", ") == std::string_view::npos)
         continue;
-      }
       fail(lines.number(),
            fmt::format("{} may be one number or two; add a first row that names the "
                        "columns, such as '{}'",

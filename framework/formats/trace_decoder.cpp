@@ -75,6 +75,16 @@ void apply_mapping(std::span<const std::byte> stored, ByteOrder order, const Hea
   header.set(target, load_number(&stored[mapping.byte - 1], mapping.type, order));
 }
 
+// Programs that pad a survey with traces give them a header that is empty, or says only "dead".
+bool is_filler(const std::byte* stored, ByteOrder order) {
+  constexpr int dead = 2;
+  constexpr int dummy = 3;
+  TraceHeader header;
+  segy::trace::copy(stored, order, &header);
+  const int kind = header.raw(keys::trid);
+  return kind == dead || kind == dummy || header == TraceHeader{};
+}
+
 // Catches what the few headers examined for the layout could not show.
 void require_in_step(const std::byte* stored, const Layout& layout, const LayoutHints& hints) {
   const std::byte* first = layout.first_header.data();
@@ -94,10 +104,7 @@ void require_in_step(const std::byte* stored, const Layout& layout, const Layout
           static_cast<double>(interval) / 1000, layout.dt * 1000));
     }
   }
-  // Some programs leave the sampling out of the header of a dead trace.
-  StoredHeader blanked = layout.first_header;
-  std::fill_n(&blanked[at], 4, std::byte{0});
-  if (resembles(blanked, stored)) return;
+  if (samples == 0 && interval == 0 && is_filler(stored, layout.order)) return;
   throw DataError(fmt::format(
       "no trace header stands where one should, so the file is damaged here or just before; if it "
       "is sound, set samples = {} or samples = \"varying\" in read",
