@@ -69,6 +69,23 @@ class Nmo : public Map {
   Prepared usual_;  ///< serves every trace, unless velocities or start times vary
 };
 
+// Lets one flow serve both raw and corrected gathers.
+class NoCorrection : public Map {
+ public:
+  void process(Step& step) const override { step.emit(step.input()); }
+};
+
+std::unique_ptr<Node> make_nmo(Plan& plan) {
+  if (plan["velocity"].is_boolean()) return std::make_unique<NoCorrection>();
+  return construct<Nmo>(plan);
+}
+
+Type velocity_or_false() {
+  Type type = VelocityField::type();
+  type.parts.push_back(types::one_of({false}));
+  return type;
+}
+
 NodeType declare_nmo() {
   return {
       .name = "nmo",
@@ -79,14 +96,14 @@ NodeType declare_nmo() {
           "cdp, or iline and xline, so gathers may be in any order.",
       .ports = {{"output", "the corrected traces"}},
       .parameters = {required(
-                         "velocity", VelocityField::type(),
+                         "velocity", velocity_or_false(),
                          "a constant, [time, velocity] picks, or a CSV file with the columns time, "
                          "velocity, and cdp or iline and xline; linear between picks and constant "
-                         "beyond them"),
+                         "beyond them; false leaves the traces as they are"),
                      stretch_mute_parameter(),
                      defaulted("inverse", types::boolean(), false, "puts the moveout back")},
       .example = "velocity = [[0.0, 1500.0], [2.0, 2400.0]]\nstretch_mute = 1.4",
-      .make = construct<Nmo>,
+      .make = make_nmo,
   };
 }
 
