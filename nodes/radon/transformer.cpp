@@ -135,7 +135,7 @@ std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
        optional(
            "threshold", real().above(0).below(1),
            "The weight of sparsity, as a share of the strongest stacked events. Higher "
-           "is sparser, and fits less noise. By default 0.0025, or 0.01 for the hyperbolic kind."),
+           "is sparser, and fits less noise. By default 0.0025, or 0.005 for the hyperbolic kind."),
        defaulted(
            "shrinkage",
            table({defaulted("p", real().above(0).at_most(2), 1, "the penalty's power"),

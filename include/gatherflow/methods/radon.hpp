@@ -50,7 +50,7 @@ struct RadonSettings {
   /// By default, what suits the solver.
   std::optional<std::size_t> iterations = {};
   /// The weight of sparsity, as a share of the strongest stacked events.
-  /// By default 0.0025, or 0.01 for the hyperbolic kind.
+  /// By default 0.0025, or 0.005 for the hyperbolic kind.
   std::optional<double> threshold = {};
   Shrinkage shrinkage = {};
   /// Of least squares, as a share of the number of live traces.

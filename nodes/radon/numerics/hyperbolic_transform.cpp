@@ -14,7 +14,7 @@ namespace {
 
 // Evenly spaced in slowness, which bounds the moveout between neighbours at every time.
 std::vector<double> choose_velocities(const RadonSettings& settings, double top_hertz, double far) {
-  constexpr double periods_apart = 0.75;
+  constexpr double periods_apart = 0.5;
   const double range = 1 / settings.low - 1 / settings.high;
   const double needed = std::ceil(range * far * top_hertz / periods_apart) + 1;
   if (needed > most_slopes) {

@@ -1,0 +1,213 @@
+// Each operator and kernel against its definition, on every vector target.
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+#include "numerics/random.hpp"
+#include "numerics/vector_kernels.hpp"
+#include "radon/numerics/hyperbolic_operator.hpp"
+#include "radon/numerics/phase_operator.hpp"
+#include "radon/numerics/time_strips.hpp"
+#include "support/signals.hpp"
+
+namespace gatherflow::radon {
+namespace {
+
+using Number = std::complex<double>;
+using test::for_each_vector_target;
+
+constexpr double bin_hertz = 1.7;
+constexpr std::size_t some_bins = 32;
+
+Number value_at(const LaneSpectra& spectra, std::size_t signal, std::size_t bin) {
+  const float* lane = spectra.row(bin / spectra.lanes(), signal) + bin % spectra.lanes();
+  return {lane[0], lane[spectra.lanes()]};
+}
+
+LaneSpectra make_spectra(std::size_t signals, std::size_t bins,
+                         const std::function<Number(std::size_t, std::size_t)>& value) {
+  LaneSpectra spectra(signals, bins);
+  for (std::size_t signal = 0; signal < signals; ++signal) {
+    for (std::size_t bin = 0; bin < bins; ++bin) {
+      float* lane = spectra.row(bin / spectra.lanes(), signal) + bin % spectra.lanes();
+      const Number number = value(signal, bin);
+      lane[0] = static_cast<float>(number.real());
+      lane[spectra.lanes()] = static_cast<float>(number.imag());
+    }
+  }
+  return spectra;
+}
+
+LaneSpectra random_spectra(std::size_t signals, std::size_t bins, std::uint64_t seed) {
+  Random random(seed);
+  return make_spectra(signals, bins, [&](std::size_t /*signal*/, std::size_t /*bin*/) {
+    return Number{random.normal(), random.normal()};
+  });
+}
+
+std::vector<double> random_shape(std::size_t traces) {
+  Random random(traces);
+  std::vector<double> shape(traces);
+  for (double& value : shape) value = random.uniform(-1, 1);
+  return shape;
+}
+
+Number turn(double turns) { return std::polar(1.0, 2 * std::numbers::pi * turns); }
+
+TEST(PhaseOperator, IsTheSumThatDefinesIt) {
+  const std::vector<double> shape = random_shape(7);
+  // Longer than one run of phases, and then uneven, like a model that has lost rows.
+  std::vector<double> slopes = test::evenly_spaced(-0.1, 0.004, 110);
+  slopes.insert(slopes.end(), {0.4, 0.43, 0.5});
+  for_each_vector_target([&] {
+    const LaneSpectra model = random_spectra(slopes.size(), some_bins, 1);
+    const LaneSpectra expected = make_spectra(shape.size(), some_bins, [&](auto h, auto bin) {
+      Number sum;
+      for (std::size_t k = 0; k < slopes.size(); ++k) {
+        sum += value_at(model, k, bin) * turn(-bin_hertz * bin * slopes[k] * shape[h]);
+      }
+      return sum;
+    });
+    const LaneSpectra traces = PhaseOperator(shape, slopes, bin_hertz).forward(model);
+    EXPECT_GT(test::snr_db(expected.values(), traces.values()), 90);
+  });
+}
+
+TEST(PhaseOperator, PassesTheDotTest) {
+  for_each_vector_target([] {
+    for (const std::size_t traces : {1, 6, 33}) {
+      const PhaseOperator phases(random_shape(traces), test::evenly_spaced(-0.2, 0.011, 41),
+                                 bin_hertz);
+      const LaneSpectra m = random_spectra(41, some_bins, 2);
+      const LaneSpectra d = random_spectra(traces, some_bins, 3);
+      const LaneSpectra lm = phases.forward(m);
+      EXPECT_NEAR(dot(lm.values(), d.values()),
+                  dot(m.values(), phases.adjoint(d, some_bins).values()),
+                  1e-6 * std::sqrt(energy(lm.values()) * energy(d.values())));
+    }
+  });
+}
+
+TEST(NormalEquations, MultiplyAndSolveLikeTheOperator) {
+  constexpr double step = 0.01;
+  constexpr float damping = 2;
+  constexpr float weight = 0.5F;
+  const std::vector<double> shape = random_shape(19);
+  for_each_vector_target([&] {
+    for (const std::size_t slopes : {16, 24, 40, 120}) {
+      const PhaseOperator phases(shape, test::evenly_spaced(-0.07, step, slopes), bin_hertz);
+      const NormalEquations normal(shape, slopes, step, some_bins, bin_hertz, damping);
+      const LaneSpectra truth = random_spectra(slopes, some_bins, 4);
+      LaneSpectra b = phases.adjoint(phases.forward(truth), some_bins);
+      LaneSpectra product(slopes, some_bins);
+      normal.multiply(truth, product);
+      EXPECT_GT(test::snr_db(b.values(), product.values()), 90) << slopes;
+
+      LaneSpectra x = random_spectra(slopes, some_bins, 5);
+      add_scaled(b.values(), damping, truth.values(), b.values());
+      add_scaled(b.values(), -weight, x.values(), b.values());
+      normal.solve(b, weight, x);
+      EXPECT_GT(test::snr_db(truth.values(), x.values()), 60) << slopes;
+    }
+  });
+}
+
+// The paper's x (1 − λ p |x|^(p−2) / (|x|^p + 1)^(r+1))₊, with λ such that 1 is the threshold.
+double paper_shrinkage(double x, double p, double r) {
+  const double lambda = std::pow(2, r + 1) / p;
+  const double size = std::abs(x);
+  return x *
+         std::max(1 - lambda * p * std::pow(size, p - 2) / std::pow(std::pow(size, p) + 1, r + 1),
+                  0.0);
+}
+
+TEST(Shrinkage, IsThePapersFormulaInUnitsOfTheThreshold) {
+  const std::vector<float> values = test::gaussian_noise(64, 6);
+  const std::vector<float> thresholds(values.size(), 0.4F);
+  for_each_vector_target([&] {
+    for (const auto [p, r] : {RadonSettings::Shrinkage{1, -1}, {0.5, -1}, {1, 0}, {2, 1}}) {
+      std::vector<float> shrunk = values;
+      shrink_samples({p, r}, thresholds, shrunk);
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        EXPECT_NEAR(shrunk[i], 0.4 * paper_shrinkage(values[i] / 0.4, p, r), 1e-5) << p << ' ' << r;
+      }
+    }
+  });
+}
+
+// The spectrum of a spike has the same envelope at any phase, so it shrinks by the threshold.
+TEST(TimeStrips, ShrinkEachEventByTheThresholdAtItsTime) {
+  constexpr std::size_t slopes = 16;
+  for_each_vector_target([] {
+    for (const std::size_t bins : {32, 48, 240}) {
+      const auto spike = [&](std::size_t slope, std::size_t bin) {
+        return turn(0.1 * slope - static_cast<double>(bin * 2 * slope) / bins) /
+               static_cast<double>(bins);
+      };
+      LaneSpectra model = make_spectra(slopes, bins, spike);
+      const TimeStrips strips(model, {.dt = 0.004, .fft_size = 2 * bins});
+      std::vector<float> thresholds;
+      for (std::size_t row = 0; row < bins; ++row)
+        thresholds.push_back(0.04F * strips.time_of(row));
+      const std::vector<float> weights(most_lanes, 1);
+      strips.for_each([&](const Strip& strip, std::size_t index) {
+        shrink_strip(strip, {.thresholds = thresholds, .weights = weights.data()},
+                     model.row(0, index * model.lanes()), nullptr);
+      });
+      const LaneSpectra expected = make_spectra(slopes, bins, [&](auto slope, auto bin) {
+        return std::max(1 - 0.08 * slope, 0.0) * spike(slope, bin);
+      });
+      EXPECT_GT(test::snr_db(expected.values(), model.values()), 100) << bins;
+    }
+  });
+}
+
+// Some of the curves start above the traces, and some end below them.
+class Hyperbolas : public ::testing::Test {
+ protected:
+  static constexpr std::size_t samples = 70;
+  static constexpr double start = 20.5;
+  const std::vector<double> offsets{-900, 0, 35, 410, 1500};
+  const std::vector<Cell> cells{{0, 0.1F}, {16, 0.1F}, {80, 0.1F}, {0, 0.04F}, {48, 0.04F}};
+  const std::vector<float> model = test::gaussian_noise(cells.size() * cell_samples, 7);
+  const HyperbolicOperator curves{offsets, samples, start};
+};
+
+TEST_F(Hyperbolas, SpreadByLinearInterpolation) {
+  Matrix<float> expected = curves.blank_traces();
+  for (std::size_t h = 0; h < offsets.size(); ++h) {
+    for (std::size_t i = 0; i < model.size(); ++i) {
+      const Cell& cell = cells[i / cell_samples];
+      const double time =
+          std::hypot(cell.tau + i % cell_samples, offsets[h] * cell.slowness) - start;
+      for (std::size_t j = 0; j < samples; ++j) {
+        curves.samples_of(expected[h])[j] += model[i] * std::max(1 - std::abs(time - j), 0.0);
+      }
+    }
+  }
+  for_each_vector_target([&] {
+    Matrix<float> traces = curves.blank_traces();
+    curves.forward(cells, model, traces.panel());
+    EXPECT_GT(test::snr_db(expected.values(), traces.values()), 90);
+  });
+}
+
+TEST_F(Hyperbolas, PassTheDotTest) {
+  Matrix<float> data = curves.blank_traces();
+  for (std::size_t h = 0; h < offsets.size(); ++h) {
+    std::ranges::copy(test::gaussian_noise(samples, h), curves.samples_of(data[h]).begin());
+  }
+  for_each_vector_target([&] {
+    Matrix<float> traces = curves.blank_traces();
+    std::vector<float> stack(model.size());
+    curves.forward(cells, model, traces.panel());
+    curves.adjoint(cells, data.panel(), stack);
+    EXPECT_NEAR(dot(traces.values(), data.values()), dot(model, stack),
+                1e-6 * std::sqrt(energy(traces.values()) * energy(data.values())));
+  });
+}
+
+}  // namespace
+}  // namespace gatherflow::radon
