@@ -1,6 +1,7 @@
 #include "formats/byte_window.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
@@ -20,9 +21,20 @@ constexpr std::size_t longest_gap = 16 << 10;
 
 }  // namespace
 
-ByteWindow::ByteWindow(File file) : name_(file.name()), is_pipe_(!file.is_regular()) {
+ByteWindow::ByteWindow(const std::string& path) {
+  File file = path == "-" ? File::standard_input() : File::open_to_read(path);
+  name_ = file.name();
+  if (isatty(file.descriptor()) != 0) {
+    throw DataError(name_ + " is a terminal; pipe traces into it, or name a file");
+  }
+  is_pipe_ = path == "-" || !file.is_regular();
   if (!is_pipe_) size_ = file.size();
   file_ = std::move(file);
+}
+
+bool ByteWindow::names_a_pipe(const std::string& path) {
+  std::error_code unused;
+  return path == "-" || std::filesystem::is_fifo(path, unused);
 }
 
 ByteWindow::ByteWindow(std::span<const std::byte> bytes, std::string name)

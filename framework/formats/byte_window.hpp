@@ -15,9 +15,13 @@ namespace gatherflow {
 /// Reads ahead while it is read in sequence, and only what is asked for after a jump.
 class ByteWindow {
  public:
-  explicit ByteWindow(File file);
+  /// "-" is standard input, which counts as a pipe even if it is a file: it may be partly read.
+  explicit ByteWindow(const std::string& path);
   /// The bytes must outlive the window.
   ByteWindow(std::span<const std::byte> bytes, std::string name);
+
+  /// True for what could be read only once.
+  static bool names_a_pipe(const std::string& path);
 
   const std::string& name() const { return name_; }
   bool is_pipe() const { return is_pipe_; }

@@ -53,7 +53,7 @@ void scan_headers(TraceReader& reader, FileFacts& facts) {
 
 // A damaged file is described as far as it goes, since that is when a description is wanted most.
 FileFacts examine(const std::filesystem::path& path) {
-  ByteWindow bytes(path == "-" ? File::standard_input() : File::open_to_read(path));
+  ByteWindow bytes(path);
   FileFacts facts{bytes.name(), decide_layout(bytes)};
   std::vector<std::string>& warnings = facts.layout.warnings;
   if (facts.layout.ambiguity) warnings.push_back(*facts.layout.ambiguity);

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <bitset>
 #include <cmath>
-#include <set>
 
 #include "core/text.hpp"
 #include "formats/framing.hpp"
@@ -253,15 +253,17 @@ class LayoutJudge {
   // An IBM fraction does not start with a zero digit, but about one IEEE float in twelve has zeros
   // in those four bits.
   void doubt_float_format() {
-    const std::vector<std::uint32_t> words = sample_words(bytes_, evidence_);
+    std::vector<std::uint32_t> words = sample_words(bytes_, evidence_);
+    std::ranges::sort(words);
+    words.erase(std::unique(words.begin(), words.end()), words.end());
     std::size_t numbers = 0;
     std::size_t unnormalized = 0;
-    std::set<std::uint32_t> signs_and_exponents;
-    for (const std::uint32_t word : std::set(words.begin(), words.end())) {
+    std::bitset<256> signs_and_exponents;
+    for (const std::uint32_t word : words) {
       if ((word & 0xFFFFFFU) == 0) continue;
       ++numbers;
       unnormalized += (word & 0xF00000U) == 0 ? 1 : 0;
-      signs_and_exponents.insert(word >> 24U);
+      signs_and_exponents.set(word >> 24U);
     }
     if (layout_.format == SampleFormat::ibm && unnormalized > 1 && 50 * unnormalized > numbers) {
       warn(
@@ -269,7 +271,7 @@ class LayoutJudge {
           "\"ieee\" in read");
     }
     if (layout_.format == SampleFormat::ieee && unnormalized == 0 && numbers >= 400 &&
-        signs_and_exponents.size() >= 4) {
+        signs_and_exponents.count() >= 4) {
       warn(
           "the samples are called IEEE floats but look like IBM; if they are, set sample_format = "
           "\"ibm\" in read");

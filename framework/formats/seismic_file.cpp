@@ -11,8 +11,7 @@
 namespace gatherflow {
 
 struct SeismicFile::Shared {
-  explicit Shared(const std::filesystem::path& path)
-      : name(path), reader(ByteWindow(File::open_to_read(path)), {}) {
+  explicit Shared(const std::filesystem::path& path) : name(path), reader(ByteWindow(path), {}) {
     const std::optional<std::uint64_t> size = reader.size();
     if (!size) throw DataError(name + " is a pipe, but it must be a file that can be read twice");
     trace_count = *size;

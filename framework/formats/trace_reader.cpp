@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 #include <utility>
 
 #include "core/text.hpp"
@@ -15,7 +14,7 @@ namespace gatherflow {
 TraceReader::TraceReader(const std::vector<std::string>& paths, ReadOptions options, Warn warn)
     : options_(std::move(options)), warn_(std::move(warn)) {
   for (const std::string& path : paths) {
-    ByteWindow bytes(path == "-" ? File::standard_input() : File::open_to_read(path));
+    ByteWindow bytes(path);
     if (bytes.is_pipe() && paths.size() > 1) {
       throw DataError(bytes.name() + " is a pipe, which cannot be one of a list of files");
     }
@@ -102,7 +101,7 @@ std::string TraceReader::place_of(std::uint64_t index) const {
 
 void TraceReader::open(std::size_t input) {
   const Input& wanted = inputs_[input];
-  ByteWindow bytes(File::open_to_read(wanted.name));
+  ByteWindow bytes(wanted.name);
   if (bytes.size() != wanted.bytes) {
     throw DataError(fmt::format(
         "{} changed from {} to {} bytes during the run; run again when nothing writes to it",

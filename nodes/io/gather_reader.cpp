@@ -24,7 +24,8 @@ GatherReader::GatherReader(TraceReader traces, Grouping grouping, GatherChoice c
     : traces_(std::move(traces)),
       grouping_(std::move(grouping)),
       choice_(choice),
-      gather_bytes_limit_(largest_gather(memory_budget)),
+      // A pipe's gather is held once more, as it came, until its end shows.
+      gather_bytes_limit_(largest_gather(traces_.size() ? memory_budget : memory_budget / 2)),
       notes_(notes),
       keys_(grouping_.keys.size()) {
   const std::uint64_t known = std::min(grouping_.traces, size().value_or(0));
@@ -39,6 +40,10 @@ bool GatherReader::load_keys(std::uint64_t trace) {
 
 bool GatherReader::is_in_range() const {
   return !choice_.range || (keys_[0] >= (*choice_.range)[0] && keys_[0] <= (*choice_.range)[1]);
+}
+
+bool GatherReader::are_keys_blank() const {
+  return !keys_.empty() && std::ranges::count(keys_, 0.0) == std::ssize(keys_);
 }
 
 // The keys of `start` are loaded. The search gives up once the gather has passed `most_traces`.
@@ -83,6 +88,12 @@ Gather GatherReader::take_gather() {
   if (const std::size_t zeroed = traces_.take_zeroed_count(); zeroed > 0) {
     notes_.count("samples zeroed", static_cast<std::int64_t>(zeroed));
   }
+  if (start == 0 && end > 1 && end == size() && are_keys_blank()) {
+    notes_.warn(
+        fmt::format("{}: every trace has {}, so all form one gather; set gather to another header, "
+                    "or headers to where the file keeps it",
+                    traces_.name(), describe_values(grouping_.keys, keys_)));
+  }
   watch_order();
   at_.trace = end;
   must_find_some_ = false;
@@ -90,14 +101,14 @@ Gather GatherReader::take_gather() {
 }
 
 void GatherReader::refuse_size(std::uint64_t start) const {
-  const bool blank = !keys_.empty() && std::ranges::count(keys_, 0.0) == std::ssize(keys_);
   throw DataError(fmt::format(
       "{}: the gather that starts here{} is larger than {}, the most that the memory budget "
       "allows; "
       "{}set gather to another header or to fewer traces, or raise --memory",
       traces_.place_of(start),
       keys_.empty() ? "" : " (" + describe_values(grouping_.keys, keys_) + ")",
-      format_bytes(gather_bytes_limit_), blank ? "its key seems not to be set, so " : ""));
+      format_bytes(gather_bytes_limit_),
+      are_keys_blank() ? "its key seems not to be set, so " : ""));
 }
 
 // Keys that come again show that the traces of a gather are not together. Remembering only the

@@ -45,6 +45,7 @@ class GatherReader : public Source {
 
   bool load_keys(std::uint64_t trace);
   bool is_in_range() const;
+  bool are_keys_blank() const;
   std::uint64_t end_of_gather(std::uint64_t start, std::uint64_t most_traces);
   Place place_at(std::uint64_t trace);
   Gather take_gather();

@@ -11,7 +11,7 @@
 namespace gatherflow {
 namespace {
 
-// Stands in for standard input under `check`, which must not consume it.
+// Stands in for a pipe under `check`, which must not consume it.
 class UnreadPipe : public Source {
  public:
   std::optional<Gather> next() override { return std::nullopt; }
@@ -73,9 +73,9 @@ std::unique_ptr<Node> make_reader(Plan& plan) {
 
   Stream& stream = plan.output();
   grouping.describe(stream);
-  if (plan.only_checking() && paths.front() == "-") {
+  if (plan.only_checking() && ByteWindow::names_a_pipe(paths.front())) {
     stream.time = {options.hints.samples.value_or(8001), options.hints.dt.value_or(0.001)};
-    notes.warn(fmt::format("standard input is not read, so {} samples at {:g} s are assumed",
+    notes.warn(fmt::format("a pipe is left unread, so {} samples at {:g} s are assumed",
                            stream.time.samples, stream.time.dt));
     return std::make_unique<UnreadPipe>();
   }
