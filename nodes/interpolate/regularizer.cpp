@@ -6,9 +6,10 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "gatherflow/parallel.hpp"
+#include "interpolate/numerics/rows.hpp"
 #include "interpolate/numerics/spacing.hpp"
 #include "interpolate/relocator.hpp"
+#include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::interpolation {
@@ -16,7 +17,6 @@ namespace {
 
 constexpr std::size_t output_port = 0;
 constexpr std::size_t residual_port = 1;
-constexpr std::size_t traces_per_task = 64;
 // In steps. A trace that is nearer than this to a grid point is on it.
 constexpr double coincident = 1e-4;
 // The default reach, in mean spacings of the live traces.
@@ -28,19 +28,6 @@ constexpr double copies_of_input = 6;
 
 double trace_bytes(std::size_t samples) {
   return static_cast<double>(samples * sizeof(float) + TraceHeader::size);
-}
-
-void for_each_trace(std::size_t count, const std::function<void(std::size_t)>& body) {
-  parallel_for_blocks(count, traces_per_task, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) body(i);
-  });
-}
-
-Matrix<double> rows_of(const Matrix<double>& all, const std::vector<std::size_t>& chosen) {
-  Matrix<double> rows(chosen.size(), all.columns());
-  for (std::size_t i = 0; i < chosen.size(); ++i)
-    std::ranges::copy(all[chosen[i]], rows[i].begin());
-  return rows;
 }
 
 // The numbers of zeros at the top and at the bottom of a trace.
@@ -77,11 +64,11 @@ class Regularizer::Job {
         places_(node.axes_.is_grid() ? node.axes_.grid() : positions_),
         scaled_places_(to_points(places_.panel(), steps_)),
         live_(live_traces(input)),
-        live_positions_(rows_of(positions_, live_)),
+        live_positions_(take_rows(positions_.panel(), live_)),
         traces_(MutableGather::uninitialized(live_.size(), input.sample_count(), input.dt())),
         mutes_(live_.size()),
         slots_(places_.rows()) {
-    for_each_trace(live_.size(), [&](std::size_t i) {
+    for_each_trace(live_.size(), input.sample_count(), [&](std::size_t i) {
       std::ranges::copy(input.trace(live_[i]), traces_.trace(i).begin());
       traces_.header(i) = input.header(live_[i]);
       mutes_[i] = mute_of(traces_.trace(i));
@@ -104,7 +91,7 @@ class Regularizer::Job {
     if (targets_.empty()) {
       std::ranges::fill(residual.samples().values(), 0.0F);
     } else {
-      const Matrix<double> targets = rows_of(places_, targets_);
+      const Matrix<double> targets = take_rows(places_.panel(), targets_);
       method({traces_.samples(), live_positions_.panel(), targets.panel(), input_.dt(), steps_},
              rebuilt.samples(), residual.samples());
     }
@@ -134,10 +121,12 @@ class Regularizer::Job {
   }
 
   void assign_slots() {
-    const double squared_reach = std::pow(reach() + coincident, 2);
+    // Without positions, a dead trace could only get the mean of the others.
+    const bool is_blind = lacks_positions() && !node_.axes_.is_grid();
+    const double squared_reach = is_blind ? -1 : std::pow(reach() + coincident, 2);
     std::optional<PointIndex> all;
     if (node_.axes_.is_grid()) all.emplace(to_points(positions_.panel(), steps_), steps_.size());
-    for_each_trace(slots_.size(), [&](std::size_t i) {
+    for_each_trace(slots_.size(), input_.sample_count(), [&](std::size_t i) {
       const Point& place = scaled_places_[i];
       const Neighbour live = live_index_ ? live_index_->nearest(place) : Neighbour{HUGE_VAL};
       Slot& slot = slots_[i];
@@ -190,7 +179,7 @@ class Regularizer::Job {
       relocator.emplace(node_.axes_.keys(), live_.empty() ? input_.headers() : traces_.headers());
     }
     auto output = blank(slots_.size());
-    for_each_trace(slots_.size(), [&](std::size_t i) {
+    for_each_trace(slots_.size(), input_.sample_count(), [&](std::size_t i) {
       fill_trace(i, rebuilt, output.trace(i));
       TraceHeader& header = output.header(i) = input_.header(slots_[i].donor);
       if (relocator) relocator->move(header, places_[i]);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "interpolate/numerics/rows.hpp"
 #include "numerics/random.hpp"
 #include "numerics/vector_kernels.hpp"
 
@@ -12,13 +13,6 @@ namespace {
 constexpr std::size_t least_stride = 6;  // one trace in so many is held back
 constexpr std::size_t most_held = 64;
 constexpr std::size_t pooled_bins = 3;  // on either side
-
-template <class T>
-Matrix<T> take_rows(Panel<const T> all, const std::vector<std::size_t>& rows) {
-  Matrix<T> taken(rows.size(), all.columns());
-  for (std::size_t i = 0; i < rows.size(); ++i) std::ranges::copy(all[rows[i]], taken[i].begin());
-  return taken;
-}
 
 // The median passes over the events that were badly predicted. Muted traces do not count.
 float typical_power(const Matrix<Bins>& errors, const Matrix<Bins>& recorded,

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <numeric>
 #include <stdexcept>
 
@@ -21,7 +20,7 @@ using interpolation::SpreadingKernel;
 
 constexpr std::size_t margin = SpreadingKernel::widest;
 constexpr std::size_t lines_per_batch = 16;
-constexpr double most_indices = std::numeric_limits<std::uint32_t>::max();
+constexpr double most_indices = std::numeric_limits<std::int32_t>::max();
 
 std::size_t fine_cells(std::size_t modes) { return fast_fft_size(std::max(2 * modes, margin)); }
 
@@ -137,76 +136,11 @@ void check_plan(const std::vector<std::size_t>& modes, Panel<const double> point
     cells *= count < most_indices ? static_cast<double>(fine_cells(count) + margin) : HUGE_VAL;
   }
   if (cells > most_indices || points.rows() > most_indices) {
-    throw std::invalid_argument("a NUFFT is limited to 2^32 points, and as many fine cells");
+    throw std::invalid_argument("a NUFFT is limited to 2^31 points, and as many fine cells");
   }
   if (!std::ranges::all_of(points.values(), [](double x) { return std::abs(x) < 1e12; })) {
     throw std::invalid_argument("the points of a NUFFT must be finite, and below 1e12");
   }
-}
-
-// The first cell under a kernel, and how the kernel is shifted against the cells.
-struct Placement {
-  std::size_t cell;
-  float shift;
-};
-
-Placement place_kernel(double radians, std::size_t cells, std::size_t width) {
-  const auto size = static_cast<std::int64_t>(cells);
-  double turns = radians * (std::numbers::inv_pi / 2);
-  turns -= static_cast<double>(static_cast<std::int64_t>(turns));
-  // Two periods on, it is positive, and so truncation rounds it down.
-  const double edge = (turns + 2) * size - 0.5 * static_cast<int>(width);
-  std::int64_t cell = static_cast<std::int64_t>(edge) + 1;
-  const auto shift = static_cast<float>(2 * (cell - edge) - 1);
-  for (int period = 0; period < 2; ++period) cell -= cell >= size ? size : 0;
-  return {static_cast<std::size_t>(cell), shift};
-}
-
-// A counting sort into boxes of the grid that fit the first-level cache.
-GriddedPoints sort_onto_grid(Panel<const double> points, const std::vector<FineAxis>& axes,
-                             std::size_t width) {
-  const std::size_t count = axes.size();
-  const auto box_bits = [&](std::size_t axis) {
-    constexpr std::array<unsigned, 4> along{11, 6, 4, 3};
-    constexpr std::array<unsigned, 4> across{0, 5, 2, 1};
-    return (axis + 1 == count ? along : across)[count - 1];
-  };
-  const auto boxes_on = [&](std::size_t axis) {
-    return (axes[axis].cells() >> box_bits(axis)) + 1;
-  };
-
-  GriddedPoints sorted{std::vector<std::size_t>(count), {}, {}};
-  std::size_t boxes = 1;
-  for (std::size_t axis = count, stride = 1; axis-- > 0; stride *= axes[axis].padded()) {
-    sorted.strides[axis] = stride;
-    boxes *= boxes_on(axis);
-  }
-  std::array<float, interpolation::most_axes> shifts{};
-  const auto locate = [&](std::size_t point) {
-    std::size_t box = 0;
-    std::size_t corner = 0;
-    for (std::size_t axis = 0; axis < count; ++axis) {
-      const Placement placement = place_kernel(points[point][axis], axes[axis].cells(), width);
-      box = box * boxes_on(axis) + (placement.cell >> box_bits(axis));
-      corner += placement.cell * sorted.strides[axis];
-      shifts[axis] = placement.shift;
-    }
-    return std::pair(box, static_cast<std::uint32_t>(corner));
-  };
-
-  std::vector<std::uint32_t> starts(boxes + 1);
-  for (std::size_t point = 0; point < points.rows(); ++point) ++starts[locate(point).first + 1];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  sorted.entries.resize(points.rows());
-  sorted.shifts.resize(points.rows() * count);
-  for (std::uint32_t point = 0; point < points.rows(); ++point) {
-    const auto [box, corner] = locate(point);
-    const std::size_t at = starts[box]++;
-    sorted.entries[at] = {point, corner};
-    for (std::size_t axis = 0; axis < count; ++axis)
-      sorted.shifts[at * count + axis] = shifts[axis];
-  }
-  return sorted;
 }
 
 }  // namespace
@@ -221,7 +155,9 @@ class Nufft::Impl {
       inner /= count;
       outer *= axes_.emplace_back(count, outer, inner, kernel_).padded();
     }
-    points_ = sort_onto_grid(points, axes_, kernel_.width);
+    std::vector<std::size_t> cells;
+    for (const FineAxis& axis : axes_) cells.push_back(axis.cells());
+    points_ = GriddedPoints(points, cells, kernel_.width);
   }
 
   std::size_t point_count() const { return points_.entries.size(); }

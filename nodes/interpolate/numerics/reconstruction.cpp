@@ -8,6 +8,7 @@
 #include "gatherflow/parallel.hpp"
 #include "interpolate/numerics/linear_guard.hpp"
 #include "interpolate/numerics/noise_level.hpp"
+#include "interpolate/numerics/rows.hpp"
 #include "interpolate/numerics/short_time.hpp"
 #include "numerics/flush_denormals.hpp"
 #include "numerics/vector_kernels.hpp"
@@ -69,11 +70,6 @@ std::size_t frame_length(const InterpolationProblem& problem, const FourierOptio
   }
   constexpr double unit = 2 * band_size;
   return std::lround(unit * std::clamp(std::round(periods_per_frame / dominant / unit), 1.0, 16.0));
-}
-
-template <class T>
-Panel<T> rows_between(Panel<T> panel, std::size_t begin, std::size_t end) {
-  return {panel[begin].data(), end - begin, panel.columns()};
 }
 
 // The windows' predictions at a set of places, summed with their shares.

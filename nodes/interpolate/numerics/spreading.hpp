@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "gatherflow/array.hpp"
 #include "numerics/fft.hpp"
 
 namespace gatherflow::interpolation {
@@ -32,14 +33,19 @@ struct SpreadingKernel {
   std::array<std::array<float, 2 * widest>, terms> doubled = {};
 };
 
-/// Points on a grid with margins, so that no kernel wraps. Neighbours should be close in the list.
+/// Points on a periodic grid, which has a margin of `widest` cells after each axis so that no
+/// kernel wraps. They are listed in an order that suits the cache.
 struct GriddedPoints {
+  GriddedPoints() = default;
+  /// `points` are in radians. `cells` do not count the margins, and `width` is the kernel's.
+  GriddedPoints(Panel<const double> points, std::span<const std::size_t> cells, std::size_t width);
+
   struct Entry {
     std::uint32_t index;   ///< of the point's value
     std::uint32_t corner;  ///< the first cell under its kernel
   };
 
-  std::vector<std::size_t> strides;  ///< of the grid; a row has `widest` cells from any corner on
+  std::vector<std::size_t> strides;  ///< of the grid
   std::vector<Entry> entries;
   std::vector<float> shifts;  ///< for each entry and axis, from -1 to 1 across a cell
 };
