@@ -1,6 +1,7 @@
 // The fast operators, against sums that are written out.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <complex>
 #include <numbers>
 

@@ -1,0 +1,260 @@
+"""The interpolators against PyLops and one another, the NUFFT against FINUFFT, and scaling."""
+
+import json
+import subprocess
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import traces
+from harness import PROGRAM, Bench, Timing
+
+DT = 0.004
+BY_OFFSET = [{"key": "offset"}]
+MP = {"type": "mp_interpolate", "axes": BY_OFFSET}
+
+
+@dataclass
+class Holed:
+    """A gather, the traces that are left out of it, and moveouts that hold its events."""
+
+    name: str
+    data: np.ndarray
+    offsets: np.ndarray
+    removed: np.ndarray
+    radon: dict[str, Any]
+    noise: float = 0
+
+    @property
+    def kept(self) -> np.ndarray:
+        return np.setdiff1d(np.arange(len(self.data)), self.removed)
+
+    def recorded(self) -> np.ndarray:
+        holed = self.data + self.noise * np.random.default_rng(2).standard_normal(self.data.shape)
+        holed[self.removed] = 0
+        return holed
+
+    def snr(self, rebuilt: np.ndarray) -> float:
+        return traces.snr_db(self.data[self.removed], rebuilt[self.removed])
+
+    def write(self, bench: Bench, copies: int = 1) -> None:
+        cdp = np.repeat(np.arange(copies) + 1, len(self.data))
+        data, offsets = np.tile(self.recorded(), (copies, 1)), np.tile(self.offsets, copies)
+        traces.write(bench.folder / "in.su", data, DT, cdp=cdp, offset=offsets)
+
+
+def events(arrivals: list[np.ndarray], samples: int, hertz: float) -> np.ndarray:
+    time = DT * np.arange(samples)
+    wavelets = [traces.ricker(time - arrival[:, None], hertz) for arrival in arrivals]
+    return np.sum([(-0.8) ** i * wavelet for i, wavelet in enumerate(wavelets)], axis=0)
+
+
+def hyperbolas(offsets: np.ndarray, samples: int = 350) -> np.ndarray:
+    layers = [(0.35, 1600), (0.55, 2600), (0.9, 2200)]
+    return events([np.hypot(time, offsets / speed) for time, speed in layers], samples, 20)
+
+
+def one_in(window: int, count: int) -> np.ndarray:
+    """A random trace out of each `window`."""
+    starts = np.arange(0, count - window + 1, window)
+    return starts + np.random.default_rng(1).integers(0, window, len(starts))
+
+
+def synthetic_cases() -> Iterator[Holed]:
+    x, curved = 10.0 * np.arange(120), {"moveout": [-0.1, 0.8]}
+    yield Holed("hyperbolas, a third missing", hyperbolas(x), x, one_in(3, 120), curved)
+    yield Holed("the same, noisy", hyperbolas(x), x, one_in(3, 120), curved, noise=0.1)
+    fine = 200 + x / 10
+    yield Holed("the same, 1 m apart", hyperbolas(fine), fine, one_in(3, 120), curved)
+
+    x = 100 + 25.0 * np.arange(96)
+    layers = np.random.default_rng(3).uniform([0.3, 0], [1.6, 0.3], (8, 2))
+    flat = events([time + moveout * (x / x[-1]) ** 2 for time, moveout in layers], 500, 25)
+    gentle = {"moveout": [-0.1, 0.5]}
+    yield Holed("after NMO, half missing", flat, x, one_in(2, 96), gentle)
+    yield Holed("after NMO, a gap of 8 traces", flat, x, np.arange(60, 68), gentle)
+
+    x = 25.0 * np.arange(61)
+    dips = [(0.65, 5e-4), (0.8, -3.5e-4), (0.95, 1e-4)]
+    planes = events([time + dip * (x - 750) for time, dip in dips], 400, 25)
+    straight = {"kind": "linear", "moveout": [-0.9, 0.9]}
+    yield Holed("aliased planes, every other missing", planes, x, np.arange(1, 61, 2), straight)
+
+
+def field_cases(bench: Bench) -> Iterator[Holed]:
+    if path := bench.field_file("gom_cdp_nmo.su"):
+        gather = traces.read(path, ">")
+        data, offsets = gather["data"][:, 900:1600].astype(float), gather["offset"]
+        name = "Gulf of Mexico gather, half missing"
+        yield Holed(name, data, offsets, one_in(2, 92), {"moveout": [-0.3, 1.2]})
+    if path := bench.field_file("viking_small.segy"):
+        bench.flow(
+            source={"type": "read", "path": path, "gather": "fldr", "last": 1},
+            gained={"type": "gain", "time_power": 1},
+            sink={"type": "write", "path": "shot.su"},
+        )
+        shot = traces.read(bench.folder / "shot.su")
+        radon = {"kind": "linear", "moveout": [-0.5, 2.5]}
+        name = "North Sea shot, a third missing"
+        yield Holed(name, shot["data"].astype(float), shot["offset"], one_in(3, 120), radon)
+
+
+def run(bench: Bench, node: dict[str, Any], threads: int = 1) -> Timing:
+    source, sink = {"type": "read", "path": "in.su"}, {"type": "write", "path": "out.su"}
+    return bench.flow(threads, source=source, method=node, sink=sink)
+
+
+def output(bench: Bench) -> np.ndarray:
+    return traces.read(bench.folder / "out.su")["data"]
+
+
+def measure_quality(bench: Bench, case: Holed) -> None:
+    case.write(bench)
+    methods = {
+        "MP": MP,
+        "orthogonal": MP | {"method": "orthogonal"},
+        "NUFFT": {"type": "nufft_interpolate", "axes": BY_OFFSET},
+        "Radon": {"type": "radon_interpolate", "axes": BY_OFFSET, **case.radon},
+    }
+    order = case.kept[np.argsort(case.offsets[case.kept])]
+    linear = [np.interp(case.offsets, case.offsets[order], row) for row in case.recorded()[order].T]
+    scores = {"linear": case.snr(np.transpose(linear))}
+    for name, node in methods.items():
+        run(bench, node | {"denoise": case.noise > 0})
+        scores[name] = case.snr(output(bench))
+    bench.note(case.name, ", ".join(f"{name} {snr:.1f}" for name, snr in scores.items()) + " dB")
+
+
+def pylops_fk(case: Holed, iterations: int, penalty: float) -> np.ndarray:
+    """In single precision, with its step given so that it spends nothing on finding one."""
+    from pylops.waveeqprocessing import SeismicInterpolation
+
+    count, samples = case.data.shape
+    scale = np.abs(case.data).max()
+    rebuilt, _, _ = SeismicInterpolation(
+        (case.data[case.kept] / scale).astype(np.float32),
+        count,
+        case.kept,
+        kind="fk",
+        nffts=(1 << (2 * count - 1).bit_length(), 1 << (samples - 1).bit_length()),
+        sampling=(1, DT),
+        niter=iterations,
+        eps=penalty,
+        alpha=1.0,
+    )
+    return np.asarray(scale * rebuilt)
+
+
+def measure_against_pylops(bench: Bench, case: Holed) -> None:
+    """PyLops gets the best of several penalties, and the fewest iterations within 0.5 dB of that."""
+    most = 200
+    snrs = {penalty: case.snr(pylops_fk(case, most, penalty)) for penalty in (0.003, 0.02, 0.1)}
+    penalty = max(snrs, key=snrs.__getitem__)
+    enough = (n for n in (50, 100) if case.snr(pylops_fk(case, n, penalty)) > snrs[penalty] - 0.5)
+    iterations = next(enough, most)
+    theirs, rebuilt = bench.call(partial(pylops_fk, case, iterations, penalty), repeats=1)
+
+    copies = 100
+    case.write(bench, copies)
+    line = run(bench, MP)
+    ours = Timing(line.seconds / copies, line.peak_mb)
+    quality = f"{case.snr(output(bench)):.1f} dB / {case.snr(rebuilt):.1f} dB"
+    peer = f"PyLops f-k, {iterations} iterations"
+    bench.compare(f"mp_interpolate: {case.name}", peer, ours, theirs, 50, quality)
+
+
+def finufft_jobs(kind: int, shape: tuple[int, ...], count: int) -> Iterator[Callable[[], Any]]:
+    """One transform with its planning, in each precision in which FINUFFT accepts 1e-5."""
+    import finufft
+
+    def transform(points: np.ndarray, values: np.ndarray) -> Any:
+        plan = finufft.Plan(kind, shape, eps=1e-5, dtype=values.dtype.name, nthreads=1)
+        plan.setpts(*points)
+        return plan.execute(values)
+
+    rng = np.random.default_rng(1)
+    points = rng.uniform(-np.pi, np.pi, (len(shape), count))
+    values = rng.standard_normal(count if kind == 1 else shape)
+    yield partial(transform, points, values.astype(np.complex128))
+    if max(shape) <= 128:
+        yield partial(transform, points.astype(np.float32), values.astype(np.complex64))
+
+
+def measure_nufft(bench: Bench) -> None:
+    kernels = PROGRAM.parent / "tests" / "interpolate_kernels"
+    if not bench.has("finufft", str(kernels)):
+        return
+    words = [str(kernels), "--benchmark_filter=^nufft", "--benchmark_format=json"]
+    for row in json.loads(subprocess.run(words, capture_output=True, check=True).stdout)[
+        "benchmarks"
+    ]:
+        kind, axes, side, count = map(int, row["name"].split("/")[1:5])
+        jobs = finufft_jobs(kind, (side,) * axes, count)
+        theirs = Timing(min(bench.call(job)[0].seconds for job in jobs))
+        job = f"NUFFT type {kind}, {' × '.join([str(side)] * axes)} modes, {count} points"
+        ours = Timing(row["real_time"] / 1000)
+        bench.compare(job, "FINUFFT at 1e-5", ours, theirs, 1 / 1.5, f"error {row['error']:.1e}")
+
+
+def compare_threads(bench: Bench, job: str, node: dict[str, Any], quality: str = "") -> None:
+    one = run(bench, node)
+    bench.compare(f"{job}, two threads", "one thread", run(bench, node, 2), one, 1.85, quality)
+
+
+def measure_threads(bench: Bench, case: Holed) -> None:
+    for kind, copies in [("mp_interpolate", 200), ("nufft_interpolate", 40)]:
+        node = {"type": kind, "axes": BY_OFFSET}
+        case.write(bench, copies)
+        compare_threads(bench, f"{kind}, {copies} gathers", node)
+        count = copies * len(case.data)
+        data = np.tile(case.recorded(), (copies, 1))
+        traces.write(bench.folder / "in.su", data, DT, offset=10 * np.arange(count))
+        compare_threads(bench, f"{kind}, one gather of {count} traces", node)
+
+
+def write_five_d(bench: Bench, counts: tuple[int, ...]) -> tuple[dict[str, Any], np.ndarray]:
+    """Returns the node that rebuilds the 70% that are missing, and the whole gather."""
+    keys = ["gx", "gy", "sx", "sy"]
+    grid = 25.0 * np.indices(counts).reshape(4, -1)
+    truth = hyperbolas(np.hypot(grid[0] - grid[2] + 300, grid[1] - grid[3]), 500)
+    kept = np.random.default_rng(1).random(len(truth)) < 0.3
+    traces.write(
+        bench.folder / "in.su", truth[kept], DT, **dict(zip(keys, grid[:, kept], strict=True))
+    )
+    axes = [
+        {"key": k, "first": 0, "step": 25, "count": n} for k, n in zip(keys, counts, strict=True)
+    ]
+    return {"type": "mp_interpolate", "axes": axes}, truth
+
+
+def measure_five_d(bench: Bench) -> None:
+    node, truth = write_five_d(bench, (20, 20, 10, 10))
+    one, two = run(bench, node), run(bench, node, 2)
+    quality = f"{traces.snr_db(truth, output(bench)):.1f} dB"
+    job = "mp_interpolate, 20 × 20 × 10 × 10 × 500, 70% missing"
+    bench.compare(f"{job}, two threads", "one thread", two, one, 1.85, quality)
+    bench.note(f"{job}: peak memory", f"{two.peak_mb:.0f} MB", "under 2048 MB")
+    quarter = run(bench, write_five_d(bench, (10, 10, 10, 10))[0], 2)
+    bench.note(
+        f"{job}: against a quarter of the windows",
+        f"{two.seconds / quarter.seconds:.2f}× the time",
+        "4×",
+    )
+
+
+def measure(bench: Bench) -> None:
+    synthetic, field = list(synthetic_cases()), list(field_cases(bench))
+    if bench.has("pylops"):
+        for case in [synthetic[0], *field[:1]]:
+            measure_against_pylops(bench, case)
+    measure_nufft(bench)
+    measure_threads(bench, synthetic[0])
+
+    # One run each is enough for these, which are long or are not timed.
+    repeats, bench.repeats = bench.repeats, 1
+    measure_five_d(bench)
+    for case in synthetic + field:
+        measure_quality(bench, case)
+    bench.repeats = repeats
