@@ -81,8 +81,7 @@ class Regularizer::Job {
   }
 
   bool lacks_positions() const {
-    const Box box = bounds_of(to_points(positions_.panel()));
-    return input_.trace_count() > 1 && box.low == box.high;
+    return input_.trace_count() > 1 && varying_axes(positions_.panel()).empty();
   }
 
   void run(Step& step, const Method& method) {

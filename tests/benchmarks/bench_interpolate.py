@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -128,9 +129,10 @@ def measure_quality(bench: Bench, case: Holed) -> None:
 
 
 def pylops_fk(case: Holed, iterations: int, penalty: float) -> np.ndarray:
-    """In single precision, with its step given so that it spends nothing on finding one."""
+    """Its step is given, so that it spends nothing on finding one."""
     from pylops.waveeqprocessing import SeismicInterpolation
 
+    warnings.filterwarnings("ignore", "numpy backend always returns complex128")
     count, samples = case.data.shape
     scale = np.abs(case.data).max()
     rebuilt, _, _ = SeismicInterpolation(
@@ -148,11 +150,11 @@ def pylops_fk(case: Holed, iterations: int, penalty: float) -> np.ndarray:
 
 
 def measure_against_pylops(bench: Bench, case: Holed) -> None:
-    """PyLops gets the best of several penalties, and the fewest iterations within 0.5 dB of that."""
-    most = 200
-    snrs = {penalty: case.snr(pylops_fk(case, most, penalty)) for penalty in (0.003, 0.02, 0.1)}
+    """PyLops gets the better of two penalties, and the fewest iterations within 0.5 dB of that."""
+    most = 100
+    snrs = {penalty: case.snr(pylops_fk(case, most, penalty)) for penalty in (0.01, 0.03)}
     penalty = max(snrs, key=snrs.__getitem__)
-    enough = (n for n in (50, 100) if case.snr(pylops_fk(case, n, penalty)) > snrs[penalty] - 0.5)
+    enough = (n for n in (12, 25, 50) if case.snr(pylops_fk(case, n, penalty)) > snrs[penalty] - 0.5)
     iterations = next(enough, most)
     theirs, rebuilt = bench.call(partial(pylops_fk, case, iterations, penalty), repeats=1)
 

@@ -3,8 +3,7 @@
 // those lines, and each wavenumber is weighted by the strongest line that passes through it: a soft
 // form of the mask that is carried up from the unaliased low frequencies.
 //
-// Each axis has its own lines, through the spectrum's maxima over the other axes, and a
-// wavenumber's weight is the product over the axes. That costs little on any number of axes.
+// The lines form a grid of dips, with the same axes as the wavenumbers.
 #pragma once
 
 #include <cstddef>
@@ -16,18 +15,26 @@
 
 namespace gatherflow::interpolation {
 
-/// The lines of one axis, which all windows share.
+/// The dips of one axis, which all windows share.
 struct DipLines {
-  /// `steepest` is in wavenumber indices a frequency bin. Lines are one index apart at `sharp_bin`.
-  DipLines(std::size_t wavenumbers, std::size_t bins, double steepest, double sharp_bin);
+  /// `steepest` is the growth of the steepest line's wavenumber from one frequency bin to the next.
+  DipLines(const Wavenumbers& wavenumbers, std::size_t axis, std::size_t bins, double steepest,
+           double dominant_bin);
 
-  /// [line][bin]: the wavenumber that the line passes through, wrapped at Nyquist.
+  std::size_t size() const { return crossings.columns(); }
+
+  /// [bin][line]: the wavenumber that the line passes through, wrapped at Nyquist.
   Matrix<std::uint32_t> crossings;
-  /// For each bin, how many wavenumbers on either side of a crossing belong to its line.
-  std::vector<std::size_t> margins;
+
+  struct Claim {
+    std::uint32_t line;
+    std::uint32_t wavenumber;
+  };
+  /// For each bin: the crossings, and the wavenumbers between them with their nearest line.
+  std::vector<std::vector<Claim>> claims;
 };
 
-/// The weights of one window, from 0 to 1.
+/// The weights of one window, from 0 to 1. For one thread.
 class DipPrior {
  public:
   /// `correlations` has a row of wavenumbers for each band. With no `lines`, all weights are 1.
@@ -35,14 +42,15 @@ class DipPrior {
            Panel<const Bins> correlations);
 
   /// The weights at one frequency, with a row for each run of the last axis. Rows may be longer.
-  void fill(std::size_t bin, Panel<float> weights) const;
+  void fill(std::size_t bin, Panel<float> weights);
 
  private:
-  void weigh_axis(std::size_t axis, std::size_t bin, std::span<float> weights) const;
+  void add_band(std::size_t band, std::span<const Bins> correlations);
 
   const Wavenumbers& wavenumbers_;
   std::span<const DipLines> lines_;
-  std::vector<std::vector<float>> strengths_;  // of each line of each axis
+  std::vector<float> strengths_;            // of each line
+  std::vector<std::vector<float>> stages_;  // with the first axes turned from dips to wavenumbers
 };
 
 }  // namespace gatherflow::interpolation

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "gatherflow/parallel.hpp"
+#include "interpolate/numerics/spacing.hpp"
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::interpolation {
@@ -20,11 +21,11 @@ constexpr double roughest = 0.01;
 // The traces in order of position.
 class Line {
  public:
-  explicit Line(const InterpolationProblem& problem)
+  Line(const InterpolationProblem& problem, std::size_t axis)
       : problem_(problem), order_(problem.traces.rows()) {
     std::iota(order_.begin(), order_.end(), std::size_t{0});
-    std::ranges::stable_sort(order_, {}, [&](std::size_t i) { return problem.positions[i][0]; });
-    for (const std::size_t i : order_) places_.push_back(problem.positions[i][0]);
+    std::ranges::stable_sort(order_, {}, [&](std::size_t i) { return problem.positions[i][axis]; });
+    for (const std::size_t i : order_) places_.push_back(problem.positions[i][axis]);
   }
 
   std::size_t first_beyond(double place) const {
@@ -65,12 +66,14 @@ class Line {
 
 void draw_towards_linear(const InterpolationProblem& problem, Panel<float> rebuilt) {
   const std::size_t count = problem.traces.rows();
-  if (count < 3) return;
-  const Line line(problem);
+  const std::vector<std::size_t> axes = varying_axes(problem.positions, problem.targets);
+  if (count < 3 || axes.size() != 1) return;
+  const std::size_t axis = axes.front();
+  const Line line(problem, axis);
   parallel_for_blocks(rebuilt.rows(), traces_per_block, [&](std::size_t begin, std::size_t end) {
     std::vector<float> scratch(rebuilt.columns());
     for (std::size_t target = begin; target < end; ++target) {
-      const double place = problem.targets[target][0];
+      const double place = problem.targets[target][axis];
       const std::size_t right = line.first_beyond(place);
       if (right == 0 || right == count || max_abs(rebuilt[target]) == 0) continue;
       const double curvature =

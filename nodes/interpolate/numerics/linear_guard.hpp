@@ -6,8 +6,9 @@
 
 namespace gatherflow::interpolation {
 
-/// For one axis. The curvature at a target's neighbours bounds the error of linear interpolation.
-/// A rebuilt trace that differs from the linear one by more than that is drawn towards it.
+/// Acts only where one axis varies. The curvature at a target's neighbours bounds the error of
+/// linear interpolation. A rebuilt trace that differs from the linear one by more than that is
+/// drawn towards it.
 void draw_towards_linear(const InterpolationProblem& problem, Panel<float> rebuilt);
 
 }  // namespace gatherflow::interpolation

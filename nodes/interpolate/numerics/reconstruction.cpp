@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <stdexcept>
 
 #include "gatherflow/parallel.hpp"
@@ -23,8 +22,6 @@ constexpr std::size_t wavenumbers_per_batch = 1 << 18;
 constexpr double periods_per_frame = 8;
 // In cycles a cell at the dominant frequency: enough for water-borne arrivals in marine shots.
 constexpr double usual_steepest_dip = 0.7;
-// Lines of dip are one wavenumber apart at this multiple of the dominant frequency.
-constexpr double sharp_harmonic = 2;
 // Below this energy, against a peak sample of 1, a patch holds only rounding errors.
 constexpr float silence = 1e-14F;
 
@@ -179,9 +176,8 @@ class Reconstruction {
           steepest > 0 ? steepest * tiling_.cells()[axis] : usual_steepest_dip / dominant_;
       // An event that is steeper than this stays in a time window for less than two traces.
       const double cycles_per_bin = std::min(samples_per_cell / length, 0.5);
-      lines_.emplace_back(wavenumbers.counts[axis], transform_.bands() * band_size,
-                          cycles_per_bin / wavenumbers.spacings[axis],
-                          std::clamp(sharp_harmonic * dominant_, 1.0 / 16, 0.5) * length);
+      lines_.emplace_back(wavenumbers, axis, transform_.bands() * band_size, cycles_per_bin,
+                          std::max(1.0, dominant_ * length));
     }
   }
 
@@ -275,7 +271,7 @@ class Reconstruction {
       }
       prepared.at_traces->analyse(weighted, spectrum[band]);
     }
-    const DipPrior prior(tiling_.wavenumbers(), lines_, spectrum.panel());
+    DipPrior prior(tiling_.wavenumbers(), lines_, spectrum.panel());
     prepared.solver->solve(
         {data.panel(), energies, noise_peaks(window, frame, strongest), prior, spectrum.panel()});
 
@@ -319,7 +315,7 @@ InterpolationReport reconstruct(const InterpolationProblem& problem, const Fouri
   Reconstruction reconstruction(problem, options, method, peak, residual.rows() > 0);
   const std::size_t windows = reconstruction.run();
   reconstruction.finish(problem.traces, rebuilt, residual);
-  if (problem.positions.columns() == 1 && !options.denoise) draw_towards_linear(problem, rebuilt);
+  if (!options.denoise) draw_towards_linear(problem, rebuilt);
   return {windows};
 }
 

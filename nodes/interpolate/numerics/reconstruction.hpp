@@ -20,7 +20,7 @@ struct Patch {
   /// [band]: the squared correlation that the strongest plane wave in the noise alone would have.
   /// Zero unless denoising.
   std::span<const PerBin> noise;
-  const DipPrior& prior;
+  DipPrior& prior;
   /// [band][wavenumber]: the weighted data's correlation with each plane wave. The solver replaces
   /// it with the waves' amplitudes.
   Panel<Bins> spectrum;

@@ -62,6 +62,20 @@ std::vector<double> distinct_values(std::span<const Point> points, std::size_t a
   return values;
 }
 
+std::vector<std::size_t> varying_axes(Panel<const double> positions, Panel<const double> more) {
+  std::vector<std::size_t> axes;
+  for (std::size_t axis = 0; axis < positions.columns(); ++axis) {
+    const auto differs = [&](Panel<const double> panel) {
+      for (std::size_t row = 0; row < panel.rows(); ++row) {
+        if (panel[row][axis] != positions[0][axis]) return true;
+      }
+      return false;
+    };
+    if (differs(positions) || differs(more)) axes.push_back(axis);
+  }
+  return axes;
+}
+
 std::vector<double> infer_steps(std::span<const Point> points, std::size_t axes) {
   std::vector<double> steps(axes, 1.0);
   std::vector<std::size_t> scattered;

@@ -16,6 +16,9 @@ std::vector<Point> to_points(Panel<const double> positions, std::span<const doub
 /// The different values that the points take on one axis, in ascending order.
 std::vector<double> distinct_values(std::span<const Point> points, std::size_t axis);
 
+/// The axes on which the rows of the two panels do not all agree. The first has a row at least.
+std::vector<std::size_t> varying_axes(Panel<const double> positions, Panel<const double> more = {});
+
 /// The spacing, on each axis, of the grid that the points nominally fill. Always positive.
 std::vector<double> infer_steps(std::span<const Point> points, std::size_t axes);
 

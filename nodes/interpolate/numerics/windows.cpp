@@ -103,12 +103,13 @@ struct Tiling::Layout {
     const Box box = bounds_of(all);
 
     std::vector<Point> scaled(all.size());
-    for (std::size_t axis = 0; axis < given_axes; ++axis) {
-      if (box.low[axis] == box.high[axis]) continue;
+    const std::vector<std::size_t> varying = varying_axes(problem.positions, problem.targets);
+    for (const std::size_t axis : varying) {
       const double gap = std::max(gaps[axis], 0.25);
       const double cell =
-          gap < 0.75 ? gap
-                     : std::max(1.0, gap / defaults_by_axes[given_axes - 1].most_cells_per_trace);
+          gap < 0.75
+              ? gap
+              : std::max(1.0, gap / defaults_by_axes[varying.size() - 1].most_cells_per_trace);
       for (std::size_t i = 0; i < all.size(); ++i) {
         scaled[i][axes] = (all[i][axis] - box.low[axis]) / (steps[axis] * cell);
       }
