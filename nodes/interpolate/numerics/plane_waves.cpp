@@ -167,7 +167,7 @@ class NufftWaves final : public PlaneWaves {
   Nufft nufft_;
 };
 
-// Costs are in the time of one term of a direct sum.
+// Costs are in the time of one term of a direct sum, as measured with AVX2.
 double direct_cost(const Wavenumbers& wavenumbers, std::span<const Point> places) {
   double cost = 0;
   std::size_t width = wavenumbers.size();
@@ -180,8 +180,8 @@ double direct_cost(const Wavenumbers& wavenumbers, std::span<const Point> places
 }
 
 double nufft_cost(const Wavenumbers& wavenumbers, std::size_t places) {
-  constexpr double per_call = 5000;
-  constexpr double per_cell = 50;
+  constexpr double per_call = 2000;
+  constexpr double per_cell = 75;
   constexpr double per_place = 100;
   constexpr double per_kernel_row = 15;
   double cells = 1;

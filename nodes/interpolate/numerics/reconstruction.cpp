@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "gatherflow/parallel.hpp"
+#include "interpolate/numerics/blend.hpp"
 #include "interpolate/numerics/linear_guard.hpp"
 #include "interpolate/numerics/noise_level.hpp"
 #include "interpolate/numerics/rows.hpp"
@@ -15,7 +16,6 @@
 namespace gatherflow::interpolation {
 namespace {
 
-constexpr std::size_t rows_per_task = 16;
 // Spatial windows are prepared, solved and blended in batches of about this many patches.
 constexpr std::size_t patches_per_batch = 256;
 constexpr std::size_t wavenumbers_per_batch = 1 << 18;
@@ -69,45 +69,6 @@ std::size_t frame_length(const InterpolationProblem& problem, const FourierOptio
   return std::lround(unit * std::clamp(std::round(periods_per_frame / dominant / unit), 1.0, 16.0));
 }
 
-// The windows' predictions at a set of places, summed with their shares.
-class Blend {
- public:
-  Blend(std::size_t rows, const ShortTimeTransform& transform)
-      : transform_(transform), sums_(rows, transform.size()), shares_(rows) {}
-
-  bool covers(std::size_t row) const { return shares_[row] > 0; }
-
-  void add_shares(const Members& members) {
-    for (std::size_t i = 0; i < members.size(); ++i) shares_[members.rows[i]] += members.shares[i];
-  }
-
-  // `values` is [band][member].
-  void add(const Members& members, std::size_t frame, const Matrix<Bins>& values) {
-    for (std::size_t i = 0; i < values.columns(); ++i) {
-      Bins* sums = &sums_[members.rows[i]][frame * transform_.bands()];
-      for (std::size_t band = 0; band < values.rows(); ++band) {
-        add_scaled(values[band][i], members.shares[i], sums[band]);
-      }
-    }
-  }
-
-  void finish(float gain, Panel<float> traces) {
-    parallel_for_blocks(sums_.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t row = begin; row < end; ++row) {
-        if (!covers(row)) continue;
-        for (Bins& sum : sums_[row]) sum = scaled(sum, 1 / shares_[row]);
-      }
-      transform_.inverse(rows_between(sums_.panel(), begin, end), gain,
-                         rows_between(traces, begin, end));
-    });
-  }
-
- private:
-  const ShortTimeTransform& transform_;
-  Matrix<Bins> sums_;
-  std::vector<float> shares_;
-};
-
 class Reconstruction {
  public:
   Reconstruction(const InterpolationProblem& problem, const FourierOptions& options,
@@ -121,9 +82,8 @@ class Reconstruction {
         spectra_(problem.traces.rows(), transform_.size()),
         rebuilt_(problem.targets.rows(), transform_),
         fit_(wants_fit ? problem.traces.rows() : 0, transform_) {
-    parallel_for_blocks(spectra_.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
-      transform_.forward(rows_between(problem.traces, begin, end), 1 / peak,
-                         rows_between(spectra_.panel(), begin, end));
+    spectra_.for_blocks([&](std::size_t begin, std::size_t end, Panel<Bins> block) {
+      transform_.forward(rows_between(problem.traces, begin, end), 1 / peak, block);
     });
     if (options.anti_alias) draw_lines(options.steepest_dip / problem.dt);
     if (!options.denoise) return;
@@ -293,7 +253,7 @@ class Reconstruction {
   ShortTimeTransform transform_;
   Tiling tiling_;
   std::vector<DipLines> lines_;
-  Matrix<Bins> spectra_;  // of the traces
+  Spectra spectra_;       // of the traces
   Matrix<PerBin> noise_;  // empty unless denoising
   Blend rebuilt_;
   Blend fit_;
