@@ -10,6 +10,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
+include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 
@@ -34,8 +35,22 @@ target_link_libraries(gatherflow PRIVATE
   tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 target_link_options(gatherflow PRIVATE LINKER:-Bsymbolic-functions)
 set_target_properties(gatherflow PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
-set_property(SOURCE framework/core/version.cpp PROPERTY
-  COMPILE_DEFINITIONS GATHERFLOW_VERSION="${PROJECT_VERSION}")
+
+set(flows_destination ${CMAKE_INSTALL_DATADIR}/gatherflow/flows)
+file(RELATIVE_PATH library_to_flows
+  ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/gatherflow/flows)
+set_property(SOURCE framework/core/installation.cpp PROPERTY COMPILE_DEFINITIONS
+  GATHERFLOW_VERSION="${PROJECT_VERSION}" GATHERFLOW_LIBRARY_TO_FLOWS="${library_to_flows}")
+if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/flows ${PROJECT_BINARY_DIR}/flows SYMBOLIC)
+endif()
+
+# A module of its own, so that only a run under mpirun loads MPI.
+if(TARGET MPI::MPI_CXX)
+  add_library(gatherflow_mpi MODULE framework/mpi/mpi_transport.cpp)
+  target_link_libraries(gatherflow_mpi PRIVATE gatherflow gatherflow_internal MPI::MPI_CXX)
+  set_target_properties(gatherflow_mpi PROPERTIES OUTPUT_NAME gatherflow-mpi PREFIX "")
+endif()
 
 if(cli_sources)
 add_executable(gatherflow_cli ${cli_sources})

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdlib>
 #include <utility>
 #include <vector>
 
@@ -182,6 +183,18 @@ bool File::try_lock() const {
   return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }
 
+bool File::is_at(const fs::path& path) const {
+  const struct stat own = status_of(descriptor_, name_);
+  struct stat named {};
+  return stat(path.c_str(), &named) == 0 && named.st_dev == own.st_dev &&
+         named.st_ino == own.st_ino;
+}
+
+fs::path temporary_folder() {
+  const char* named = std::getenv("TMPDIR");  // NOLINT(concurrency-mt-unsafe): nothing sets it
+  return named != nullptr && *named != 0 ? named : "/tmp";
+}
+
 fs::path folder_of(const fs::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
 }
@@ -193,10 +206,10 @@ void move_into_place(const fs::path& file, const fs::path& target) {
   File::open_to_read(folder_of(target)).sync();
 }
 
-void replace_file(const fs::path& path, std::span<const std::byte> content) {
+void replace_file(const fs::path& path, std::span<const std::byte> content, fs::path draft) {
   if (fs::exists(path) && !fs::is_regular_file(path)) return File::open_device(path).write(content);
   const fs::path target = fs::weakly_canonical(path);
-  const fs::path draft = target.string() + ".gf-draft-" + std::to_string(getpid());
+  if (draft.empty()) draft = target.string() + ".gf-draft-" + std::to_string(getpid());
   try {
     const File file = File::open_to_update(draft, path);
     file.truncate(0);

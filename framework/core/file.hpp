@@ -52,6 +52,8 @@ class File {
   void sync() const;
   /// Takes a lock that lasts until the file is closed. False if another holds it.
   bool try_lock() const;
+  /// False once the file has been renamed or removed.
+  bool is_at(const std::filesystem::path& path) const;
 
  private:
   File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
@@ -61,13 +63,18 @@ class File {
   std::string name_;
 };
 
+/// $TMPDIR, or else /tmp.
+std::filesystem::path temporary_folder();
+
 /// The folder that holds `path`; "." for a bare name.
 std::filesystem::path folder_of(const std::filesystem::path& path);
 
 /// Renames a synced file over `target`, durably.
 void move_into_place(const std::filesystem::path& file, const std::filesystem::path& target);
 
-/// Writes a small file so that it appears whole or not at all.
-void replace_file(const std::filesystem::path& path, std::span<const std::byte> content);
+/// Writes a small file so that it appears whole or not at all. The `draft` that it is written
+/// as has by default a name that no other process uses.
+void replace_file(const std::filesystem::path& path, std::span<const std::byte> content,
+                  std::filesystem::path draft = {});
 
 }  // namespace gatherflow

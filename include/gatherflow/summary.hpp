@@ -87,6 +87,8 @@ struct Summary {
   std::vector<RankSummary> ranks;
   std::vector<std::string> warnings;
   std::string error;  ///< empty after success
+  /// Why the flow can be neither split nor resumed; empty if it can.
+  std::string obstacle;
 
   std::size_t threads = 0;
   std::size_t memory_budget = 0;  ///< bytes

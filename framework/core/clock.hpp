@@ -1,0 +1,14 @@
+// Time as it passes for the user.
+#pragma once
+
+#include <chrono>
+
+namespace gatherflow {
+
+using Clock = std::chrono::steady_clock;
+
+inline double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+}  // namespace gatherflow

@@ -1,7 +1,0 @@
-#include "gatherflow/run.hpp"
-
-namespace gatherflow {
-
-const char* version() { return GATHERFLOW_VERSION; }
-
-}  // namespace gatherflow

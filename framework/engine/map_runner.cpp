@@ -1,0 +1,47 @@
+#include "engine/map_runner.hpp"
+
+#include "core/blame.hpp"
+
+namespace gatherflow::engine {
+
+MapRunner::MapRunner(Context& context, std::size_t node)
+    : context_(context),
+      index_(node),
+      node_(context.flow.nodes[node]),
+      task_(context.graph, tbb::flow::unlimited,
+            [this](const ParcelPtr& parcel) { context_.guard([&] { process(*parcel); }); }) {
+  for (std::size_t i = 0; i < node_.streams.size(); ++i) outlets_.emplace_back(context.graph);
+  if (!node_.outputs.empty() || context.job.notice != Notice::nothing) {
+    writer_ = std::make_unique<InOrder<Delivery>>(
+        context, [this](const std::shared_ptr<const Delivery>& delivery) { write(*delivery); });
+  }
+}
+
+void MapRunner::process(const Parcel& parcel) {
+  const Clock::time_point start = Clock::now();
+  ParcelResult result = run_steps(context_.flow, index_, parcel, context_.job.notice);
+  result.tally.seconds = seconds_since(start);
+  node_.notes->add(result.tally);
+  for (const std::shared_ptr<Ticket>& ticket : parcel.tickets) {
+    ticket->spend(result.bytes / parcel.tickets.size(), result.tally.seconds);
+  }
+  for (std::size_t port = 0; port < outlets_.size(); ++port) {
+    if (result.ports[port]) outlets_[port].try_put(result.ports[port]);
+  }
+  if (writer_) writer_->inlet().try_put(std::make_shared<Delivery>(std::move(result.delivery)));
+}
+
+void MapRunner::write(const Delivery& delivery) const {
+  const Clock::time_point start = Clock::now();
+  const std::vector<Tape*>& tapes = context_.job.tapes;
+  const auto append_all = [&] {
+    for (std::size_t i = 0; i < node_.outputs.size(); ++i) {
+      if (Tape* tape = tapes[node_.outputs[i].index]) tape->append(delivery.outputs[i].bytes());
+    }
+    delivery.observations.write_to(*tapes.back());
+  };
+  blame(append_all, [&] { return place_of(node_); });
+  node_.notes->add({.seconds = seconds_since(start)});
+}
+
+}  // namespace gatherflow::engine

@@ -1,0 +1,31 @@
+// A Map in the flow graph: parcels run in parallel, and their bytes reach the tapes in order.
+#pragma once
+
+#include <deque>
+#include <memory>
+
+#include "engine/context.hpp"
+#include "engine/parcel_steps.hpp"
+
+namespace gatherflow::engine {
+
+class MapRunner {
+ public:
+  MapRunner(Context& context, std::size_t node);
+
+  Inlet& inlet() { return task_; }
+  Outlet& outlet(std::size_t port) { return outlets_[port]; }
+
+ private:
+  void process(const Parcel& parcel);
+  void write(const Delivery& delivery) const;
+
+  Context& context_;
+  std::size_t index_;
+  const PlannedNode& node_;
+  tbb::flow::function_node<ParcelPtr> task_;
+  std::deque<Outlet> outlets_;
+  std::unique_ptr<InOrder<Delivery>> writer_;  // null if the node has nothing to write
+};
+
+}  // namespace gatherflow::engine

@@ -1,0 +1,159 @@
+#include "engine/parcel_steps.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "core/blame.hpp"
+#include "core/text.hpp"
+
+namespace gatherflow::engine {
+namespace {
+
+const std::vector<Key>& input_keys(const PlannedFlow& flow, std::size_t node) {
+  return flow.stream(flow.wiring[node].inputs.front()).gather_keys;
+}
+
+class ParcelSteps final : public Step {
+ public:
+  ParcelSteps(const PlannedFlow& flow, std::size_t node, const Parcel& parcel, Notice notice)
+      : flow_(flow),
+        index_(node),
+        node_(flow.nodes[node]),
+        parcel_(parcel),
+        notice_(notice),
+        result_{.delivery = {parcel.sequence, parcel.tickets,
+                             std::vector<ByteBuffer>(node_.outputs.size()), Observations(node)}} {
+    for (const bool wanted : node_.wired->wanted) {
+      std::shared_ptr<Parcel>& port = result_.ports.emplace_back();
+      if (!wanted) continue;
+      port = std::make_shared<Parcel>(Parcel{parcel.sequence, parcel.last, 0, parcel.tickets});
+      port->origins.reserve(parcel.origins.size());
+      port->gathers.reserve(parcel.origins.size());
+    }
+  }
+
+  ParcelResult run() && {
+    const Map& map = *node_.as<Map>();
+    for (; step_ < parcel_.origins.size(); ++step_) {
+      blame([&] { map.process(*this); }, [&] { return place_of(node_) + ", " + name(); });
+      result_.tally.traces += input().trace_count();
+      if (origin().probe != Origin::no_probe) take_snapshot();
+      result_.bytes += std::exchange(charged_, 0);
+      std::ranges::fill(emitted_, 0);
+    }
+    result_.tally.gathers = parcel_.origins.size();
+    return std::move(result_);
+  }
+
+  std::span<const Gather> inputs() const override {
+    const std::size_t width = node_.wired->inputs.size();
+    return std::span(parcel_.gathers).subspan(step_ * width, width);
+  }
+  bool wants(std::size_t port) const override { return result_.ports.at(port) != nullptr; }
+  std::uint64_t index() const override { return parcel_.first_step + step_; }
+  bool observed() const override { return notice_ != Notice::nothing; }
+  bool sampled() const override { return origin().at_probe != 0; }
+  void charge(std::size_t bytes) override { charged_ += bytes; }
+  void warn(const std::string& text) override { node_.notes->warn(text); }
+  void count(std::string_view what, std::int64_t number) override {
+    result_.tally.count(what, number);
+  }
+
+  void figure(std::string_view figure_name, double value) override {
+    if (observed()) result_.delivery.observations.figure(figure_name, key(), value);
+  }
+  void curve(std::string_view curve_name, std::span<const double> values) override {
+    if (sampled()) result_.delivery.observations.curve(curve_name, key(), values);
+  }
+
+  std::span<std::byte> append(Output output, std::size_t size) override {
+    const auto own = std::ranges::find(node_.outputs, output.index, &Output::index);
+    if (own == node_.outputs.end()) throw std::logic_error("it appends to another's output");
+    ByteBuffer& buffer = result_.delivery.outputs[own - node_.outputs.begin()];
+    const Tape::RecordLength length = size;
+    const std::size_t frame = flow_.outputs[output.index].path.empty() ? sizeof length : 0;
+    const std::span room = buffer.grow(frame + size, parcel_.origins.size() - step_);
+    std::ranges::copy(std::as_bytes(std::span(&length, 1)).first(frame), room.begin());
+    result_.bytes += size;
+    return room.subspan(frame);
+  }
+
+ private:
+  void emit_on(std::size_t port, Gather&& gather) override {
+    if (!wants(port) || gather.trace_count() == 0) return;
+    require_planned_shape(node_, port, gather);
+    if (gather.samples().data() != input().samples().data()) result_.bytes += gather.bytes();
+    Parcel& target = *result_.ports[port];
+    // Only the first of a step's gathers stands for it at a probe.
+    target.origins.push_back(emitted_[port]++ == 0 ? origin() : Origin{origin().position});
+    target.gathers.push_back(std::move(gather));
+  }
+
+  void take_snapshot() {
+    if (node_.wired->type->passes_through || (!sampled() && input().trace_count() > 1)) return;
+    Gather after;
+    if (!emitted_.empty() && emitted_[0] > 0) after = result_.ports[0]->gathers.end()[-emitted_[0]];
+    if (!sampled() && after.trace_count() > 1) return;
+    const std::string keys = describe_keys(input(), input_keys(flow_, index_));
+    result_.delivery.observations.snapshot(
+        origin().probe, keys.empty() ? fmt::format("trace {}", origin().position + 1) : keys,
+        input(), after);
+  }
+
+  const Origin& origin() const { return parcel_.origins[step_]; }
+  std::string name() const { return gather_name(flow_, index_, input(), origin()); }
+  double key() const {
+    const std::vector<Key>& keys = input_keys(flow_, index_);
+    return keys.empty() ? static_cast<double>(origin().position + 1)
+                        : input().header(0).get(keys[0]);
+  }
+
+  const PlannedFlow& flow_;
+  std::size_t index_;
+  const PlannedNode& node_;
+  const Parcel& parcel_;
+  Notice notice_;
+  ParcelResult result_;
+  std::size_t step_ = 0;
+  std::size_t charged_ = 0;
+  std::vector<std::ptrdiff_t> emitted_ = std::vector<std::ptrdiff_t>(node_.wired->ports.size());
+};
+
+}  // namespace
+
+std::span<std::byte> ByteBuffer::grow(std::size_t more, std::size_t times_expected) {
+  constexpr std::size_t largest_guess = 1 << 20;
+  if (size_ + more > capacity_) {
+    capacity_ = size_ + std::max({more, size_, std::min(more * times_expected, largest_guess)});
+    // NOLINTNEXTLINE(*-avoid-c-arrays)
+    auto larger = std::make_unique_for_overwrite<std::byte[]>(capacity_);
+    std::ranges::copy(bytes(), larger.get());
+    data_ = std::move(larger);
+  }
+  size_ += more;
+  return {data_.get() + size_ - more, more};
+}
+
+ParcelResult run_steps(const PlannedFlow& flow, std::size_t node, const Parcel& parcel,
+                       Notice notice) {
+  return ParcelSteps(flow, node, parcel, notice).run();
+}
+
+void require_planned_shape(const PlannedNode& node, std::size_t port, const Gather& gather) {
+  const TimeAxis& time = node.streams.at(port).time;
+  if (gather.sample_count() != time.samples || std::abs(gather.dt() - time.dt) > 1e-9 * time.dt) {
+    throw DataError(fmt::format("it gave {} samples at {:g} s, but had planned {} at {:g} s",
+                                gather.sample_count(), gather.dt(), time.samples, time.dt));
+  }
+}
+
+std::string gather_name(const PlannedFlow& flow, std::size_t node, const Gather& input,
+                        const Origin& origin) {
+  const std::string keys = describe_keys(input, input_keys(flow, node));
+  return "gather " + (keys.empty() ? fmt::format("from trace {}", origin.position + 1) : keys);
+}
+
+}  // namespace gatherflow::engine

@@ -1,0 +1,67 @@
+#include "engine/tape.hpp"
+
+#include <algorithm>
+
+#include "gatherflow/error.hpp"
+#include "gatherflow/parallel.hpp"
+
+namespace gatherflow {
+
+std::unique_ptr<Tape> Tape::scratch() {
+  return std::make_unique<Tape>(File::temporary(temporary_folder()), Kind::scratch);
+}
+
+void Tape::append(std::span<const std::byte> bytes) {
+  constexpr std::uint64_t writeback_step = 8 << 20;
+  if (bytes.empty()) return;
+  const std::scoped_lock lock(mutex_);
+  if (kind_ == Kind::stream) {
+    file_.write(bytes);
+  } else {
+    file_.write_at(size_, bytes);
+  }
+  size_ += bytes.size();
+  // Whole steps only: a page that is on its way to the disk may block the next write to it.
+  const std::uint64_t whole = size_ - size_ % writeback_step;
+  if (kind_ == Kind::durable && whole > sent_to_disk_) {
+    file_.start_writeback(sent_to_disk_, whole - sent_to_disk_);
+    sent_to_disk_ = whole;
+  }
+}
+
+void Tape::append_record(std::span<const std::byte> record) {
+  RecordWriter framed;
+  framed.put_array(record);
+  append(framed.bytes());
+}
+
+void Tape::append_all_of(const Tape& other) {
+  file_.copy_from(other.file_, 0, size_, other.size_);
+  size_ = sent_to_disk_ = size_ + other.size_;
+}
+
+void Tape::resize(std::uint64_t size) {
+  file_.truncate(size);
+  size_ = sent_to_disk_ = size;
+}
+
+RecordReader Tape::record_at(std::uint64_t& offset, std::vector<std::byte>& buffer) const {
+  RecordLength length = 0;
+  file_.read_exactly_at(offset, std::as_writable_bytes(std::span(&length, 1)));
+  offset += sizeof length;
+  if (length > size_ - offset) throw DataError(file_.name() + " is damaged: a record ends early");
+  buffer.resize(length);
+  file_.read_exactly_at(offset, buffer);
+  offset += length;
+  return RecordReader(buffer);
+}
+
+void Tape::for_each_record(const std::function<void(RecordReader)>& visit) const {
+  std::vector<std::byte> buffer;
+  for (std::uint64_t offset = 0; offset < size_;) {
+    throw_if_cancelled();
+    visit(record_at(offset, buffer));
+  }
+}
+
+}  // namespace gatherflow

@@ -1,0 +1,48 @@
+// A file that grows at its end: an output, or a spool of records.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <span>
+
+#include "core/file.hpp"
+#include "gatherflow/record.hpp"
+
+namespace gatherflow {
+
+class Tape {
+ public:
+  enum class Kind : std::uint8_t { durable, scratch, stream };
+  /// A record is this length, then that many bytes.
+  using RecordLength = std::uint64_t;
+
+  Tape(File file, Kind kind) : file_(std::move(file)), kind_(kind) {}
+
+  /// An empty tape in a temporary file.
+  static std::unique_ptr<Tape> scratch();
+
+  const File& file() const { return file_; }
+  std::uint64_t size() const { return size_; }
+
+  /// Only the first two are safe on any thread.
+  void append(std::span<const std::byte> bytes);
+  void append_record(std::span<const std::byte> record);
+  void append_all_of(const Tape& other);
+  /// Cuts the file to `size` bytes, or lengthens it, and goes on from there.
+  void resize(std::uint64_t size);
+
+  /// The record at `offset`, which moves past it. The reader is valid as long as `buffer`.
+  RecordReader record_at(std::uint64_t& offset, std::vector<std::byte>& buffer) const;
+  void for_each_record(const std::function<void(RecordReader)>& visit) const;
+
+ private:
+  File file_;
+  Kind kind_;
+  std::mutex mutex_;
+  std::uint64_t size_ = 0;
+  std::uint64_t sent_to_disk_ = 0;
+};
+
+}  // namespace gatherflow

@@ -1,0 +1,26 @@
+// Checks a node's parameters against their declaration, and fills in the defaults.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "flow/spec.hpp"
+
+namespace gatherflow {
+
+/// A value that can only be judged at planning.
+struct Mention {
+  std::string parameter;
+  Value value;
+};
+
+struct Conformed {
+  Value parameters = Table{};  ///< in the order of the declaration; absent ones are left out
+  std::vector<Mention> times;
+  std::vector<Mention> input_files;  ///< "-" too
+  std::vector<Mention> output_files;
+};
+
+Conformed conform(const NodeSpec& node, const NodeType& type, Faults& faults);
+
+}  // namespace gatherflow

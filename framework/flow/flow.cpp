@@ -1,0 +1,94 @@
+#include "gatherflow/flow.hpp"
+
+#include <fmt/core.h>
+
+#include "flow/loader.hpp"
+#include "flow/memory_nodes.hpp"
+#include "flow/spec.hpp"
+#include "flow/toml_reader.hpp"
+
+namespace gatherflow {
+namespace {
+
+NodeSpec node_of_own_type(std::string name, NodeType type) {
+  NodeSpec node{.name = std::move(name), .type = type.name};
+  node.own_type = std::make_shared<const NodeType>(std::move(type));
+  return node;
+}
+
+void add_below(FlowSpec& spec, NodeSpec node) {
+  if (node.inputs.empty() && !spec.last_node.empty()) node.inputs = {{spec.last_node, {}, true}};
+  spec.last_node = node.name;
+  spec.nodes.push_back(std::move(node));
+}
+
+}  // namespace
+
+Flow::Flow() : spec_(std::make_unique<FlowSpec>()) {}
+Flow::Flow(const Flow& other) : spec_(std::make_unique<FlowSpec>(*other.spec_)) {}
+Flow::Flow(Flow&& other) noexcept = default;
+Flow& Flow::operator=(const Flow& other) { return *this = Flow(other); }
+Flow& Flow::operator=(Flow&& other) noexcept = default;
+Flow::~Flow() = default;
+
+Flow Flow::load(const std::filesystem::path& file, const Table& settings) {
+  Flow flow;
+  load_flow_file(*flow.spec_, file, settings);
+  return flow;
+}
+
+Flow& Flow::append(std::string_view toml, const Table& settings) {
+  load_flow_text(*spec_, toml, settings);
+  return *this;
+}
+
+Flow& Flow::add(std::string name, std::string type, Table parameters,
+                std::vector<std::string> inputs) {
+  NodeSpec node{
+      .name = std::move(name), .type = std::move(type), .parameters = std::move(parameters)};
+  for (std::string& input : inputs) node.inputs.push_back({std::move(input)});
+  add_below(*spec_, std::move(node));
+  return *this;
+}
+
+Flow& Flow::feed(std::string name, std::vector<Gather> gathers, std::vector<Key> gather_keys) {
+  add_below(*spec_, node_of_own_type(std::move(name),
+                                     feed_type(std::move(gathers), std::move(gather_keys))));
+  return *this;
+}
+
+Flow& Flow::feed(std::string name, Stream stream, std::function<std::optional<Gather>()> next) {
+  add_below(*spec_,
+            node_of_own_type(std::move(name), feed_type(std::move(stream), std::move(next))));
+  return *this;
+}
+
+Flow& Flow::collect(std::string input, std::function<void(const Gather&)> take) {
+  NodeSpec node = node_of_own_type(fmt::format("collect #{}", spec_->nodes.size() + 1),
+                                   collect_type(std::move(take)));
+  node.inputs = {{std::move(input)}};
+  spec_->nodes.push_back(std::move(node));
+  return *this;
+}
+
+Member parse_setting(std::string_view assignment) {
+  const std::size_t equals = assignment.find('=');
+  if (equals == 0 || equals == assignment.npos) {
+    throw FlowError({}, fmt::format("'{}' is not a setting; write NAME=VALUE", assignment));
+  }
+  const std::string text(assignment.substr(equals + 1));
+  Member setting{std::string(assignment.substr(0, equals)), text};
+  try {
+    // As an element of a list, the value cannot end in a comment: "12#3.sgy" stays text.
+    const Table parsed = parse_toml("value = [" + text + "]", "");
+    const List& values = parsed.front().value.list();
+    if (parsed.size() != 1 || values.size() != 1 || text.ends_with(',')) return setting;
+    setting.value = values.front();
+    if (setting.value.is_number()) setting.value.spell(text);
+  } catch (const FlowError&) {
+    return setting;  // a bare string
+  }
+  return setting;
+}
+
+}  // namespace gatherflow

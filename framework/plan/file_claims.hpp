@@ -1,0 +1,36 @@
+// Who reads and who writes each file, so that a run destroys nothing that it needs.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gatherflow {
+
+/// A claim that cannot stand gets its reason back. `user` reads like "node 'shots'".
+/// Claim every input before any output.
+class FileClaims {
+ public:
+  std::optional<std::string> claim_input(const std::string& path, const std::string& user);
+  std::optional<std::string> claim_output(const std::string& path, const std::string& user);
+
+ private:
+  struct Claim {
+    std::filesystem::path identity;
+    std::string user;
+  };
+
+  std::vector<Claim> inputs_;
+  std::vector<Claim> outputs_;
+};
+
+/// True for "-", a pipe or a device, which can be neither revisited nor replaced.
+bool is_stream(const std::string& path);
+
+bool is_null_device(const std::string& path);
+
+/// The file that writing to `path` replaces: absolute, and past any symbolic link.
+std::filesystem::path real_path(const std::filesystem::path& path);
+
+}  // namespace gatherflow

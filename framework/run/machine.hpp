@@ -1,0 +1,16 @@
+// What this process may use of the machine, and what it has used.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+
+namespace gatherflow {
+
+/// Cores, by affinity and control group. `root` holds proc/ and sys/.
+std::size_t usable_cores(const std::filesystem::path& root = "/");
+/// Bytes, by the machine's size and control group.
+std::size_t usable_memory(const std::filesystem::path& root = "/");
+/// The most bytes that have been resident.
+std::size_t peak_memory();
+
+}  // namespace gatherflow

@@ -1,0 +1,21 @@
+// What keeps a flow from being resumed or split.
+#pragma once
+
+#include <optional>
+
+#include "plan/planned_flow.hpp"
+
+namespace gatherflow {
+
+/// These name the node, and say how to cut the flow in two.
+std::optional<Diagnostic> obstacle_to_resuming(const PlannedFlow& flow);
+std::optional<Diagnostic> obstacle_to_splitting(const PlannedFlow& flow);
+/// A join of sources whose positions do not correspond.
+std::optional<Diagnostic> mismatched_join(const PlannedFlow& flow);
+
+/// Throws the obstacle, if there is one, as a FlowError.
+void refuse(const std::optional<Diagnostic>& obstacle);
+/// Throws FlowError unless 1 <= index <= count.
+void require_valid(Shard shard);
+
+}  // namespace gatherflow

@@ -1,0 +1,132 @@
+#include "run/session.hpp"
+
+#include <algorithm>
+
+#include "run/finishing.hpp"
+#include "run/machine.hpp"
+#include "run/outline.hpp"
+#include "run/supervise.hpp"
+
+namespace gatherflow {
+
+Notice notice_for(const RunOptions& options) {
+  if (options.snapshots) return Notice::snapshots;
+  return options.figures ? Notice::figures : Notice::nothing;
+}
+
+Session::Session(const Flow& flow, const RunOptions& options) : source_(flow), options_(options) {
+  if (options_.threads == 0) options_.threads = usable_cores();
+  if (options_.memory == 0) options_.memory = usable_memory() / 2;
+  summary_.name = flow.spec().name;
+  summary_.file = flow.spec().file;
+  summary_.params = flow.spec().params;
+  summary_.threads = options_.threads;
+  summary_.memory_budget = options_.memory;
+}
+
+Summary Session::conduct(const Flow& flow, const RunOptions& options,
+                         const std::function<void(Session&)>& body) {
+  Session session(flow, options);
+  try {
+    supervise(session.options_, session.meter_, [&] { body(session); });
+  } catch (const std::exception& error) {
+    session.report_failure(error);
+    throw;
+  }
+  return session.summarize();
+}
+
+void Session::report_failure(const std::exception& error) {
+  if (dynamic_cast<const DataError*>(&error) != nullptr) {
+    for (const auto& workspace : workspaces_) workspace->forget_ledger();
+  }
+  if (!options_.on_failure) return;
+  if (!workspaces_.empty() && !observations_read_) {
+    try {
+      read_observations(*workspaces_.back()->tapes().back(), summary_.nodes);
+    } catch (const Error& unreadable) {
+      flow_->warnings.add(unreadable.what());
+    }
+  }
+  summary_.error = error.what();
+  summary_.outputs.clear();
+  options_.on_failure(summarize());
+}
+
+PlannedFlow& Session::plan(PlannedFlow::Purpose purpose) {
+  flow_.emplace(source_, options_, purpose);
+  fingerprint_ = fingerprint_of(*flow_);
+  outline(*flow_, summary_);
+  return *flow_;
+}
+
+Workspace& Session::open_workspace(std::string_view tag, bool lasting) {
+  return *workspaces_.emplace_back(std::make_unique<Workspace>(*flow_, tag, lasting));
+}
+
+void Session::require_unchanged_inputs() const {
+  if (const std::string changed = changes(fingerprint_, fingerprint_of(*flow_)); !changed.empty()) {
+    throw SystemError("a file changed during the run: " + changed);
+  }
+}
+
+std::uint64_t Session::gathers_read(const std::vector<Tally>& tallies) const {
+  std::uint64_t gathers = 0;
+  for (const std::size_t source : flow_->all<Source>()) gathers += tallies.at(source).gathers;
+  return gathers;
+}
+
+std::vector<Tally> Session::tallies() const {
+  std::vector<Tally> all;
+  for (const PlannedNode& node : flow_->nodes) all.push_back(node.notes->tally());
+  return all;
+}
+
+void Session::absorb(const Ledger& ledger) {
+  for (std::size_t i = 0; i < flow_->nodes.size(); ++i) {
+    flow_->nodes[i].notes->add(ledger.tallies.at(i));
+  }
+  for (const std::string& warning : ledger.warnings) flow_->warnings.add(warning);
+  summary_.peak_memory = std::max(summary_.peak_memory, ledger.peak_memory);
+}
+
+void Session::list_rank(const Ledger& ledger) {
+  summary_.ranks.push_back({gathers_read(ledger.tallies), ledger.seconds});
+}
+
+void Session::finish_shard(const std::vector<Tape*>& tapes) {
+  observations_read_ = true;
+  if (notice_for(options_) != Notice::nothing) read_observations(*tapes.back(), summary_.nodes);
+  summary_.outputs.clear();
+}
+
+void Session::finish(const std::vector<Tape*>& tapes) {
+  finish_shard(tapes);
+  for (const std::size_t index : flow_->all<Map>()) {
+    finish_node(*flow_, index, tapes, options_.snapshots, summary_.nodes[index]);
+  }
+  for (std::size_t i = 0; i < flow_->outputs.size(); ++i) {
+    const PlannedOutput& output = flow_->outputs[i];
+    if (output.path.empty() || tapes[i] == nullptr) continue;
+    summary_.outputs.push_back({flow_->nodes[output.node].name(), output.path, tapes[i]->size()});
+  }
+}
+
+Summary Session::summarize() {
+  summary_.seconds = seconds();
+  summary_.peak_memory = std::max(summary_.peak_memory, peak_memory());
+  if (!flow_) return summary_;
+  const std::vector<Tally> totals = tallies();
+  for (std::size_t i = 0; i < totals.size(); ++i) {
+    NodeSummary& node = summary_.nodes[i];
+    node.gathers = totals[i].gathers;
+    node.traces = totals[i].traces;
+    node.seconds = totals[i].seconds;
+    node.counts = {totals[i].counts.begin(), totals[i].counts.end()};
+  }
+  if (summary_.ranks.empty()) summary_.ranks = {{gathers_read(totals), summary_.seconds}};
+  summary_.warnings = flow_->warnings.all();
+  return summary_;
+}
+
+}  // namespace gatherflow

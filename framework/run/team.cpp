@@ -1,0 +1,112 @@
+#include "run/team.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <thread>
+
+#include "core/installation.hpp"
+
+namespace gatherflow {
+namespace {
+
+using Channel = Transport::Channel;
+
+bool is_launched_with_others() {
+  return std::ranges::any_of(
+      std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}, [](const char* name) {
+        const char* count = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it
+        return count != nullptr && std::strtol(count, nullptr, 10) > 1;
+      });
+}
+
+// An error as a letter for its type, then its message. Empty for none.
+std::string outcome_of(const std::function<void()>& action) {
+  try {
+    action();
+  } catch (const FlowError& error) {
+    return std::string("F") + error.what();
+  } catch (const DataError& error) {
+    return std::string("D") + error.what();
+  } catch (const Cancelled& error) {
+    return std::string("C") + error.what();
+  } catch (const std::exception& error) {
+    return std::string("S") + error.what();
+  }
+  return "";
+}
+
+// A rank that was cancelled may only have followed another that failed.
+std::string verdict_on(const std::vector<std::string>& outcomes) {
+  auto chosen = std::ranges::find_if(
+      outcomes, [](const std::string& one) { return !one.empty() && one[0] != 'C'; });
+  if (chosen == outcomes.end()) chosen = std::ranges::max_element(outcomes);
+  if (chosen->empty() || (*chosen)[0] == 'C' || std::ranges::count(outcomes, *chosen) > 1) {
+    return *chosen;
+  }
+  return fmt::format("{} (on rank {})", *chosen, chosen - outcomes.begin());
+}
+
+}  // namespace
+
+std::unique_ptr<Team> Team::join_if_launched() {
+  if (!is_launched_with_others()) return nullptr;
+  const std::filesystem::path module = library_folder() / "gatherflow-mpi.so";
+  // Open MPI's own plugins need its symbols to be global.
+  void* handle = dlopen(module.c_str(), RTLD_NOW | RTLD_GLOBAL);
+  void* entry = handle == nullptr ? nullptr : dlsym(handle, "gatherflow_join_mpi_job");
+  if (entry == nullptr) {
+    throw SystemError(fmt::format(
+        "several processes were launched, but MPI support cannot be loaded ({}); build gatherflow "
+        "with Open MPI, or give each process a --shard",
+        dlerror()));  // NOLINT(concurrency-mt-unsafe): per thread
+  }
+  const auto join = reinterpret_cast<decltype(&gatherflow_join_mpi_job)>(entry);
+  return std::make_unique<Team>(std::unique_ptr<Transport>(join()));
+}
+
+Transport::Letter Team::await(Channel channel) {
+  for (std::chrono::microseconds nap(20);; nap = std::min(2 * nap, decltype(nap)(2000))) {
+    if (auto letter = transport_->poll(channel)) return std::move(*letter);
+    std::this_thread::sleep_for(nap);
+  }
+}
+
+std::vector<std::string> Team::gather(const std::string& text) {
+  std::vector<std::string> texts;
+  if (leads()) {
+    texts.assign(size(), "");
+    texts[0] = text;
+    for (std::size_t i = 1; i < size(); ++i) {
+      Transport::Letter letter = await(Channel::meeting);
+      texts[letter.from] = std::move(letter.text);
+    }
+  } else {
+    transport_->send(Channel::meeting, 0, text);
+  }
+  // No rank may send its next letter before the leader has all of these.
+  scatter(std::vector<std::string>(size()));
+  return texts;
+}
+
+std::string Team::scatter(const std::vector<std::string>& texts) {
+  if (!leads()) return await(Channel::meeting).text;
+  for (std::size_t to = 1; to < size(); ++to) transport_->send(Channel::meeting, to, texts[to]);
+  return texts[0];
+}
+
+void Team::together(const std::function<void()>& action) {
+  const std::vector<std::string> outcomes = gather(outcome_of(action));
+  const std::string verdict = scatter(std::vector(size(), leads() ? verdict_on(outcomes) : ""));
+  if (verdict.empty()) return;
+  const std::string message = verdict.substr(1);
+  if (verdict[0] == 'F') throw FlowError({}, message);
+  if (verdict[0] == 'D') throw DataError(message);
+  if (verdict[0] == 'C') throw Cancelled(message);
+  throw SystemError(message);
+}
+
+}  // namespace gatherflow
