@@ -52,12 +52,11 @@ if(TARGET MPI::MPI_CXX)
   set_target_properties(gatherflow_mpi PROPERTIES OUTPUT_NAME gatherflow-mpi PREFIX "")
 endif()
 
-if(cli_sources)
 add_executable(gatherflow_cli ${cli_sources})
 add_executable(gatherflow::cli ALIAS gatherflow_cli)
 target_link_libraries(gatherflow_cli PRIVATE gatherflow gatherflow_internal CLI11::CLI11)
+target_compile_options(gatherflow_cli PRIVATE -O0)  # CLI11 is long to optimize, and runs once
 set_target_properties(gatherflow_cli PROPERTIES OUTPUT_NAME gatherflow EXPORT_NAME cli)
-endif()
 
 if(GATHERFLOW_TESTS)
   enable_testing()

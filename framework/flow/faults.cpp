@@ -25,7 +25,7 @@ void Faults::throw_if_any() const {
   shown.erase(std::unique(shown.begin(), shown.end()), shown.end());
   if (const std::size_t all = shown.size(); all > most_shown) {
     shown.resize(most_shown);
-    shown.push_back({{}, fmt::format("and {} more faults", all - most_shown)});
+    shown.emplace_back().message = fmt::format("and {} more faults", all - most_shown);
   }
   throw FlowError(std::move(shown));
 }

@@ -45,8 +45,9 @@ class FlowFile {
         file_(std::move(file)),
         prefix_(std::move(prefix)) {
     allow_only(document_, {"flow", "params", "nodes"}, "section");
-    allow_only(section("flow"), {"name", "description", "plugins", "inputs", "outputs"},
-               "setting of [flow]");
+    std::vector<std::string> settings;
+    for (const Parameter& field : flow_section_fields()) settings.push_back(field.name);
+    allow_only(section("flow"), settings, "setting of [flow]");
   }
 
   void load_as_main(const Table& settings) {
@@ -102,7 +103,10 @@ class FlowFile {
     }
     params_ = {{"flow_dir", fs::weakly_canonical(fs::absolute(folder_of(file_))).string()}};
     for (const Member& param : defaults) {
-      Value value = lookup(settings, param.name);
+      Value value;
+      for (const Member& given : settings) {
+        if (given.name == param.name) value = given.value;  // the last one counts
+      }
       if (!value.present()) value = expanded(param.value).value_or(param.value);
       if (param.name == "flow_dir")
         spec_.faults.add(param.where, "flow_dir is built in; rename it");
@@ -261,6 +265,16 @@ class FlowFile {
 };
 
 }  // namespace
+
+std::vector<Parameter> flow_section_fields() {
+  const Type texts = types::either({types::text(), types::list(types::text(), 0)});
+  return {optional("name", types::text(), "The title of the report."),
+          optional("description", types::text(), "What the flow is for."),
+          optional("plugins", texts, "Shared libraries with more node types."),
+          optional("inputs", texts, "Of a sub-flow: the names under which it sees its inputs."),
+          optional("outputs", {.kind = Type::Kind::map, .parts = {types::text()}},
+                   "Of a sub-flow: its ports, each with the node that gives it.")};
+}
 
 void load_flow_file(FlowSpec& spec, const fs::path& file, const Table& settings) {
   Table document = read_document(file, {});

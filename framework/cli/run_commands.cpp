@@ -1,0 +1,107 @@
+#include <fmt/core.h>
+
+#include "cli/closing_table.hpp"
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/signals.hpp"
+#include "core/text.hpp"
+#include "report/report_page.hpp"
+#include "report/statistics.hpp"
+#include "run/team_run.hpp"
+
+namespace gatherflow::cli {
+namespace {
+
+using Runner = std::function<Summary(const RunOptions&)>;
+
+Flow load_flow(const Request& request) {
+  return Flow::load(request.flow, request.parsed_settings());
+}
+
+void write_accounts(const Request& request, const Summary& summary) {
+  if (!request.stats.empty()) save_file(request.stats, statistics_json(summary));
+  if (!request.report.empty()) save_file(request.report, report_page(summary));
+}
+
+RunOptions options_for(const Request& request) {
+  RunOptions options = request.options;
+  options.stop = &catch_signals();
+  options.figures = !request.stats.empty();
+  options.snapshots = !request.report.empty();
+  for (const std::string& file : {request.stats, request.report}) {
+    if (!file.empty()) options.reserved_files.push_back(file);
+  }
+  return options;
+}
+
+// Shows a run's progress and its end, and writes its statistics and report even if it fails.
+void attend(const Request& request, const Runner& runner) {
+  Console console(request.quiet);
+  RunOptions options = options_for(request);
+  console.attach(options);
+  Summary summary;
+  options.on_failure = [&](const Summary& failed) { summary = failed; };
+  try {
+    summary = runner(options);
+  } catch (const FlowError&) {
+    throw;  // before any work, and the files that were named may be inputs
+  } catch (const std::exception& error) {
+    console.clear_bar();
+    show_error(error);
+    write_accounts(request, summary);
+    throw Exit{exit_status(error)};
+  }
+  console.clear_bar();
+  if (!request.quiet) print_message(closing_table(summary));
+  write_accounts(request, summary);
+}
+
+void run_on_team(const Request& request, Team& team) {
+  try {
+    Flow flow;
+    team.together([&] { flow = load_flow(request); });
+    const Runner runner = [&](const RunOptions& options) {
+      return run_as_team(flow, options, team);
+    };
+    team.leads() ? attend(request, runner) : void(runner(options_for(request)));
+  } catch (const std::exception& error) {
+    // Shown before the team parts, since the launcher ends all ranks when the first one exits.
+    if (team.leads()) show_error(error);
+    throw Exit{exit_status(error)};
+  }
+}
+
+}  // namespace
+
+void run_command(const Request& request) {
+  const std::optional<Shard> shard = request.options.shard;
+  // srun may start the shards of a job, and these work alone.
+  if (const std::unique_ptr<Team> team = shard ? nullptr : Team::join_if_launched()) {
+    return run_on_team(request, *team);
+  }
+  const Flow flow = load_flow(request);
+  attend(request, [&](const RunOptions& options) { return run(flow, options); });
+  if (shard && !request.quiet) {
+    print_message(fmt::format("shard {0} of {1} is done; when all are, merge with --shards {1}",
+                              shard->index, shard->count));
+  }
+}
+
+void merge_command(const Request& request) {
+  const Flow flow = load_flow(request);
+  attend(request, [&](const RunOptions& options) { return merge(flow, request.shards, options); });
+}
+
+void check_command(const Request& request) {
+  Console console(true);
+  RunOptions options = request.options;
+  console.attach(options);
+  const Summary summary = check(load_flow(request), options);
+  if (request.quiet) return;
+  print_message(fmt::format(
+      "{} is sound: {}, {} and {}", request.flow, counted(summary.nodes.size(), "node"),
+      counted(summary.inputs.size(), "input file"), counted(summary.outputs.size(), "output")));
+  if (!summary.obstacle.empty()) print_message("note: " + summary.obstacle);
+}
+
+}  // namespace gatherflow::cli

@@ -1,0 +1,48 @@
+"""The fixture that runs the built program, as a user would, in an empty folder."""
+
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import pytest
+from harness import PROGRAM, flow_text
+
+SECONDS_BEFORE_IT_COUNTS_AS_HUNG = 300
+
+
+class Program:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def __call__(self, *words: Any, status: int = 0, **options: Any) -> subprocess.CompletedProcess:
+        """Runs `gatherflow WORDS`, checks its exit status, and returns what it printed."""
+        done = subprocess.run(
+            [*options.pop("launcher", ()), PROGRAM, *map(str, words)],
+            **{"capture_output": True, "text": True, "cwd": self.folder} | options,
+            timeout=SECONDS_BEFORE_IT_COUNTS_AS_HUNG,
+            check=False,
+        )
+        assert done.returncode == status, done.stderr
+        return done
+
+    def write_flow(self, **nodes: dict[str, Any]) -> None:
+        """Writes flow.toml, with a node for each keyword."""
+        (self.folder / "flow.toml").write_text(flow_text(**nodes))
+
+    def run(self, *flags: Any, **options: Any) -> subprocess.CompletedProcess:
+        return self("run", "flow.toml", *flags, **options)
+
+    def start(self, *flags: Any, **options: Any) -> subprocess.Popen:
+        words = [*options.pop("launcher", ()), PROGRAM, "run", "flow.toml", *map(str, flags)]
+        return subprocess.Popen(
+            words, **{"cwd": self.folder, "stderr": subprocess.PIPE, "text": True} | options
+        )
+
+    def files(self) -> set[str]:
+        return {path.name for path in self.folder.iterdir()}
+
+
+@pytest.fixture
+def gatherflow(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Program:
+    monkeypatch.chdir(tmp_path)
+    return Program(tmp_path)
