@@ -1,9 +1,11 @@
 #include "gatherflow/methods/filters.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <numbers>
 #include <stdexcept>
 #include <vector>
 
@@ -29,56 +31,74 @@ std::size_t transform_size(std::array<double, 4> corners, std::size_t samples, d
   if (corners[1] > 0) narrowest = corners[1] - corners[0];
   if (corners[2] < 0.5 / dt) narrowest = std::min(narrowest, corners[3] - corners[2]);
   const double ringing = std::min(2.5 / (narrowest * dt), static_cast<double>(samples));
-  return fast_fft_size(samples + static_cast<std::size_t>(ringing));
+  const std::size_t least = samples + static_cast<std::size_t>(ringing);
+  // FFTW's estimated plans for these sizes are twice as fast as those with more small factors.
+  const std::size_t eighth = std::max<std::size_t>(2, std::bit_ceil(least) / 8);
+  return eighth * (5 * eighth >= least ? 5 : 6 * eighth >= least ? 6 : 8);
 }
 
 // 40 taps under this window turn from pass to stop in 0.2 of Nyquist. Going down, that must be done
 // by the new Nyquist frequency. Going up, it may straddle the old one, which keeps the old samples.
 WindowedSinc resampling_sinc(double ratio) {
-  constexpr double beta = 6.3;
   if (ratio <= 1) return {24, 1, 7};
-  return {8 * static_cast<std::size_t>(std::ceil(5 * ratio)), 0.9 / ratio, beta};
+  return {8 * static_cast<std::size_t>(std::ceil(5 * ratio)), 0.9 / ratio, 6.3};
 }
 
 }  // namespace
 
+// A trace of 2m samples is transformed as m complex numbers, which takes half the time of FFTW's
+// real transform. With s and d the mean and half the difference of the response at bins k and m -
+// k, filtering is then Z'[k] = (s - d sin θ) Z[k] + i d cos θ conj(Z[m - k]), where θ = πk / m.
 struct Bandpass::Planned {
   std::size_t samples;
-  RealFft fft;
-  AlignedVector<float> response;  ///< twice for each bin, for its two parts
+  ComplexFft fft;
+  // Twice for each bin, for its two parts.
+  AlignedVector<float> own = {};
+  AlignedVector<float> mirrored = {};
 };
 
 Bandpass::Bandpass(std::array<double, 4> corners, std::size_t samples, double dt) {
   if (!(dt > 0) || !(corners[0] >= 0) || !std::ranges::is_sorted(corners)) {
     throw std::invalid_argument("a band-pass filter needs a positive dt, and corners in order");
   }
-  Planned planned{samples, RealFft(transform_size(corners, samples, dt)), {}};
-  const auto size = static_cast<double>(planned.fft.size());
-  for (std::size_t bin = 0; bin < planned.fft.bins(); ++bin) {
-    const double hertz = static_cast<double>(bin) / size / dt;
-    const double gain = ramp(hertz - corners[0], corners[1] - corners[0]) *
-                        ramp(corners[3] - hertz, corners[3] - corners[2]);
-    planned.response.insert(planned.response.end(), 2, static_cast<float>(gain / size));
+  const std::size_t bins = transform_size(corners, samples, dt) / 2;
+  const auto response = [&](std::size_t bin) {
+    const double hertz = 0.5 / dt * (static_cast<double>(bin) / bins);
+    return ramp(hertz - corners[0], corners[1] - corners[0]) *
+           ramp(corners[3] - hertz, corners[3] - corners[2]) / bins;
+  };
+  Planned planned{samples, ComplexFft(bins)};
+  for (std::size_t k = 0; k < bins; ++k) {
+    const double mean = (response(k) + response(bins - k)) / 2;
+    const double gap = response(k) - mean;
+    const double angle = std::numbers::pi * k / bins;
+    planned.own.insert(planned.own.end(), 2, static_cast<float>(mean - gap * std::sin(angle)));
+    planned.mirrored.insert(planned.mirrored.end(), 2, static_cast<float>(gap * std::cos(angle)));
   }
   planned_ = std::make_shared<const Planned>(std::move(planned));
 }
 
 void Bandpass::apply(std::span<const float> trace, std::span<float> out) const {
-  const auto& [samples, fft, response] = *planned_;
+  const auto& [samples, fft, own, mirrored] = *planned_;
   require_size(trace, samples);
   require_size(out, samples);
-  thread_local Scratch<float> signal_room;
-  thread_local Scratch<Complex> spectrum_room;
-  const std::span<float> signal = signal_room.room(fft.size());
-  Complex* spectrum = spectrum_room.room(fft.bins()).data();
-  const std::span<float> parts(reinterpret_cast<float*>(spectrum), response.size());
+  const std::size_t size = own.size();
+  thread_local Scratch<Complex> first_room;
+  thread_local Scratch<Complex> second_room;
+  Complex* first = first_room.room(size / 2).data();
+  Complex* second = second_room.room(size / 2 + 1).data();
+  const std::span<float> first_parts(reinterpret_cast<float*>(first), size);
+  const std::span<float> second_parts(reinterpret_cast<float*>(second), size + 2);
 
-  std::ranges::copy(trace, signal.begin());
-  std::ranges::fill(signal.subspan(samples), 0.0F);
-  fft.forward(signal.data(), spectrum);
-  multiply(parts, response, parts);
-  fft.inverse(spectrum, signal.data());
-  std::ranges::copy(signal.first(samples), out.begin());
+  std::ranges::copy(trace, first_parts.begin());
+  std::ranges::fill(first_parts.subspan(samples), 0.0F);
+  fft.forward(first, second);
+  second[size / 2] = second[0];
+  for (std::size_t i = 0; i < size; ++i) {
+    first_parts[i] = own[i] * second_parts[i] + mirrored[i] * second_parts[size + 1 - i];
+  }
+  fft.inverse(first, second);
+  std::ranges::copy(second_parts.first(samples), out.begin());
 }
 
 struct Resampler::Planned {
@@ -118,22 +138,29 @@ void automatic_gain(std::span<const float> trace, std::size_t reach, std::span<f
   require_size(out, trace.size());
   const FlushDenormals flush;
   constexpr float tiny = std::numeric_limits<float>::min();
+  const std::size_t samples = trace.size();
+  reach = std::min(reach, samples);
   thread_local Scratch<float> energy_room;
-  thread_local Scratch<float> count_room;
-  const std::span<float> energies = energy_room.room(trace.size());
-  const std::span<float> counts = count_room.room(trace.size());
+  thread_local Scratch<std::int32_t> count_room;
+  const std::span<float> energies = energy_room.room(samples);
+  // The non-zero samples before each window. Counts are exact, so they may be subtracted.
+  const std::span<std::int32_t> before = count_room.room(samples + 2 * reach + 1);
 
   // With a peak of 1e12, squares neither overflow nor vanish within 500 dB of it.
   scale(trace, 1 / std::max(max_abs(trace), tiny), out);
-  for (std::size_t i = 0; i < out.size(); ++i) {
-    out[i] *= 1e12F;
-    energies[i] = out[i] * out[i];
-    counts[i] = out[i] != 0 ? 1 : 0;
-  }
+  scale(out, 1e12F, out);
+  multiply(out, out, energies);
   sliding_sum(energies, reach, energies);
-  sliding_sum(counts, reach, counts);
-  for (std::size_t i = 0; i < out.size(); ++i) {
-    out[i] *= std::sqrt(counts[i] / (energies[i] + 1e-30F));
+
+  std::ranges::fill(before.first(reach + 1), 0);
+  std::int32_t count = 0;
+  for (std::size_t i = 0; i < samples; ++i) {
+    before[reach + 1 + i] = count += (std::bit_cast<std::uint32_t>(out[i]) << 1U) != 0 ? 1 : 0;
+  }
+  std::ranges::fill(before.last(reach), count);
+  for (std::size_t i = 0; i < samples; ++i) {
+    const auto live = static_cast<float>(before[i + 2 * reach + 1] - before[i]);
+    out[i] *= std::sqrt(live / (energies[i] + 1e-30F));
   }
 }
 

@@ -11,8 +11,10 @@ namespace gatherflow::moveout {
 namespace {
 
 // 512 fractions of a sample keep the timing error below the sinc's own, and fit the L1 cache.
+constexpr unsigned fraction_bits = 9;
+
 const SincInterpolator& interpolator() {
-  static const SincInterpolator shared(WindowedSinc{}, 9);
+  static const SincInterpolator shared(WindowedSinc{}, fraction_bits);
   return shared;
 }
 
@@ -21,24 +23,26 @@ std::span<std::int32_t> position_room(std::size_t samples) {
   return scratch.room(samples + kernel_margin);
 }
 
-// Turns "output i reads arrivals[i]" around. The walk is upward, and passes over any stretch where
-// arrivals do not get earlier, so that the later branch wins where hyperbolas cross.
+// Turns "output i reads arrivals[i]" around. Each sample lies between the last t0 that arrives by
+// then and the next, so the later branch wins where hyperbolas cross. `arrivals` ends in `nowhere`.
 void invert(std::span<const std::int32_t> arrivals, std::span<std::int32_t> positions) {
   const std::int32_t one = interpolator().one_sample();
   const std::int32_t nowhere = interpolator().nowhere();
-  std::ranges::fill(positions, nowhere);
-  auto unfilled = static_cast<std::int32_t>(positions.size());
-  for (auto i = static_cast<std::int32_t>(arrivals.size()) - 1; i >= 0; --i) {
-    const std::int32_t early = arrivals[i];
-    if (early == nowhere) continue;
-    const bool has_next = i + 1 < std::ssize(arrivals) && arrivals[i + 1] != nowhere;
-    const std::int32_t late = has_next ? arrivals[i + 1] : early;
-    for (; unfilled > 0 && (unfilled - 1) * one >= early; --unfilled) {
-      const std::int32_t wanted = (unfilled - 1) * one;
-      if (wanted > late) continue;
-      const float share = static_cast<float>(wanted - early) / std::max(late - early, 1);
-      positions[unfilled - 1] = i * one + static_cast<std::int32_t>(share * one);
-    }
+  const auto samples = static_cast<std::int32_t>(positions.size());
+  std::ranges::fill(positions, -1);
+  for (std::int32_t i = 0; i < samples; ++i) {
+    const std::int32_t reached = (arrivals[i] + one - 1) >> fraction_bits;
+    if (reached >= 0 && reached < samples) positions[reached] = i;
+  }
+  std::int32_t last = -1;
+  for (std::int32_t j = 0; j < samples; ++j) {
+    last = std::max(last, positions[j]);
+    positions[j] = nowhere;
+    if (last < 0) continue;
+    const std::int32_t past = j * one - arrivals[last];
+    const std::int32_t step = std::max(arrivals[last + 1] - arrivals[last], 1);
+    if (past >= step) continue;
+    positions[j] = last * one + static_cast<std::int32_t>(static_cast<float>(past) * one / step);
   }
 }
 
@@ -89,10 +93,11 @@ void Correction::undo(std::span<const float> trace, double offset, std::span<flo
   require_length(trace, out);
   const std::span<std::int32_t> room = position_room(2 * samples_);
   const std::span<std::int32_t> positions = room.first(samples_);
-  const std::span<std::int32_t> arrivals = room.subspan(samples_, samples_);
+  const std::span<std::int32_t> arrivals = room.subspan(samples_, samples_ + 1);
   // The last samples lie between an arrival within the trace and one beyond it.
   find_arrivals({samples_, start_, static_cast<float>(offset * offset), least_rate_},
-                slowness_squared_.data(), samples_ + 1, interpolator(), arrivals.data());
+                slowness_squared_.data(), 2 * samples_ - 1, interpolator(), arrivals.data());
+  arrivals.back() = interpolator().nowhere();
   invert(arrivals, positions);
   interpolator().apply(trace, positions, out);
 }
