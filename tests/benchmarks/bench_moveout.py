@@ -96,8 +96,8 @@ def measure_sort(bench: Bench) -> None:
     order = {"type": "sort", "by": ["offset", "cdp"], "scratch": "."}
     ours = bench.flow(1, "--memory 64M", source=read("line.su"), order=order, sink=write("ours.su"))
     # susort numbers the traces afresh.
-    results = [traces.read(bench.folder / name) for name in ("theirs.su", "ours.su")]
-    same = all(np.array_equal(*(r[field] for r in results)) for field in ("cdp", "offset", "data"))
+    wanted, made = (traces.read(bench.folder / name) for name in ("theirs.su", "ours.su"))
+    same = all(np.array_equal(wanted[field], made[field]) for field in ("cdp", "offset", "data"))
     quality = "the same traces" if same else "THE TRACES DIFFER"
     bench.compare("sort, 400 MB under `--memory 64M`", "`susort`", ours, theirs, 1, quality)
 
