@@ -5,6 +5,7 @@
 
 #include "formats/stored_files.hpp"
 #include "fuzz/seismic_targets.cpp"
+#include "fuzz/substitution_target.cpp"
 #include "fuzz/table_target.cpp"
 #include "support/paths.hpp"
 
@@ -49,6 +50,12 @@ TEST(Fuzz, Table) {
   replay("table", exercise_table);
   mutate("Line 12\n\"cdp\";time (ms);velocity;amplitude\n1;1.500,0;1700;1\n;;\n2;3;1800;-1e3\n", 0,
          exercise_table);
+}
+
+TEST(Fuzz, Substitution) {
+  replay("substitution", exercise_substitution);
+  mutate(" = 1\nb = ['${a}', { k = '$${c}${a}' }]\nc = '${b}${b}'\n", 0,
+         [](std::string_view input) { exercise_substitution("a" + std::string(input.substr(1))); });
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 """Writes the inputs from which a fuzzer starts: `seeds.py TARGET FOLDER`."""
 
+import itertools
 import struct
 import sys
 from collections.abc import Iterator
@@ -66,12 +67,24 @@ def table() -> Iterator[bytes]:
             yield text.encode(encoding)
 
 
+def substitution() -> Iterator[bytes]:
+    for text in (
+        "${a}",
+        "${b}/$${a}${c}{none}.sgy",
+        'a = 1.5\nb = "${a}"\nc = "x${b}y$${z}"\n',
+        'a = [1, { k = true }]\nb = ["${a}", "${a}"]\nc = ["${b}", "${b}", "n ${b}"]\n',
+        "a = 2026-01-02\n[b]\npath = 'C:\\${a}'\n[[c.d]]\ne = \"${bb}\"\n",
+    ):
+        yield text.encode()
+
+
 def main() -> None:
     target, folder = sys.argv[1], Path(sys.argv[2])
     folder.mkdir(parents=True, exist_ok=True)
-    for number, content in enumerate({"segy": segy, "su": su, "table": table}[target]()):
-        for options in (0, 1, 2, 131):
-            (folder / f"seed-{number}-{options}").write_bytes(bytes([options]) + content)
+    makers = {"segy": segy, "su": su, "table": table, "substitution": substitution}
+    options = [b""] if target == "substitution" else [b"\x00", b"\x01", b"\x02", b"\x83"]
+    for number, (content, first) in enumerate(itertools.product(makers[target](), options)):
+        (folder / f"seed-{number}").write_bytes(first + content)
 
 
 if __name__ == "__main__":

@@ -11,5 +11,7 @@ void exercise_segy(std::string_view input);
 void exercise_su(std::string_view input);
 /// The first byte chooses the columns.
 void exercise_table(std::string_view input);
+/// The input is taken as one text value, and as a TOML document of parameters.
+void exercise_substitution(std::string_view input);
 
 }  // namespace gatherflow::test
