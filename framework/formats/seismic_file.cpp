@@ -15,11 +15,13 @@ struct SeismicFile::Shared {
     const std::optional<std::uint64_t> size = reader.size();
     if (!size) throw DataError(name + " is a pipe, but it must be a file that can be read twice");
     trace_count = *size;
+    for (const std::string& text : reader.layout().warnings) warnings.push_back(name + ": " + text);
   }
 
   std::string name;
   TraceReader reader;
   std::uint64_t trace_count = 0;
+  std::vector<std::string> warnings;
   std::mutex mutex;
 };
 
@@ -29,6 +31,8 @@ SeismicFile::SeismicFile(const std::filesystem::path& path)
 std::uint64_t SeismicFile::trace_count() const { return shared_->trace_count; }
 
 const TimeAxis& SeismicFile::time() const { return shared_->reader.time(); }
+
+const std::vector<std::string>& SeismicFile::warnings() const { return shared_->warnings; }
 
 TraceHeader SeismicFile::header(std::uint64_t index) const {
   const std::scoped_lock lock(shared_->mutex);

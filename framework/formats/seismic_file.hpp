@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "gatherflow/gather.hpp"
 #include "gatherflow/stream.hpp"
@@ -19,6 +21,8 @@ class SeismicFile {
   /// At least 1.
   std::uint64_t trace_count() const;
   const TimeAxis& time() const;
+  /// Where a header was overridden or is doubted, for the caller to pass on.
+  const std::vector<std::string>& warnings() const;
 
   TraceHeader header(std::uint64_t index) const;
   Gather read(std::uint64_t first, std::size_t count) const;

@@ -23,10 +23,6 @@ std::string excerpt(std::string_view text) {
   return "'" + printable(shortened(std::string(text), 60)) + "'";
 }
 
-bool is_number(std::string_view cell) {
-  return parse_number(cell, DecimalMark::point) || parse_number(cell, DecimalMark::comma);
-}
-
 bool starts_as_number(std::string_view line) {
   return is_number(line) || line.find_first_of("0123456789") == line.find_first_not_of("+-.");
 }
@@ -110,7 +106,8 @@ class TableScanner {
       }
     }
     if (is_complete()) return;
-    if (before_numbers && std::ranges::count(columns_, true, &Column::required) == 1) {
+    if (before_numbers && heading_.named_count() == 0 &&
+        std::ranges::count(columns_, true, &Column::required) == 1) {
       return take_as_one_column(*before_numbers);
     }
     refuse_heading();
@@ -160,8 +157,8 @@ class TableScanner {
         fail(heading_line_,
              fmt::format("two columns give {}; remove or rename one", cell.column->name));
       }
-      if (unit_power(cell.column->quantity, cell.unit)) continue;
-      constexpr std::array examples{"", "s or ms", "m, ft or km", "m/s, ft/s or km/s"};
+      if (find_unit(cell.column->quantity, cell.unit)) continue;
+      constexpr std::array examples{"", "s or ms", "m, ft or km", "m/s, ft/s or km/s", "s or ms"};
       fail(heading_line_, fmt::format("the unit of {} is unknown; use {}", excerpt(cell.text),
                                       examples[static_cast<std::size_t>(cell.column->quantity)]));
     }
@@ -237,6 +234,7 @@ NumberTable NumberTable::parse(std::string_view text, std::string name,
   NumberTable table;
   table.name_ = std::move(name);
   const TableScanner scanner(text, table.name_, columns);
+  table.heading_line_ = scanner.heading_line();
 
   struct Origin {
     std::size_t cell;
@@ -247,8 +245,9 @@ NumberTable NumberTable::parse(std::string_view text, std::string name,
   for (std::size_t i = 0; i < scanner.heading().cells.size(); ++i) {
     const auto& [heading, column, unit] = scanner.heading().cells[i];
     if (column != nullptr) {
-      origins.push_back({i, *column, unit_power(column->quantity, unit).value_or(0)});
-      table.columns_.push_back({column->name, !folded(unit).empty()});
+      const TableUnit found = find_unit(column->quantity, unit).value_or(TableUnit{});
+      origins.push_back({i, *column, found.power});
+      table.columns_.push_back({column->name, !folded(unit).empty(), found.distance_unit});
     } else if (!heading.empty()) {
       table.other_headings_.push_back(heading);
     }
@@ -293,6 +292,18 @@ void NumberTable::require_seconds(std::string_view column, double trace_end) con
     if (const std::optional<std::string> slip = time_slip(times.numbers[row], trace_end)) {
       refuse(row, fmt::format("{0} {1}, or head the column '{0} (ms)'", column, *slip));
     }
+  }
+}
+
+void NumberTable::require_distance_unit(std::string_view survey_unit) const {
+  for (const Values& column : columns_) {
+    if (survey_unit.empty()) survey_unit = column.distance_unit;
+    if (column.distance_unit.empty() || column.distance_unit == survey_unit) continue;
+    throw DataError(fmt::format(
+        "{}:{}: {} is headed with {}, but the survey's distances are in {}; convert the column, "
+        "or drop the unit from its heading if the numbers suit the survey as they are",
+        name_, heading_line_, column.name, column.distance_unit == "m" ? "metres" : "feet",
+        survey_unit == "m" ? "metres" : "feet"));
   }
 }
 

@@ -16,7 +16,8 @@ namespace gatherflow {
 /// A column that a node asks for. Its heading may be in any case, and may end in a unit.
 struct Column {
   /// Decides which units are converted: times to seconds, km to metres, km/s to m/s.
-  enum class Quantity : std::uint8_t { plain, time, distance, velocity };
+  /// A `header_time` is given in milliseconds, as trace headers hold it.
+  enum class Quantity : std::uint8_t { plain, time, distance, velocity, header_time };
 
   std::string name;
   std::vector<std::string> aliases = {};
@@ -48,11 +49,14 @@ class NumberTable {
   /// Refuses times with no stated unit that look like milliseconds, for traces that end at
   /// `trace_end` seconds.
   void require_seconds(std::string_view column, double trace_end) const;
+  /// Refuses a column headed with metres if the survey is in "ft", and the reverse.
+  void require_distance_unit(std::string_view survey_unit) const;
 
  private:
   struct Values {
     std::string name;
     bool unit_stated = false;
+    std::string_view distance_unit = {};  ///< "m", "ft" or empty
     std::vector<double> numbers = {};
   };
 
@@ -61,6 +65,7 @@ class NumberTable {
 
   std::string name_;
   std::vector<Values> columns_;
+  unsigned heading_line_ = 0;
   std::vector<unsigned> lines_;
   std::vector<std::string> other_headings_;
 };

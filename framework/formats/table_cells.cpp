@@ -145,4 +145,8 @@ std::optional<double> parse_number(std::string_view cell, DecimalMark mark) {
   return value;
 }
 
+bool is_number(std::string_view cell) {
+  return parse_number(cell, DecimalMark::point) || parse_number(cell, DecimalMark::comma);
+}
+
 }  // namespace gatherflow

@@ -34,5 +34,7 @@ std::optional<MarkSign> mark_sign(std::string_view cell);
 
 /// A finite number. The other mark, spaces and apostrophes may group thousands.
 std::optional<double> parse_number(std::string_view cell, DecimalMark mark);
+/// With either mark.
+bool is_number(std::string_view cell);
 
 }  // namespace gatherflow

@@ -10,18 +10,22 @@ using Quantity = Column::Quantity;
 
 struct UnitNames {
   Quantity quantity;
-  int power;
+  TableUnit unit;
   std::string_view spellings;  ///< folded, each between spaces
 };
 
-constexpr std::array<UnitNames, 7> known_units{{
-    {Quantity::time, 0, " s sec secs second seconds stwt twts "},
-    {Quantity::time, -3, " ms msec msecs millisecond milliseconds mstwt twtms "},
-    {Quantity::time, -6, " us usec \u00B5s \u03BCs microsecond microseconds "},
-    {Quantity::distance, 0, " m metre metres meter meters ft foot feet "},
-    {Quantity::distance, 3, " km kft "},
-    {Quantity::velocity, 0, " ms ms1 msec mps fts fts1 ftsec fps feets "},
-    {Quantity::velocity, 3, " kms kms1 kmsec kfts mms ftms "},
+constexpr std::array<UnitNames, 11> known_units{{
+    {Quantity::time, {0}, " s sec secs second seconds stwt twts "},
+    {Quantity::time, {-3}, " ms msec msecs millisecond milliseconds mstwt twtms "},
+    {Quantity::time, {-6}, " us usec \u00B5s \u03BCs microsecond microseconds "},
+    {Quantity::distance, {0, "m"}, " m metre metres meter meters "},
+    {Quantity::distance, {0, "ft"}, " ft foot feet "},
+    {Quantity::distance, {3, "m"}, " km "},
+    {Quantity::distance, {3, "ft"}, " kft "},
+    {Quantity::velocity, {0, "m"}, " ms ms1 msec mps "},
+    {Quantity::velocity, {0, "ft"}, " fts fts1 ftsec fps feets "},
+    {Quantity::velocity, {3, "m"}, " kms kms1 kmsec mms "},
+    {Quantity::velocity, {3, "ft"}, " kfts ftms "},
 }};
 
 bool is_called(const Column& column, std::string_view name) {
@@ -45,7 +49,7 @@ TableHeading::Cell identify(std::string text, std::span<const Column> columns) {
     const std::string_view unit = all.substr(all.substr(at).starts_with(" in ") ? at + 4 : at + 1);
     for (const Column& column : columns) {
       if (column.quantity != Quantity::plain && is_called(column, all.substr(0, at)) &&
-          unit_power(column.quantity, unit)) {
+          find_unit(column.quantity, unit)) {
         return {text, &column, std::string(unit)};
       }
     }
@@ -99,11 +103,19 @@ std::vector<std::string> TableHeading::missing(std::span<const Column> columns) 
   return names;
 }
 
+bool TableHeading::has_its_numbers(const std::vector<std::string>& row) const {
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (cells[i].column != nullptr && (i >= row.size() || !is_number(row[i]))) return false;
+  }
+  return true;
+}
+
 std::vector<std::string> TableHeading::split(std::string_view line) const {
   std::vector<std::string> row = split_cells(line, separator);
   if (row.size() == cells.size() || (separator != Separator::tab && !is_aligned(separator))) {
     return row;
   }
+  if (separator == Separator::tab && row.size() < cells.size() && has_its_numbers(row)) return row;
   // Columns that are aligned by eye mix tabs and spaces, and wide numbers narrow the gaps.
   for (const Separator other : {Separator::gaps, Separator::spaces}) {
     std::vector<std::string> recut = split_cells(line, other);
@@ -119,7 +131,7 @@ bool TableHeading::take_units(const std::vector<std::string>& row) {
     const Quantity quantity = cells[i].column->quantity;
     const bool is_plain = quantity == Quantity::plain;
     if (is_plain ? parse_number(row[i], DecimalMark::point).has_value()
-                 : !unit_power(quantity, row[i])) {
+                 : !find_unit(quantity, row[i])) {
       return false;
     }
     any_unit = any_unit || !is_plain;
@@ -131,13 +143,14 @@ bool TableHeading::take_units(const std::vector<std::string>& row) {
   return true;
 }
 
-std::optional<int> unit_power(Column::Quantity quantity, std::string_view unit) {
+std::optional<TableUnit> find_unit(Column::Quantity quantity, std::string_view unit) {
   const std::string spelling = folded(unit);
-  if (quantity == Quantity::plain || spelling.empty()) return 0;
+  if (quantity == Quantity::plain || spelling.empty()) return TableUnit{};
+  const bool in_header = quantity == Quantity::header_time;
   for (const UnitNames& known : known_units) {
-    if (known.quantity == quantity &&
+    if (known.quantity == (in_header ? Quantity::time : quantity) &&
         known.spellings.find(" " + spelling + " ") != std::string_view::npos) {
-      return known.power;
+      return TableUnit{known.unit.power + (in_header ? 3 : 0), known.unit.distance_unit};
     }
   }
   return std::nullopt;

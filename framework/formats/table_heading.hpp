@@ -29,14 +29,20 @@ struct TableHeading {
   std::size_t named_count() const;
   /// The names of the required columns that it lacks.
   std::vector<std::string> missing(std::span<const Column> columns) const;
+  /// True if the row has a number under each name.
+  bool has_its_numbers(const std::vector<std::string>& row) const;
   /// The cells of a row under this heading.
   std::vector<std::string> split(std::string_view line) const;
   /// If the row holds nothing but units, takes them and returns true.
   bool take_units(const std::vector<std::string>& row);
 };
 
-/// The power of ten that turns a value in `unit` into seconds, or into the survey's distance unit.
+struct TableUnit {
+  int power = 0;  ///< of ten, which turns a value into the quantity's own unit
+  std::string_view distance_unit = {};  ///< "m", "ft" or empty
+};
+
 /// Nothing if that is no unit of the quantity.
-std::optional<int> unit_power(Column::Quantity quantity, std::string_view unit);
+std::optional<TableUnit> find_unit(Column::Quantity quantity, std::string_view unit);
 
 }  // namespace gatherflow

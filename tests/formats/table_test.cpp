@@ -41,6 +41,7 @@ TEST(Table, ReadsTheSamePicksHoweverTheyWereSaved) {
            "cdp time velocity\n# - ms m/s\n1 700 1700.5\n3 1500 2200\n",
            ",cdp,time,velocity\n0,1,0.7,1700.5\n,cdp,time,velocity\n1,3,1.5,2200\n",
            "| cdp | time | velocity |\n|---|---|---|\n| 1 | 0.7 | 1700.5 |\n| 3 | 1.5 | 2200 |\n",
+           "cdp\ttime\tvelocity\tnote\n1\t0,7\t1 700,5\t\n3\t1,5\t2 200\t\n",
            "note,cdp,time,velocity\n\"a, \"\"b\"\"\nc\",1,0.7,1700.5\nno. 2,3,1.5,2200\n",
        }) {
     SCOPED_TRACE(text);
@@ -99,6 +100,21 @@ TEST(Table, DoubtsTimesOnlyWithoutAUnit) {
   EXPECT_NO_THROW(check("time (s),velocity\n0,1500\n500,1600\n"));
 }
 
+TEST(Table, DoesNotTakeFeetForMetres) {
+  const NumberTable feet = table_of("title\ntime,velocity (ft/s)\n0,5000\n");
+  EXPECT_TRUE(fails_with<DataError>([&] { feet.require_distance_unit("m"); },
+                                    {"t.csv:2:", "velocity is headed with feet"}));
+  EXPECT_NO_THROW(feet.require_distance_unit("ft"));
+  EXPECT_NO_THROW(feet.require_distance_unit(""));
+  EXPECT_NO_THROW(table_of("time,velocity\n0,5000\n").require_distance_unit("m"));
+}
+
+TEST(Table, GivesHeaderTimesInMilliseconds) {
+  for (const char* text : {"sstat\n12\n", "sstat (ms)\n12\n", "sstat (s)\n0.012\n"}) {
+    EXPECT_THAT(table_of(text, {{"sstat", {}, Quantity::header_time}})["sstat"], ElementsAre(12));
+  }
+}
+
 TEST(Table, TellsWhichColumnsItHas) {
   const NumberTable table = table_of("time,who,velocity\n1,me,1500\n");
   EXPECT_FALSE(table.has("cdp"));
@@ -113,7 +129,8 @@ TEST(Table, TakesOneColumnWithoutAHeading) {
                        wavelet)["amplitude"],
               ElementsAre(0, -0.5, 1));
   EXPECT_THAT(table_of("amplitude\n0\n-0,5\n", wavelet)["amplitude"], ElementsAre(0, -0.5));
-  for (const char* text : {"1,5\n2,7\n", "0.1 0.2\n0.3\n", "0.3x\n0.5\n", "0\n1 200\n"}) {
+  for (const char* text :
+       {"1,5\n2,7\n", "0.1 0.2\n0.3\n", "0.3x\n0.5\n", "0\n1 200\n", "time\n0\n1\n"}) {
     EXPECT_THROW(table_of(text, wavelet), DataError) << text;
   }
 }
