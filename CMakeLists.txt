@@ -3,6 +3,7 @@ project(gatherflow VERSION 0.1.0 DESCRIPTION "Seismic processing with sparse met
 
 option(GATHERFLOW_TESTS "Build the tests and the kernel benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(GATHERFLOW_MPI "Build the module that runs flows under mpirun, if MPI is found" ON)
+option(GATHERFLOW_UNITY "Compile each folder as one unit: quick from scratch, slow after an edit" ON)
 option(GATHERFLOW_WERROR "Treat warnings as errors" OFF)
 option(GATHERFLOW_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
@@ -13,6 +14,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Unity.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS framework/*.cpp nodes/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/framework/(cli|mpi)/[^/]*$")
@@ -57,6 +59,13 @@ add_executable(gatherflow::cli ALIAS gatherflow_cli)
 target_link_libraries(gatherflow_cli PRIVATE gatherflow gatherflow_internal CLI11::CLI11)
 target_compile_options(gatherflow_cli PRIVATE -O0)  # CLI11 is long to optimize, and runs once
 set_target_properties(gatherflow_cli PROPERTIES OUTPUT_NAME gatherflow EXPORT_NAME cli)
+
+gatherflow_unite_folders(gatherflow)
+gatherflow_unite_folders(gatherflow_cli)
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()
 
 if(GATHERFLOW_TESTS)
   enable_testing()

@@ -14,6 +14,10 @@ target_link_libraries(test_support PUBLIC test_options GTest::gmock GTest::gtest
 set_property(SOURCE support/paths.cpp PROPERTY COMPILE_DEFINITIONS
   GATHERFLOW_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GATHERFLOW_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
+add_custom_target(unit_tests)
+add_custom_target(kernel_benchmarks)
+gatherflow_unite_folders(test_support)
+
 # One program for each folder of *_test.cpp files.
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 list(TRANSFORM folders REPLACE "/.*" "")
@@ -22,6 +26,8 @@ foreach(folder IN LISTS folders)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE test_support)
+  gatherflow_unite_folders(${folder}_tests)
+  add_dependencies(unit_tests ${folder}_tests)
   add_test(NAME ${folder} COMMAND ${folder}_tests)
   set_tests_properties(${folder} PROPERTIES TIMEOUT 600)
 endforeach()
@@ -31,4 +37,5 @@ foreach(source IN LISTS kernel_sources)
   cmake_path(GET source STEM name)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE test_options benchmark::benchmark_main)
+  add_dependencies(kernel_benchmarks ${name})
 endforeach()

@@ -47,7 +47,7 @@ void attend(const Request& request, const Runner& runner) {
     throw;  // before any work, and the files that were named may be inputs
   } catch (const std::exception& error) {
     console.clear_bar();
-    show_error(error);
+    summary.error.empty() ? show_error(error) : show_error(Error(summary.error));
     write_accounts(request, summary);
     throw Exit{exit_status(error)};
   }

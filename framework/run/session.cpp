@@ -49,6 +49,9 @@ void Session::report_failure(const std::exception& error) {
     }
   }
   summary_.error = error.what();
+  if (std::ranges::any_of(workspaces_, &Workspace::has_ledger)) {
+    summary_.error += "\nProgress is saved: run again with --resume.";
+  }
   summary_.outputs.clear();
   options_.on_failure(summarize());
 }

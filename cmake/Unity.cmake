@@ -1,0 +1,18 @@
+# Compiles each folder of a target as one unit, which makes a first build several times quicker.
+function(gatherflow_unite_folders target)
+  if(NOT GATHERFLOW_UNITY)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    # Highway includes a kernel's source again for each instruction set, so that one stands alone.
+    file(STRINGS ${source} is_kernel REGEX "foreach_target.h" LIMIT_COUNT 1)
+    if(NOT is_kernel)
+      file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${source})
+      cmake_path(GET folder PARENT_PATH folder)
+      string(MAKE_C_IDENTIFIER ${folder} group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()

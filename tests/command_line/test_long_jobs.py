@@ -1,0 +1,235 @@
+"""Resumed runs, shards and MPI ranks write what one uninterrupted run writes, or say why not."""
+
+import json
+import os
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from harness import PROGRAM, flow_text
+
+GATHERS, FOLD, SAMPLES = 1500, 12, 250
+TRACE_BYTES = 240 + 4 * SAMPLES
+LEDGER = Path("gathers.sgy.gf-partial.json")
+OFTEN = ("--checkpoint", 0.005)
+MPIRUN = ("mpirun", "--allow-run-as-root", "--oversubscribe", "-n")
+needs_mpi = pytest.mark.skipif(
+    not (PROGRAM.parent / "gatherflow-mpi.so").exists(), reason="built without MPI"
+)
+
+# Seismic files, tables and a picture; a join; and a branch that drops gathers.
+FLOW = "[params]\ncut = 0.03\n" + flow_text(
+    source={"type": "read", "path": "in.sgy"},
+    split={"type": "radon_demultiple", "moveout": [-0.1, 0.3], "cut": "${cut}"},
+    gathers={"type": "write", "path": "gathers.sgy"},
+    change={"type": "compare", "input": ["source", "split"], "path": "change.csv"},
+    sum={"type": "stack", "input": "split"},
+    picture={"type": "plot", "path": "stack.png"},
+    stack={"type": "write", "path": "stack.su"},
+    few={"type": "select", "input": "source", "where": "cdp == 100 * rint(cdp / 100)"},
+    scan={"type": "velocity_scan", "velocity": [1400, 3000], "picks": "picks.csv"},
+    atoms={"type": "mpd", "input": "few", "atoms_file": "atoms.csv"},
+)
+OUTPUTS = ("gathers.sgy", "change.csv", "stack.png", "stack.su", "picks.csv", "atoms.csv")
+
+pytestmark = pytest.mark.xdist_group("long_jobs")
+
+
+def outputs(folder=Path()):
+    return {name: hash((folder / name).read_bytes()) for name in OUTPUTS}
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reference")
+    spread = {"key": "offset", "first": 100, "step": 100, "count": FOLD}
+    line = {"type": "synth", "gathers": GATHERS, "samples": SAMPLES, "axes": [spread]}
+    (folder / "make.toml").write_text(flow_text(line=line, out={"type": "write", "path": "in.sgy"}))
+    (folder / "flow.toml").write_text(FLOW)
+    for flow in ("make.toml", "flow.toml"):
+        subprocess.run([PROGRAM, "run", flow, "--stats", "stats.json"], cwd=folder, check=True)
+    return folder
+
+
+@pytest.fixture
+def job(gatherflow, reference):
+    for name in ("in.sgy", "flow.toml"):
+        shutil.copy(reference / name, name)
+    return gatherflow
+
+
+def assert_whole(job, reference):
+    assert outputs() == outputs(reference)
+    assert not [name for name in job.files() if ".gf-" in name]
+
+
+def saved_traces(ledger=LEDGER):
+    try:
+        return json.loads(ledger.read_text())["sizes"][0] // TRACE_BYTES
+    except FileNotFoundError:
+        return 0
+
+
+def start_and_await_progress(job, *flags, ledger=LEDGER, **options):
+    before = saved_traces(ledger)
+    running = job.start(*OFTEN, "--threads", 1, *flags, **options)
+    while saved_traces(ledger) <= before:
+        assert running.poll() is None, running.stderr.read()
+        time.sleep(0.001)
+    return running
+
+
+def interrupt(job, how=signal.SIGKILL):
+    running = start_and_await_progress(job)
+    running.send_signal(how)
+    message = running.communicate()[1]
+    assert running.returncode == -how
+    return message
+
+
+def test_fifty_kills_lose_double_and_change_nothing(job, reference):
+    luck = random.Random(1)
+    kills = resumed = 0
+    while kills < 50:
+        resumed += saved_traces() > 0
+        flags = ("--resume", "--threads", luck.randint(1, 3), *OFTEN)
+        running = job.start(*flags)
+        try:
+            running.communicate(timeout=luck.uniform(0, 0.15))
+        except subprocess.TimeoutExpired:
+            running.kill()
+            running.communicate()
+        assert running.returncode in (0, -signal.SIGKILL)
+        kills += running.returncode != 0
+        for name in set(OUTPUTS) & job.files():
+            assert Path(name).read_bytes() == (reference / name).read_bytes()
+        # On a slow machine no kill would otherwise come after a checkpoint.
+        if kills == 25 and not resumed and not LEDGER.exists():
+            interrupt(job)
+    job.run("--resume")
+    assert resumed
+    assert_whole(job, reference)
+
+
+def test_sigterm_saves_progress_and_counts_carry_on(job, reference):
+    assert "--resume" in interrupt(job, signal.SIGTERM)
+    assert not set(OUTPUTS) & job.files()
+    job.run("--resume", "--stats", "stats.json")
+    assert_whole(job, reference)
+    assert json.loads(Path("stats.json").read_text())["nodes"][1]["gathers"] == GATHERS
+
+
+def test_a_failed_write_is_resumed(job, reference):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (GATHERS * FOLD * TRACE_BYTES // 2,) * 2)
+
+    assert "gathers.sgy" in job.run(*OFTEN, preexec_fn=limit, status=1).stderr
+    assert saved_traces() > 0
+    job.run("--resume")
+    assert_whole(job, reference)
+
+
+def test_resume_says_what_changed(job):
+    interrupt(job)
+
+    def refusal(*flags):
+        return job.run("--resume", *flags, status=2).stderr
+
+    assert "cut was 0.03 and is now 0.05" in refusal("--set", "cut=0.05")
+    Path("flow.toml").write_text(FLOW.replace('type = "stack"', 'type = "gain"\nscale = 2'))
+    assert "node 'sum'" in refusal()
+    Path("flow.toml").write_text(FLOW)
+    stored = LEDGER.read_text()
+    LEDGER.write_text(stored.replace('gatherflow": "', 'gatherflow": "0.'))
+    assert "version" in refusal()
+    LEDGER.write_text(stored)
+    os.utime("in.sgy", (0, 0))
+    assert "the input in.sgy" in refusal()
+
+
+def test_an_input_that_shrinks_fails_the_run(job):
+    running = start_and_await_progress(job)
+    os.truncate("in.sgy", 3600 + TRACE_BYTES * FOLD * (GATHERS - 10))
+    assert "in.sgy" in running.communicate()[1]
+    assert running.returncode == 1
+    assert not set(OUTPUTS) & job.files()
+
+
+def test_two_runs_cannot_write_one_output(job, reference):
+    running = start_and_await_progress(job)
+    running.send_signal(signal.SIGSTOP)
+    try:
+        assert "another run is writing" in job.run(status=1).stderr
+    finally:
+        running.send_signal(signal.SIGCONT)
+    running.communicate()
+    assert running.returncode == 0
+    assert_whole(job, reference)
+
+
+def figures(folder):
+    nodes = json.loads((folder / "stats.json").read_text())["nodes"]
+    return [{k: v for k, v in node.items() if k != "seconds"} for node in nodes]
+
+
+def test_merge_names_each_bad_shard_and_then_merges_everything(job, reference):
+    job.run("--shard", "1/4")
+    job.run("--shard", "2/4", "--set", "cut=0.05")
+    ledger = Path("gathers.sgy.gf-shard-3-of-4.json")
+    running = start_and_await_progress(job, "--shard", "3/4", ledger=ledger)
+    running.kill()
+    running.communicate()
+    message = job("merge", "flow.toml", "--shards", 4, status=1).stderr
+    for fault in ("shard 2: of another run", "shard 3: unfinished", "shard 4: missing"):
+        assert fault in message
+
+    job.run("--shard", "2/4")
+    for shard in ("1/4", "3/4", "4/4"):
+        job.run("--shard", shard, "--resume")
+    job("merge", "flow.toml", "--shards", 4, "--stats", "stats.json", "--report", "report.html")
+    assert_whole(job, reference)
+    assert figures(Path()) == figures(reference)
+    assert "data:image/" in Path("report.html").read_text()
+
+
+@needs_mpi
+def test_ranks_write_what_one_process_writes(job, reference):
+    job.run("--stats", "stats.json", launcher=(*MPIRUN, "3"))
+    assert_whole(job, reference)
+    assert figures(Path()) == figures(reference)
+    shares = [rank["gathers"] for rank in json.loads(Path("stats.json").read_text())["ranks"]]
+    assert len(shares) == 3
+    assert sum(shares) == GATHERS
+
+
+@needs_mpi
+def test_ranks_resume(job, reference):
+    ledger = Path("gathers.sgy.gf-rank-1.json")
+    running = start_and_await_progress(job, ledger=ledger, launcher=(*MPIRUN, "2"))
+    running.terminate()
+    running.communicate()
+    assert "processes was 2" in job.run("--resume", status=2).stderr
+    job.run("--resume", launcher=(*MPIRUN, "2"))
+    assert_whole(job, reference)
+
+
+@needs_mpi
+def test_a_failing_rank_ends_the_job_with_its_message(job):
+    with open("in.sgy", "r+b") as file:
+        file.seek(3600 + 2000 * TRACE_BYTES + 400)
+        file.write(b"\x7f\xc0\0\0")
+    message = job.run(launcher=(*MPIRUN, "2"), status=1).stderr
+    assert message.count("trace 2001") == 1
+    assert job.files() == {"in.sgy", "flow.toml"}
+
+
+def test_a_plain_run_does_not_load_mpi(gatherflow):
+    gatherflow.write_flow(line={"type": "synth", "gathers": 1})
+    loaded = gatherflow.run(env=os.environ | {"LD_DEBUG": "files"}).stderr
+    assert "libtbb" in loaded
+    assert "libmpi" not in loaded

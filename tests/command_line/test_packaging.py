@@ -1,0 +1,137 @@
+"""The package, the CMake consumers and a plugin, each outside the checkout."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from harness import PROGRAM, ROOT
+
+pytestmark = pytest.mark.xdist_group("packaging")
+
+
+def call(*words, status=0, **options) -> str:
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory) -> Path:
+    folder = tmp_path_factory.mktemp("package")
+    call("cpack", "--config", PROGRAM.parent / "CPackConfig.cmake", cwd=folder)
+    return next(folder.glob("gatherflow_*.deb"))
+
+
+@pytest.fixture(scope="module")
+def prefix(package) -> Path:
+    call("dpkg-deb", "--extract", package, package.parent / "moved here")
+    return package.parent / "moved here" / "usr"
+
+
+def build(source: Path, folder: Path, *settings: str) -> Path:
+    shutil.copytree(source, folder)
+    call("cmake", "-G", "Unix Makefiles", "-S", folder, "-B", folder / "build", *settings)
+    call("cmake", "--build", folder / "build", "--parallel", len(os.sched_getaffinity(0)))
+    return folder / "build"
+
+
+def assert_consumer_works(built: Path) -> None:
+    stacked, balanced, refusal = call(built / "consumer").splitlines()
+    assert (float(stacked), float(balanced)) == pytest.approx((5, -1))
+    assert "velocity" in refusal
+
+
+def test_the_unpacked_package_runs_the_main_job(prefix, tmp_path):
+    program = prefix / "bin/gatherflow"
+    assert str(prefix) in call("ldd", program)
+    examples = prefix / "share/doc/gatherflow/examples"
+    call(program, "run", examples / "demo/1_make_line.toml", "--set", "gathers=4", cwd=tmp_path)
+    call(program, "new", "demultiple", cwd=tmp_path)
+    job = ["run", "demultiple.toml", "--set", "input=line.sgy", "--stats", "stats.json"]
+    call(program, *job, cwd=tmp_path)
+    outputs = json.loads((tmp_path / "stats.json").read_text())["outputs"]
+    packaged = {file["path"]: (tmp_path / file["path"]).read_bytes() for file in outputs}
+    call(PROGRAM, *job, cwd=tmp_path)
+    assert packaged
+    assert packaged == {name: (tmp_path / name).read_bytes() for name in packaged}
+
+
+def test_the_package_names_its_libraries_and_has_a_manual(package, prefix):
+    depends = call("dpkg-deb", "--field", package, "Depends")
+    for library in ("libtbb", "libfftw3", "libcairo", "libhwy", "libmuparser", "libtomlplusplus"):
+        assert library in depends
+    assert r"\-\-resume" in (prefix / "share/man/man1/gatherflow.1").read_text()
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("me", ["merge"]), ("run --res", ["--resume"]), ("nodes radon_d", ["radon_demultiple"])],
+)
+def test_bash_completes(prefix, typed, offered):
+    script = """source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
+                _gatherflow "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}" """
+    completion = prefix / "share/bash-completion/completions/gatherflow"
+    words = [prefix / "bin/gatherflow", *typed.split()]
+    assert call("bash", "-c", script, "bash", completion, *words).split() == offered
+
+
+def test_a_consumer_finds_the_package(prefix, tmp_path):
+    settings = f"-DCMAKE_PREFIX_PATH={prefix}"
+    assert_consumer_works(build(ROOT / "tests/consumer", tmp_path / "consumer", settings))
+
+
+def test_a_consumer_fetches_the_source(tmp_path):
+    origin = tmp_path / "origin"
+    unwanted = shutil.ignore_patterns(".*", "build", "demo", "__pycache__")
+    shutil.copytree(ROOT, origin, ignore=unwanted)
+    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@invalid"]
+    call(*git, "init", "--initial-branch=main")
+    call(*git, "add", ".")
+    call(*git, "commit", "--message=Source")
+    settings = [f"-DGATHERFLOW_URL={origin.as_uri()}", "-DCMAKE_BUILD_TYPE=Release"]
+    built = build(ROOT / "tests/consumer", tmp_path / "consumer", *settings, "-DGATHERFLOW_WERROR=1")
+    assert_consumer_works(built)
+    assert not (built / "gatherflow/build/tests").exists()
+
+
+def test_a_plugin_works_as_a_built_in_node_does(prefix, tmp_path):
+    source = ROOT / "examples/custom_node"
+    assert len((source / "balance.cpp").read_text().splitlines()) < 60
+    built = build(source, tmp_path / "node", f"-DCMAKE_PREFIX_PATH={prefix}")
+
+    def gatherflow(*words, **options):
+        return call(prefix / "bin/gatherflow", *words, cwd=built.parent, **options)
+
+    gatherflow("run", "balance.toml", "--report", "report.html")
+    whole = (built.parent / "balanced.su").read_bytes()
+    traces = np.frombuffer(whole, "<f4").reshape(-1, 60 + 1000)[:, 60:]
+    np.testing.assert_allclose(np.sqrt(np.mean(traces**2, axis=1)), 2, rtol=1e-4)
+    assert "traces balanced" in (built.parent / "report.html").read_text()
+
+    for shard in ("1/2", "2/2"):
+        gatherflow("run", "balance.toml", "--shard", shard, "--resume", "--threads", 3)
+    gatherflow("merge", "balance.toml", "--shards", 2)
+    assert (built.parent / "balanced.su").read_bytes() == whole
+
+    assert "above 0" in gatherflow("check", "balance.toml", "--set", "rms=-1", status=2)
+    assert "rms = 1" in gatherflow("nodes", "balance", "--plugin", built / "libbalance.so")
+
+
+def test_a_plugin_of_another_interface_is_refused(gatherflow):
+    Path("old.cpp").write_text(
+        'extern "C" int gatherflow_offer_node(int, void (*)());\n'
+        "int offered = gatherflow_offer_node(0, [] { __builtin_trap(); });\n"
+    )
+    call("c++", "-shared", "-fPIC", "old.cpp", "-o", "old.so")
+    assert "rebuild" in gatherflow("nodes", "--plugin", "old.so", status=2).stderr
+
+
+def test_public_headers_include_only_the_standard_library():
+    for header in (ROOT / "include").rglob("*.hpp"):
+        for included in re.findall(r"#include (\S+)", header.read_text()):
+            assert re.fullmatch(r'<[a-z_]+>|"gatherflow/.*"', included), header

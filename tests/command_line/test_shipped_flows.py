@@ -1,0 +1,38 @@
+"""Every file in flows/ and examples/ runs and writes its outputs."""
+
+import json
+from pathlib import Path
+
+import pytest
+from harness import ROOT
+
+FLOWS = sorted(ROOT.glob("flows/*.toml"))
+# test_packaging.py builds the custom node and runs its flow.
+EXAMPLES = sorted({path.parent for path in ROOT.glob("examples/*/*.toml")} - {ROOT / "examples/custom_node"})
+
+SMALL_LINE = {"type": "synth", "gathers": 3, "samples": 500, "noise": 0.01}
+INPUTS = {
+    "marine_2d": SMALL_LINE | {"gather": "shot"},
+}
+
+
+def run_and_check_outputs(gatherflow, flow, *flags):
+    stats = json.loads(gatherflow("run", flow, "--stats", "-", *flags).stdout)
+    assert stats["outputs"], flow
+    for output in stats["outputs"]:
+        assert Path(output["path"]).stat().st_size == output["bytes"] > 0
+    assert all(node["gathers"] > 0 for node in stats["nodes"] if node["type"] == "write"), flow
+
+
+@pytest.mark.parametrize("flow", FLOWS, ids=lambda path: path.stem)
+def test_flow(gatherflow, flow):
+    line = INPUTS.get(flow.stem, SMALL_LINE)
+    gatherflow.write_flow(line=line, file={"type": "write", "path": "my line.sgy"})
+    gatherflow.run()
+    run_and_check_outputs(gatherflow, flow, "--set", "input=my line.sgy")
+
+
+@pytest.mark.parametrize("folder", EXAMPLES, ids=lambda path: path.name)
+def test_examples(gatherflow, folder):
+    for flow in sorted(folder.glob("*.toml")):
+        run_and_check_outputs(gatherflow, flow)
