@@ -150,11 +150,12 @@ def pylops_fk(case: Holed, iterations: int, penalty: float) -> np.ndarray:
 
 
 def measure_against_pylops(bench: Bench, case: Holed) -> None:
-    """PyLops gets the better of two penalties, and the fewest iterations within 0.5 dB of that."""
+    """PyLops gets the better of two penalties, and stops within 0.5 dB of its best."""
     most = 100
     snrs = {penalty: case.snr(pylops_fk(case, most, penalty)) for penalty in (0.01, 0.03)}
     penalty = max(snrs, key=snrs.__getitem__)
-    enough = (n for n in (12, 25, 50) if case.snr(pylops_fk(case, n, penalty)) > snrs[penalty] - 0.5)
+    floor = snrs[penalty] - 0.5
+    enough = (n for n in (12, 25, 50) if case.snr(pylops_fk(case, n, penalty)) > floor)
     iterations = next(enough, most)
     theirs, rebuilt = bench.call(partial(pylops_fk, case, iterations, penalty), repeats=1)
 
