@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/vectors.hpp"
 #include "run/finishing.hpp"
 #include "run/machine.hpp"
 #include "run/outline.hpp"
@@ -15,6 +16,7 @@ Notice notice_for(const RunOptions& options) {
 }
 
 Session::Session(const Flow& flow, const RunOptions& options) : source_(flow), options_(options) {
+  apply_vector_limit();
   if (options_.threads == 0) options_.threads = usable_cores();
   if (options_.memory == 0) options_.memory = usable_memory() / 2;
   summary_.name = flow.spec().name;

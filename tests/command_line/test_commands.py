@@ -9,6 +9,7 @@ import tomllib
 from pathlib import Path
 
 import jsonschema
+import numpy as np
 import pytest
 from harness import ROOT
 
@@ -119,7 +120,9 @@ def test_the_schema_accepts_every_shipped_flow_and_example_and_catches_slips(gat
     schema = json.loads(gatherflow("schema").stdout)
     jsonschema.Draft7Validator.check_schema(schema)
     validator = jsonschema.Draft7Validator(schema)
-    texts = [path.read_text() for path in [*ROOT.glob("flows/*.toml"), *ROOT.glob("examples/*/*.toml")]]
+    texts = [
+        path.read_text() for path in [*ROOT.glob("flows/*.toml"), *ROOT.glob("examples/*/*.toml")]
+    ]
     texts += re.findall(r"```toml\n(.*?)```", gatherflow("nodes", "--markdown").stdout, re.DOTALL)
     for text in texts:
         if "plugins =" not in text:
@@ -132,3 +135,18 @@ def test_the_schema_accepts_every_shipped_flow_and_example_and_catches_slips(gat
         {"type": "sort", "by": ["cpd"]},
     ):
         assert not validator.is_valid({"nodes": {"a": node}}), node
+
+
+def test_the_vector_instructions_can_be_limited(gatherflow):
+    gatherflow.write_flow(
+        line={"type": "synth", "gathers": 1}, flat={"type": "nmo", "velocity": 1500}, out=WRITE
+    )
+    results = []
+    for vectors in ("avx512", "none"):
+        gatherflow.run(env=os.environ | {"GATHERFLOW_VECTORS": vectors})
+        results.append(np.fromfile("out.sgy", ">f4", offset=3600).reshape(-1, 1060)[:, 60:])
+    np.testing.assert_allclose(*results, atol=1e-4 * np.abs(results[0]).max())
+    if " fma " in Path("/proc/cpuinfo").read_text():
+        assert not np.array_equal(*results), "fused multiply-adds round differently"
+    wrong = os.environ | {"GATHERFLOW_VECTORS": "avx"}
+    assert "'avx2'" in gatherflow.run(env=wrong, status=2).stderr

@@ -94,7 +94,9 @@ def test_a_consumer_fetches_the_source(tmp_path):
     call(*git, "add", ".")
     call(*git, "commit", "--message=Source")
     settings = [f"-DGATHERFLOW_URL={origin.as_uri()}", "-DCMAKE_BUILD_TYPE=Release"]
-    built = build(ROOT / "tests/consumer", tmp_path / "consumer", *settings, "-DGATHERFLOW_WERROR=1")
+    built = build(
+        ROOT / "tests/consumer", tmp_path / "consumer", *settings, "-DGATHERFLOW_WERROR=1"
+    )
     assert_consumer_works(built)
     assert not (built / "gatherflow/build/tests").exists()
 

@@ -8,7 +8,9 @@ from harness import ROOT
 
 FLOWS = sorted(ROOT.glob("flows/*.toml"))
 # test_packaging.py builds the custom node and runs its flow.
-EXAMPLES = sorted({path.parent for path in ROOT.glob("examples/*/*.toml")} - {ROOT / "examples/custom_node"})
+EXAMPLES = sorted(
+    {path.parent for path in ROOT.glob("examples/*/*.toml")} - {ROOT / "examples/custom_node"}
+)
 
 SMALL_LINE = {"type": "synth", "gathers": 3, "samples": 500, "noise": 0.01}
 INPUTS = {

@@ -1,0 +1,59 @@
+"""The demultiple flow over MPI ranks, on a longer line, and with checkpoints."""
+
+import shutil
+from typing import Any
+
+from harness import PROGRAM, Bench, Timing
+
+GATHERS = 1000  # 400 MB
+MPIRUN = "mpirun --allow-run-as-root -n 2"
+FLOW: dict[str, Any] = {
+    "line": {"type": "read", "path": "line.sgy"},
+    "flat": {"type": "nmo", "velocity": [[0.0, 1500.0], [4.0, 3000.0]]},
+    "clean": {"type": "radon_demultiple", "moveout": [-0.1, 0.5], "cut": 0.025},
+    "sum": {"type": "stack"},
+    "section": {"type": "write", "path": "stack.sgy"},
+}
+
+
+def make_line(bench: Bench, gathers: int) -> float:
+    """Returns its size in bytes."""
+    repeats, bench.repeats = bench.repeats, 1
+    bench.flow(
+        threads=2,
+        line={"type": "synth", "gathers": gathers, "noise": 0.01},
+        file={"type": "write", "path": "line.sgy", "sample_format": "ibm"},
+    )
+    bench.repeats = repeats
+    return (bench.folder / "line.sgy").stat().st_size
+
+
+def in_turns(bench: Bench, *settings: dict[str, Any]) -> list[Timing]:
+    """The flow under each of the settings, by turns, so that a drifting machine favours none."""
+    repeats, bench.repeats = bench.repeats, 1
+    rounds = [[bench.flow(**one, **FLOW) for one in settings] for _ in range(repeats)]
+    bench.repeats = repeats
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
+
+
+def measure(bench: Bench) -> None:
+    size = make_line(bench, GATHERS)
+    saving, unsaved = in_turns(bench, {}, {"flags": "--checkpoint 1e6"})
+    bench.note("demultiple flow, one thread", f"{size / 1e6 / saving.seconds:.0f} MB/s")
+    bench.note("cost of checkpoints", f"{saving.seconds / unsaved.seconds - 1:+.1%}", "under 3%")
+    short = bench.flow(threads=2, **FLOW)
+
+    size = make_line(bench, 10 * GATHERS)
+    bench.repeats = 1
+    long = bench.flow(threads=2, **FLOW)
+    bench.note(
+        f"demultiple flow, {size / 1e9:.1f} GB against a tenth of it, two threads",
+        f"{long.seconds / short.seconds:.1f} times as long; "
+        f"{long.peak_mb:.0f} MB against {short.peak_mb:.0f} MB",
+        "at most 11",
+    )
+    if shutil.which("mpirun") and (PROGRAM.parent / "gatherflow-mpi.so").exists():
+        one, two = in_turns(bench, {}, {"launcher": MPIRUN})
+        bench.compare(f"demultiple flow, {size / 1e9:.1f} GB, two ranks", "one", two, one, 1.8)
+    else:
+        bench.lacked.add("MPI")
