@@ -27,7 +27,8 @@ class Gain : public Map {
   explicit Gain(Plan& plan)
       : time_(plan.input().time),
         power_(plan["time_power"].number()),
-        scale_(static_cast<float>(plan["scale"].number())) {
+        scale_(static_cast<float>(plan["scale"].number())),
+        may_grow_(power_ != 0 || std::abs(scale_) > 1) {
     if (!plan.given("time_power") && !plan.given("agc") && !plan.given("scale")) {
       plan.refuse("", "give time_power, agc or scale");
     }
@@ -54,31 +55,42 @@ class Gain : public Map {
     for (std::size_t i = 0; i < time_.samples; ++i) {
       const double time = std::abs(start + time_.dt * static_cast<double>(i));
       const bool is_pole = power_ < 0 && time < 1e-3 * time_.dt;
-      curve.factors[i] = is_pole ? 0 : static_cast<float>(std::pow(time, power_));
-      if (!reach_) curve.factors[i] *= scale_;
+      const double factor = is_pole ? 0 : std::pow(time, power_) * (reach_ ? 1 : scale_);
+      if (std::abs(factor) > largest) {
+        throw DataError(fmt::format("the gain overflows at {:g} s; lower it", time));
+      }
+      curve.factors[i] = static_cast<float>(factor);
     }
     return curve;
   }
 
-  void apply(const Gather& gather, std::size_t trace, std::span<float> out) const {
-    const double start = gather.header(trace).start_time();
-    if (power_ == 0 || start == time_.start) {
+  void apply_curve(const Gather& gather, std::size_t trace, std::span<float> out) const {
+    const double start = power_ == 0 ? time_.start : gather.header(trace).start_time();
+    if (start == time_.start) {
       multiply(gather.trace(trace), usual_.factors, out);
     } else {
       const auto curve = others_.get(start, [&] { return curve_from(start); });
       multiply(gather.trace(trace), curve->factors, out);
     }
-    if (!(max_abs(out) <= std::numeric_limits<float>::max())) {
+    if (may_grow_ && max_abs(out) > largest) {
       throw DataError(fmt::format("trace {} of the gather overflows; lower the gain", trace + 1));
     }
+  }
+
+  void apply(const Gather& gather, std::size_t trace, std::span<float> out) const {
+    const bool has_curve = power_ != 0 || !reach_;
+    if (has_curve) apply_curve(gather, trace, out);
     if (!reach_) return;
-    filters::automatic_gain(out, *reach_, out);
+    filters::automatic_gain(has_curve ? out : gather.trace(trace), *reach_, out);
     if (scale_ != 1) scale(out, scale_, out);
   }
+
+  static constexpr float largest = std::numeric_limits<float>::max();
 
   TimeAxis time_;
   double power_;
   float scale_;
+  bool may_grow_;
   std::optional<std::size_t> reach_;
   GainCurve usual_;
   LruCache<double, GainCurve> others_{std::size_t{1} << 20U};  ///< by start time

@@ -66,14 +66,16 @@ void sliding_sum(std::span<const float> x, std::size_t reach, std::span<float> o
   std::fill_n(level, reach, 0.0F);
   std::fill(std::ranges::copy(x, level + reach).out, level + stride, 0.0F);
 
+  // The window's end goes to the lowest levels, so that the many loads of the top one are aligned.
   std::array<const float*, base * most_levels> terms;
   std::size_t count = 0;
-  std::size_t covered = 0;
-  for (std::size_t width = 1; covered < window; width *= base, level += stride) {
-    const std::size_t rest = (window - covered) / width;
+  std::size_t uncovered = window;
+  for (std::size_t width = 1; uncovered > 0; width *= base, level += stride) {
     const bool is_top = --levels == 0;
-    for (std::size_t digit = is_top ? rest : rest % base; digit > 0; --digit, covered += width) {
-      terms[count++] = level + covered;
+    for (std::size_t digit = is_top ? uncovered / width : uncovered / width % base; digit > 0;
+         --digit) {
+      uncovered -= width;
+      terms[count++] = level + uncovered;
     }
     if (is_top) continue;
     const std::array<const float*, base> neighbours{level, level + width, level + 2 * width,

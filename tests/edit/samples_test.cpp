@@ -58,7 +58,7 @@ TEST(Bandpass, NamesWrongCorners) {
 }
 
 TEST(Resample, KeepsThePassBandAtAnyRatio) {
-  for (const double dt : {0.0005, 0.0013, 0.003, 0.004, 0.0071}) {
+  for (const double dt : {0.0005, 0.001, 0.0013, 0.0015, 0.003, 0.004, 0.0071, 0.008}) {
     const double hertz = 0.79 * 0.5 / std::max(dt, 0.002);
     const Gather in = tone(hertz, 0.002);
     const filters::Resampler resampler(in.sample_count(), 0.002, dt);
@@ -67,6 +67,24 @@ TEST(Resample, KeepsThePassBandAtAnyRatio) {
       resampler.apply(in.trace(0), out);
       EXPECT_GT(snr_db(tone(hertz, dt).trace(0), out), 59) << dt;
     });
+  }
+}
+
+// A ratio that is a hair off takes the general path.
+TEST(Resample, GivesTheSameByPhasesAsByPositions) {
+  for (const std::size_t samples : {1, 2, 127, 129, 515}) {
+    const std::vector<float> trace = gaussian_noise(samples, 1);
+    for (const double ratio : {0.125, 0.5, 0.75, 1.25, 2.0, 3.0, 4.0, 16.0}) {
+      const filters::Resampler general(samples, 1, ratio * (1 - 1e-10));
+      std::vector<float> expected(general.new_samples());
+      general.apply(trace, expected);
+      const filters::Resampler phased(samples, 1, ratio);
+      for_each_vector_target([&] {
+        std::vector<float> out(phased.new_samples());
+        phased.apply(trace, out);
+        EXPECT_GT(snr_db(expected, out), 65) << samples << " " << ratio;
+      });
+    }
   }
 }
 
@@ -99,6 +117,28 @@ TEST(SlidingSum, MatchesAPlainSum) {
   }
 }
 
+TEST(AutomaticGain, MatchesItsDefinition) {
+  std::vector<float> trace = gaussian_noise(90, 1);
+  std::fill_n(trace.begin(), 7, 0.0F);
+  trace.back() = 0;
+  for (const bool has_gap : {false, true}) {
+    if (has_gap) std::fill_n(&trace[40], 12, 0.0F);
+    for (const int reach : {1, 9, 500}) {
+      std::vector<float> expected(90);
+      for (int i = 0; i < 90; ++i) {
+        const std::span window(&trace[std::max(0, i - reach)], &trace[std::min(89, i + reach)] + 1);
+        const auto live = std::ssize(window) - std::ranges::count(window, 0.0F);
+        if (trace[i] != 0) expected[i] = trace[i] / std::sqrt(energy(window) / live);
+      }
+      for_each_vector_target([&] {
+        std::vector<float> out = trace;
+        filters::automatic_gain(out, reach, out);
+        EXPECT_GT(snr_db(expected, out), 120) << reach;
+      });
+    }
+  }
+}
+
 TEST(Gain, GoesByEachTracesOwnTime) {
   MutableGather in = ones({0, 0}, 20);
   in.header(1).set_start_time(0.5);
@@ -118,6 +158,8 @@ TEST(Gain, AgcLevelsAnyAmplitudeAndKeepsMutes) {
   for (std::size_t i = 225; i < 400; ++i) ASSERT_NEAR(out.trace(0)[i], -2, 1e-5);
   EXPECT_TRUE(apply_node("gain", "agc = 0.2", MutableGather(1, 90, 0.004)).is_dead(0));
   EXPECT_TRUE(fails_with<DataError>([&] { apply_node("gain", "scale = 1e25", in); }, {"overflow"}));
+  EXPECT_TRUE(fails_with<Error>([&] { apply_node("gain", "scale = 1e20\ntime_power = -9", in); },
+                                {"overflows at 0.004 s"}));
 }
 
 TEST(Mute, KeepsTheSamplesBetweenItsLines) {

@@ -1,5 +1,3 @@
-#include "gatherflow/methods/filters.hpp"
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -10,6 +8,7 @@
 #include <vector>
 
 #include "edit/numerics/ramp.hpp"
+#include "gatherflow/methods/filters.hpp"
 #include "numerics/fft.hpp"
 #include "numerics/flush_denormals.hpp"
 #include "numerics/scratch.hpp"
@@ -35,13 +34,6 @@ std::size_t transform_size(std::array<double, 4> corners, std::size_t samples, d
   // FFTW's estimated plans for these sizes are twice as fast as those with more small factors.
   const std::size_t eighth = std::max<std::size_t>(2, std::bit_ceil(least) / 8);
   return eighth * (5 * eighth >= least ? 5 : 6 * eighth >= least ? 6 : 8);
-}
-
-// 40 taps under this window turn from pass to stop in 0.2 of Nyquist. Going down, that must be done
-// by the new Nyquist frequency. Going up, it may straddle the old one, which keeps the old samples.
-WindowedSinc resampling_sinc(double ratio) {
-  if (ratio <= 1) return {24, 1, 7};
-  return {8 * static_cast<std::size_t>(std::ceil(5 * ratio)), 0.9 / ratio, 6.3};
 }
 
 }  // namespace
@@ -99,69 +91,6 @@ void Bandpass::apply(std::span<const float> trace, std::span<float> out) const {
   }
   fft.inverse(first, second);
   std::ranges::copy(second_parts.first(samples), out.begin());
-}
-
-struct Resampler::Planned {
-  std::size_t samples;
-  SincInterpolator interpolator;
-  std::vector<std::int32_t> positions;
-};
-
-Resampler::Resampler(std::size_t samples, double dt, double new_dt) {
-  const double ratio = new_dt / dt;
-  if (samples == 0 || !(dt > 0) || !(ratio >= 1e-3 && ratio <= 1e3)) {
-    throw std::invalid_argument("the sample interval can change by a factor of 1000 at most");
-  }
-  // Times are kept to about 1/2048 of the longer interval.
-  const auto bits = static_cast<unsigned>(11 - std::max(0, std::ilogb(ratio)));
-  Planned planned{samples, SincInterpolator(resampling_sinc(ratio), bits), {}};
-  planned.interpolator.require_length(samples);
-  const auto last = static_cast<double>(samples - 1);
-  planned.positions.resize(static_cast<std::size_t>(last / ratio + 1e-6) + 1);
-  for (std::size_t i = 0; i < planned.positions.size(); ++i) {
-    const double position = std::min(ratio * static_cast<double>(i), last);
-    planned.positions[i] =
-        static_cast<std::int32_t>(std::lround(position * planned.interpolator.one_sample()));
-  }
-  planned_ = std::make_shared<const Planned>(std::move(planned));
-}
-
-std::size_t Resampler::new_samples() const { return planned_->positions.size(); }
-
-void Resampler::apply(std::span<const float> trace, std::span<float> out) const {
-  require_size(trace, planned_->samples);
-  require_size(out, new_samples());
-  planned_->interpolator.apply(trace, planned_->positions, out);
-}
-
-void automatic_gain(std::span<const float> trace, std::size_t reach, std::span<float> out) {
-  require_size(out, trace.size());
-  const FlushDenormals flush;
-  constexpr float tiny = std::numeric_limits<float>::min();
-  const std::size_t samples = trace.size();
-  reach = std::min(reach, samples);
-  thread_local Scratch<float> energy_room;
-  thread_local Scratch<std::int32_t> count_room;
-  const std::span<float> energies = energy_room.room(samples);
-  // The non-zero samples before each window. Counts are exact, so they may be subtracted.
-  const std::span<std::int32_t> before = count_room.room(samples + 2 * reach + 1);
-
-  // With a peak of 1e12, squares neither overflow nor vanish within 500 dB of it.
-  scale(trace, 1 / std::max(max_abs(trace), tiny), out);
-  scale(out, 1e12F, out);
-  multiply(out, out, energies);
-  sliding_sum(energies, reach, energies);
-
-  std::ranges::fill(before.first(reach + 1), 0);
-  std::int32_t count = 0;
-  for (std::size_t i = 0; i < samples; ++i) {
-    before[reach + 1 + i] = count += (std::bit_cast<std::uint32_t>(out[i]) << 1U) != 0 ? 1 : 0;
-  }
-  std::ranges::fill(before.last(reach), count);
-  for (std::size_t i = 0; i < samples; ++i) {
-    const auto live = static_cast<float>(before[i + 2 * reach + 1] - before[i]);
-    out[i] *= std::sqrt(live / (energies[i] + 1e-30F));
-  }
 }
 
 }  // namespace gatherflow::filters
