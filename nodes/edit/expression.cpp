@@ -89,11 +89,9 @@ std::vector<Key> keys_read_by(const std::string& text) try {
 
 std::string_view Expression::syntax() {
   return "Expressions have + - * / % ^, comparisons, && || !, a ? b : c, pi, and abs, round, "
-         "floor, "
-         "ceil, min, max, sign, sqrt, hypot, exp, ln, log10, sin, cos, tan and atan2. Coordinates "
-         "are "
-         "seen with their scalar applied, and times in the standard's units: delrt in ms, dt in "
-         "microseconds.";
+         "floor, ceil, min, max, sign, sqrt, hypot, exp, ln, log10, sin, cos, tan and atan2. "
+         "Coordinates are seen with their scalar applied, and times in the standard's units: "
+         "delrt in ms, dt in microseconds.";
 }
 
 struct Expression::Compiled {

@@ -16,17 +16,18 @@ bool label_is_less(std::span<const double> a, std::span<const double> b) {
   return std::ranges::lexicographical_compare(a, b);
 }
 
+Column::Quantity quantity_of(Key key) {
+  if (key.scale == Key::Scale::time) return Column::Quantity::header_time;
+  const bool is_distance = key == keys::offset || key.scale != Key::Scale::none;
+  return is_distance ? Column::Quantity::distance : Column::Quantity::plain;
+}
+
 NumberTable read_header_columns(const std::string& path, const std::vector<Key>& match) {
   std::vector<Column> columns;
   for (const Key key : Key::all()) {
     const bool matched = std::ranges::count(match, key) > 0;
     if (!matched && (key == keys::ns || key == keys::dt)) continue;
-    const bool is_distance = key == keys::offset || key.scale == Key::Scale::coordinate ||
-                             key.scale == Key::Scale::elevation;
-    columns.push_back(
-        {.name = std::string(key.name),
-         .quantity = is_distance ? Column::Quantity::distance : Column::Quantity::plain,
-         .required = matched});
+    columns.push_back({std::string(key.name), {}, quantity_of(key), matched});
   }
   return NumberTable::read(path, columns);
 }
@@ -40,9 +41,10 @@ bool is_set_before(Key a, Key b) {
   return is_scalar(a) && !is_scalar(b);
 }
 
-HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Notes& notes)
+HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Plan& plan)
     : path_(path), match_(std::move(match)) {
   const NumberTable table = read_header_columns(path, match_);
+  table.require_distance_unit(plan.input().distance_unit);
   for (const Key key : Key::all()) {
     if (table.has(key.name) && std::ranges::count(match_, key) == 0) keys_.push_back(key);
   }
@@ -50,7 +52,7 @@ HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Notes&
   std::vector<std::string> faults;
   for (const std::string& heading : table.other_headings()) {
     faults.push_back(unknown_header(heading));
-    notes.warn(fmt::format("{}: a column is not used: {}", path, faults.back()));
+    plan.notes().warn(fmt::format("{}: a column is not used: {}", path, faults.back()));
   }
   if (keys_.empty()) {
     faults.insert(faults.begin(), "no column names a header to set");

@@ -16,7 +16,7 @@ bool is_set_before(Key a, Key b);
 class HeaderTable {
  public:
   /// Refuses repeated rows and values that their headers cannot hold. Warns of unknown headings.
-  HeaderTable(const std::string& path, std::vector<Key> match, Notes& notes);
+  HeaderTable(const std::string& path, std::vector<Key> match, Plan& plan);
 
   const std::vector<Key>& match() const { return match_; }
   /// The headers that it sets.

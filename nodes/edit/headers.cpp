@@ -26,8 +26,7 @@ class Headers : public Map {
   explicit Headers(Plan& plan) {
     if (!plan.given("set") && !plan.given("table")) plan.refuse("", "give set, table or both");
     if (plan.given("match") && !plan.given("table")) plan.refuse("match", "it needs a table");
-    if (plan.given("table"))
-      table_.emplace(plan["table"].text(), plan["match"].keys(), plan.notes());
+    if (plan.given("table")) table_.emplace(plan["table"].text(), plan["match"].keys(), plan);
     if (plan.given("set")) {
       for (const Member& member : plan["set"].table()) add_assignment(plan, member);
     }

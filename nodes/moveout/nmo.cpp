@@ -13,7 +13,7 @@ class Nmo : public Map {
  public:
   explicit Nmo(Plan& plan)
       : time_(plan.input().time),
-        field_(plan["velocity"], time_),
+        field_(plan["velocity"], plan.input()),
         stretch_limit_(stretch_limit(plan)),
         inverse_(plan["inverse"].boolean()),
         usual_(prepare({}, time_.start)) {

@@ -50,9 +50,9 @@ Type VelocityField::type() {
        types::input_file()});
 }
 
-VelocityField::VelocityField(const Value& value, const TimeAxis& time) {
+VelocityField::VelocityField(const Value& value, const Stream& traces) {
   if (value.is_text()) {
-    read_table(value.text(), time);
+    read_table(value.text(), traces);
   } else {
     lines_[0].emplace(0, value.is_list()
                              ? value.pairs()
@@ -60,9 +60,10 @@ VelocityField::VelocityField(const Value& value, const TimeAxis& time) {
   }
 }
 
-void VelocityField::read_table(const std::string& path, const TimeAxis& time) {
+void VelocityField::read_table(const std::string& path, const Stream& traces) {
   const NumberTable table = read_picks(path);
-  table.require_seconds("time", time.end());
+  table.require_seconds("time", traces.time.end());
+  table.require_distance_unit(traces.distance_unit);
   if (table.has("iline") && table.has("xline") &&
       (varies(table["iline"]) || varies(table["xline"]))) {
     layout_ = Layout::by_grid;

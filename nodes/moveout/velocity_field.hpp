@@ -21,7 +21,7 @@ class VelocityField {
   /// A number, a list of [time, velocity], or a table's file.
   static Type type();
 
-  VelocityField(const Value& value, const TimeAxis& time);
+  VelocityField(const Value& value, const Stream& traces);
 
   /// One place for all traces if the field does not vary sideways.
   Place place_of(const TraceHeader& header) const;
@@ -31,7 +31,7 @@ class VelocityField {
  private:
   enum class Layout { uniform, by_cdp, by_grid };
 
-  void read_table(const std::string& path, const TimeAxis& time);
+  void read_table(const std::string& path, const Stream& traces);
 
   Layout layout_ = Layout::uniform;
   std::map<double, std::map<double, PiecewiseLinear>> lines_;

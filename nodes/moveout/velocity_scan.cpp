@@ -49,7 +49,7 @@ class VelocityScan : public Map {
                                   plan.input_name(0)));
     }
     if (const Value& corridor = plan["corridor"]; corridor.present()) {
-      guide_.emplace(corridor["velocity"], plan.input().time);
+      guide_.emplace(corridor["velocity"], plan.input());
       picking_.corridor = corridor["width"].number();
     }
     if (plan.given("picks")) {

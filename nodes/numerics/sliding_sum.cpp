@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "numerics/scratch.hpp"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "numerics/sliding_sum.cpp"
 #include <hwy/foreach_target.h>
@@ -44,46 +42,54 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gatherflow {
+namespace {
+
+// Level n holds the sums of 4ⁿ neighbours, and the window's digits in base 4 pick among the levels.
+constexpr std::size_t level_base = 4;
+constexpr std::size_t most_levels = 32;
+
+bool is_top_level(std::size_t window, std::size_t width) { return window / width < 2 * level_base; }
+
+}  // namespace
 
 HWY_EXPORT(sum_arrays_kernel);
 
-// Level n holds the sums of 4ⁿ neighbours, and the window's digits in base 4 pick among the levels.
-void sliding_sum(std::span<const float> x, std::size_t reach, std::span<float> out) {
-  constexpr std::size_t base = 4;
-  constexpr std::size_t most_levels = 32;
+std::span<float> SlidingSum::values(std::size_t size, std::size_t reach) {
   constexpr std::size_t block = 64;  // what the kernel may run past an end
-  const auto sum_arrays = [](std::span<const float* const> arrays, std::size_t size, float* sums) {
-    HWY_DYNAMIC_DISPATCH(sum_arrays_kernel)(arrays, size, sums);
-  };
-  reach = std::min(reach, x.size());
-  const std::size_t window = 2 * reach + 1;
-  const std::size_t stride = (x.size() + window) / block * block + 2 * block;
+  reach = std::min(reach, size);
+  size_ = size;
+  window_ = 2 * reach + 1;
+  stride_ = (size + window_) / block * block + 2 * block;
   std::size_t levels = 1;
-  for (std::size_t rest = window; rest >= 2 * base; rest /= base) ++levels;
+  for (std::size_t width = 1; !is_top_level(window_, width); width *= level_base) ++levels;
+  room_ = scratch_.room((levels + 1) * stride_);
+  std::ranges::fill(room_.first(reach), 0.0F);
+  std::ranges::fill(room_.subspan(reach + size, reach), 0.0F);
+  return room_.subspan(reach, size);
+}
 
-  thread_local Scratch<float> scratch;
-  float* level = scratch.room((levels + 1) * stride).data();
-  std::fill_n(level, reach, 0.0F);
-  std::fill(std::ranges::copy(x, level + reach).out, level + stride, 0.0F);
-
+std::span<const float> SlidingSum::sums() {
+  const auto sum_arrays = [](std::span<const float* const> arrays, std::size_t size, float* out) {
+    HWY_DYNAMIC_DISPATCH(sum_arrays_kernel)(arrays, size, out);
+  };
   // The window's end goes to the lowest levels, so that the many loads of the top one are aligned.
-  std::array<const float*, base * most_levels> terms;
+  std::array<const float*, level_base * most_levels> terms;
   std::size_t count = 0;
-  std::size_t uncovered = window;
-  for (std::size_t width = 1; uncovered > 0; width *= base, level += stride) {
-    const bool is_top = --levels == 0;
-    for (std::size_t digit = is_top ? uncovered / width : uncovered / width % base; digit > 0;
-         --digit) {
+  std::size_t uncovered = window_;
+  float* level = room_.data();
+  for (std::size_t width = 1; uncovered > 0; width *= level_base, level += stride_) {
+    const bool is_top = is_top_level(window_, width);
+    while (uncovered > 0 && (is_top || uncovered / width % level_base != 0)) {
       uncovered -= width;
       terms[count++] = level + uncovered;
     }
     if (is_top) continue;
-    const std::array<const float*, base> neighbours{level, level + width, level + 2 * width,
-                                                    level + 3 * width};
-    sum_arrays(neighbours, x.size() + window - base * width, level + stride);
+    const std::array<const float*, level_base> neighbours{level, level + width, level + 2 * width,
+                                                          level + 3 * width};
+    sum_arrays(neighbours, size_ + window_ - level_base * width, level + stride_);
   }
-  sum_arrays({terms.data(), count}, x.size(), level);
-  std::copy_n(level, x.size(), out.begin());
+  sum_arrays({terms.data(), count}, size_, level);
+  return {level, size_};
 }
 
 }  // namespace gatherflow

@@ -85,6 +85,14 @@ TEST(Headers, TakeGeometryFromATable) {
   EXPECT_THAT(outcome.summary.warnings, ElementsAre(::testing::HasSubstr("'ofset'")));
 }
 
+TEST(Headers, ConvertTheUnitsOfATable) {
+  const ScratchFolder folder;
+  write_file("g.csv", "fldr,sx (km),delrt (s)\n5,1.5,0.02\n");
+  const Gather out = apply_node("headers", "table = 'g.csv'\nmatch = 'fldr'", small_shot());
+  EXPECT_EQ(out.header(0).get(keys::sx), 1500);
+  EXPECT_EQ(out.header(0).get(keys::delrt), 20);
+}
+
 TEST(Headers, NameTheFaultsOfATable) {
   const ScratchFolder folder;
   const auto refuses = [](const std::string& table, const std::vector<std::string>& mentions) {

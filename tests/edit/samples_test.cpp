@@ -106,9 +106,10 @@ TEST(Resample, KeepsTheOldSamplesGoingUp) {
 
 TEST(SlidingSum, MatchesAPlainSum) {
   const std::vector<float> x = gaussian_noise(41, 1);
-  for (const int reach : {0, 1, 2, 5, 7, 8, 20, 100}) {
-    std::vector<float> sums(x.size());
-    sliding_sum(x, reach, sums);
+  SlidingSum window;
+  for (const int reach : {100, 0, 1, 2, 5, 7, 8, 20, 3}) {
+    std::ranges::copy(x, window.values(x.size(), reach).begin());
+    const std::span<const float> sums = window.sums();
     for (int i = 0; i < 41; ++i) {
       double sum = 0;
       for (int j = std::max(0, i - reach); j <= std::min(40, i + reach); ++j) sum += x[j];

@@ -64,6 +64,15 @@ TEST(Nmo, NamesContradictoryPicks) {
                         {"picks.csv:4", "line 2"}));
 }
 
+TEST(Nmo, RefusesPicksInAnotherUnitThanTheSurvey) {
+  const ScratchFolder folder;
+  write_file("picks.csv", "time,velocity (ft/s)\n1,6000\n");
+  const std::string flow =
+      "[nodes.s]\ntype = 'synth'\n[nodes.n]\ntype = 'nmo'\nvelocity = 'picks.csv'";
+  EXPECT_TRUE(
+      fails_with<Error>([&] { run_and_collect(Flow().append(flow), {"n"}); }, {"picks.csv:1"}));
+}
+
 TEST(Nmo, GivesALargeGatherTheSameTracesAsSmallOnes) {
   const Gather large = make_gather(evenly_spaced(0, 3, 700), 500, 0.004,
                                    [](double x, double t) { return std::sin(90 * t + x); });

@@ -216,6 +216,12 @@ TEST(Picking, FindsEachEventAtAnyScale) {
   }
 }
 
+TEST(Picking, PassesOverAnEventThatEveryVelocityFits) {
+  const auto event = [](double x, double t) { return ricker(t - std::hypot(1.5, x / 2000), 25); };
+  EXPECT_TRUE(picks_of(test::make_gather(test::evenly_spaced(0, 10, 24), 500, dt, event)).empty());
+  EXPECT_EQ(picks_of(test::make_gather(test::evenly_spaced(0, 50, 24), 500, dt, event)).size(), 1);
+}
+
 TEST(Picking, FindsNothingInNoiseOrZeros) {
   EXPECT_TRUE(picks_of(test::noise_gather(24, 500)).empty());
   EXPECT_TRUE(picks_of(test::noise_gather(3, 500)).empty());

@@ -108,6 +108,7 @@ TEST(Synth, HasThePapersModels) {
   // A Ricker wavelet tunes at sqrt(6) / (2 pi f) of two-way time: 14.9 m here.
   EXPECT_NEAR(wedge.header(std::ranges::max_element(peaks) - peaks.begin()).get(keys::offset), 1490,
               100);
+  EXPECT_EQ(peaks[0], 0);
   EXPECT_NEAR(wedge.trace(99)[120], -0.0827, 1e-4);
   EXPECT_NEAR(made("model = 'thin_bed'\ncontent = 'reflectivity'").trace(0)[140], 0.0827, 1e-4);
   EXPECT_NEAR(made("model = 'hyperbolas'").trace(0)[225], 0.9, 1e-4);

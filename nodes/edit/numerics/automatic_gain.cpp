@@ -4,7 +4,6 @@
 
 #include "gatherflow/methods/filters.hpp"
 #include "numerics/flush_denormals.hpp"
-#include "numerics/scratch.hpp"
 #include "numerics/sliding_sum.hpp"
 #include "numerics/vector_kernels.hpp"
 
@@ -28,33 +27,53 @@ HWY_INLINE void across(std::size_t size, const Body& body) {
   for (; i < size; ++i) body(hn::CappedTag<float, 1>(), i);
 }
 
-// `trace` has no zero at either end. `energies` and `counts` are room for as many values.
-void levelling_kernel(std::span<const float> trace, std::size_t reach, float* energies,
-                      float* counts, float* out) {
-  const std::size_t size = trace.size();
-  const float to_one = 1 / std::max(max_abs(trace), std::numeric_limits<float>::min());
-  std::size_t zeros = 0;
-  across(size, [&](auto tag, std::size_t i) HWY_ATTR {
-    // With a peak of 1e12, squares neither overflow nor vanish within 500 dB of it.
-    const auto given = hn::LoadU(tag, trace.data() + i);
-    const auto value = given * hn::Set(tag, to_one) * hn::Set(tag, 1e12F);
-    const auto is_zero = given == hn::Zero(tag);
-    zeros += hn::CountTrue(tag, is_zero);
-    hn::StoreU(value, tag, out + i);
-    hn::StoreU(value * value, tag, energies + i);
-    hn::StoreU(hn::IfThenZeroElse(is_zero, hn::Set(tag, 1)), tag, counts + i);
-  });
-  sliding_sum({energies, size}, reach, {energies, size});
-  if (zeros > 0) sliding_sum({counts, size}, reach, {counts, size});
+// An estimate and a step of Newton's method take a third of the time of a root and a division.
+template <class Tag>
+HWY_INLINE auto reciprocal_root(Tag tag, hn::Vec<Tag> x) {
+  if constexpr (hn::MaxLanes(Tag()) == 1) return hn::Set(tag, 1) / hn::Sqrt(x);
+  const auto guess = hn::ApproximateReciprocalSqrt(x);
+  return guess * hn::NegMulAdd(x * guess, guess * hn::Set(tag, 0.5F), hn::Set(tag, 1.5F));
+}
 
-  across(size, [&](auto tag, std::size_t i) HWY_ATTR {
+// `trace` has no zero at either end.
+void levelling_kernel(std::span<const float> trace, std::size_t reach, SlidingSum& energy_sum,
+                      SlidingSum& count_sum, float* out) {
+  const std::size_t size = trace.size();
+  const float* given = trace.data();
+  const float to_one = 1 / std::max(max_abs(trace), std::numeric_limits<float>::min());
+  // With a peak of 1e11, squares neither overflow nor vanish within 500 dB of it.
+  const auto scaled = [=](auto tag, std::size_t i) HWY_ATTR {
+    return hn::LoadU(tag, given + i) * hn::Set(tag, to_one) * hn::Set(tag, 1e11F);
+  };
+  const auto is_zero = [=](auto tag, std::size_t i)
+                           HWY_ATTR { return hn::LoadU(tag, given + i) == hn::Zero(tag); };
+
+  float* squares = energy_sum.values(size, reach).data();
+  std::size_t zeros = 0;
+  across(size, [=, &zeros](auto tag, std::size_t i) HWY_ATTR {
+    zeros += hn::CountTrue(tag, is_zero(tag, i));
+    hn::StoreU(scaled(tag, i) * scaled(tag, i), tag, squares + i);
+  });
+  const float* energies = energy_sum.sums().data();
+
+  const float* counts = nullptr;
+  if (zeros > 0) {
+    float* ones = count_sum.values(size, reach).data();
+    across(size, [=](auto tag, std::size_t i) HWY_ATTR {
+      hn::StoreU(hn::IfThenZeroElse(is_zero(tag, i), hn::Set(tag, 1)), tag, ones + i);
+    });
+    counts = count_sum.sums().data();
+  }
+
+  across(size, [=](auto tag, std::size_t i) HWY_ATTR {
     const auto most = hn::Set(tag, static_cast<float>(reach));
-    const auto before = hn::Iota(tag, 0) + hn::Set(tag, static_cast<float>(i));
+    const auto before = hn::Iota(tag, 0) + hn::Set(tag, static_cast<std::ptrdiff_t>(i));
     const auto rest = hn::Set(tag, static_cast<float>(size)) - before;
-    const auto live = zeros > 0 ? hn::LoadU(tag, counts + i)
-                                : hn::Min(before, most) + hn::Min(rest, most + hn::Set(tag, 1));
-    const auto energy = hn::LoadU(tag, energies + i) + hn::Set(tag, 1e-30F);
-    hn::StoreU(hn::LoadU(tag, out + i) * hn::Sqrt(live / energy), tag, out + i);
+    const auto live = counts != nullptr
+                          ? hn::LoadU(tag, counts + i)
+                          : hn::Min(before, most) + hn::Min(rest, most + hn::Set(tag, 1));
+    const auto product = hn::MulAdd(hn::LoadU(tag, energies + i), live, hn::Set(tag, 1e-30F));
+    hn::StoreU(scaled(tag, i) * live * reciprocal_root(tag, product), tag, out + i);
   });
 }
 
@@ -77,11 +96,10 @@ void automatic_gain(std::span<const float> trace, std::size_t reach, std::span<f
   for (; begin < end && trace[end - 1] == 0; --end) out[end - 1] = 0;
   const std::size_t size = end - begin;
 
-  thread_local Scratch<float> energies;
-  thread_local Scratch<float> counts;
+  thread_local SlidingSum energies;
+  thread_local SlidingSum counts;
   HWY_DYNAMIC_DISPATCH(levelling_kernel)
-  (trace.subspan(begin, size), std::min(reach, size), energies.room(size).data(),
-   counts.room(size).data(), out.data() + begin);
+  (trace.subspan(begin, size), std::min(reach, size), energies, counts, out.data() + begin);
 }
 
 }  // namespace gatherflow::filters

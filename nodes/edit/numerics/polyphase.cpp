@@ -21,17 +21,24 @@ constexpr hn::CappedTag<float, 16> phase_floats;
 constexpr std::size_t phase_lanes = hn::MaxLanes(phase_floats);
 using Sums = std::array<hn::Vec<decltype(phase_floats)>, 8>;
 
+// GCC 12 would load the vector again for each of its uses.
+HWY_INLINE auto load_once(const float* x) {
+  auto value = hn::LoadU(phase_floats, x);
+  asm("" : "+v"(value.raw));
+  return value;
+}
+
 // Three taps that lie a vector apart share their loads, which being unaligned are the bottleneck.
 HWY_INLINE void add_three_taps(const float* x, const float* weights, Sums& sums) {
   if (weights[0] == 0 && weights[phase_lanes] == 0 && weights[2 * phase_lanes] == 0) return;
   const auto first = hn::Set(phase_floats, weights[0]);
   const auto second = hn::Set(phase_floats, weights[phase_lanes]);
   const auto third = hn::Set(phase_floats, weights[2 * phase_lanes]);
-  auto early = hn::LoadU(phase_floats, x);
-  auto middle = hn::LoadU(phase_floats, x + phase_lanes);
+  auto early = load_once(x);
+  auto middle = load_once(x + phase_lanes);
 #pragma GCC unroll 8
   for (std::size_t i = 0; i < sums.size(); ++i) {
-    const auto late = hn::LoadU(phase_floats, x + (i + 2) * phase_lanes);
+    const auto late = load_once(x + (i + 2) * phase_lanes);
     sums[i] =
         hn::MulAdd(third, late, hn::MulAdd(second, middle, hn::MulAdd(first, early, sums[i])));
     early = middle;

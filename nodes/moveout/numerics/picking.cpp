@@ -37,6 +37,13 @@ bool is_summit(const VelocitySpectrum& spectrum, std::size_t row, std::size_t sa
   return true;
 }
 
+// Where only near traces are live, as at the end of a record, every velocity fits about as well.
+bool is_resolved(const VelocitySpectrum& spectrum, std::size_t row, std::size_t sample) {
+  const float least = std::min(spectrum.semblance[0][sample],
+                               spectrum.semblance[spectrum.velocities.size() - 1][sample]);
+  return least < 0.7F * spectrum.semblance[row][sample];
+}
+
 // The top of a parabola through three rows.
 double refined_velocity(const VelocitySpectrum& spectrum, std::size_t row, std::size_t sample) {
   const double slower = strength_at(spectrum, row - 1, sample);
@@ -54,7 +61,8 @@ std::vector<Peak> find_peaks(const VelocitySpectrum& spectrum, const PickOptions
     const std::span<const float> semblance = spectrum.semblance[row];
     for (std::size_t i = 1; i + 1 < semblance.size(); ++i) {
       if (semblance[i] < options.least_semblance || spectrum.gain[row][i] < least_gain ||
-          spectrum.power[row][i] < faintest || !is_summit(spectrum, row, i)) {
+          spectrum.power[row][i] < faintest || !is_summit(spectrum, row, i) ||
+          !is_resolved(spectrum, row, i)) {
         continue;
       }
       const Pick pick{spectrum.options.start + spectrum.options.dt * static_cast<double>(i),

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -26,25 +27,29 @@ Matrix<float> padded_and_scaled(Panel<const float> gather) {
   return padded;
 }
 
-// Turns one velocity's sums over traces, which it overwrites, into a row of each panel.
+// Turns one velocity's sums over traces into a row of each panel.
 void finish_row(const HyperbolaSums& sums, std::size_t row, VelocitySpectrum& spectrum) {
   const std::size_t samples = spectrum.semblance.columns();
-  const std::span<float> coherent(sums.amplitude, samples);
-  const std::span<float> incoherent(sums.energy, samples);
-  const std::span<float> ideal(sums.fold, samples);
-  const std::span<float> power = spectrum.power[row];
-  // Keeps the ratios at zero where there is nothing, and where squares have lost their precision.
-  constexpr float floor = 1e-30F;
-  for (std::size_t i = 0; i < samples; ++i) {
-    coherent[i] *= coherent[i];
-    power[i] = coherent[i] / (ideal[i] * ideal[i] + floor);
-    ideal[i] *= incoherent[i];
-  }
   const auto reach =
       static_cast<std::size_t>(std::lround(spectrum.options.window / spectrum.options.dt / 2));
-  for (const std::span<float> values : {coherent, incoherent, ideal, power}) {
-    sliding_sum(values, reach, values);
-  }
+  thread_local std::array<SlidingSum, 3> windows;
+  const auto over_window = [&](SlidingSum& window, const auto& value_at) {
+    float* values = window.values(samples, reach).data();
+    for (std::size_t i = 0; i < samples; ++i) values[i] = value_at(i);
+    return window.sums();
+  };
+  // Keeps the ratios at zero where there is nothing, and where squares have lost their precision.
+  constexpr float floor = 1e-30F;
+  const auto square = [&](std::size_t i) { return sums.amplitude[i] * sums.amplitude[i]; };
+  const auto power = [&](std::size_t i) {
+    return square(i) / (sums.fold[i] * sums.fold[i] + floor);
+  };
+  std::ranges::copy(over_window(windows[0], power), spectrum.power[row].begin());
+
+  const auto coherent = over_window(windows[0], square);
+  const auto incoherent = over_window(windows[1], [&](std::size_t i) { return sums.energy[i]; });
+  const auto ideal =
+      over_window(windows[2], [&](std::size_t i) { return sums.fold[i] * sums.energy[i]; });
   const std::span<float> semblance = spectrum.semblance[row];
   const std::span<float> gain = spectrum.gain[row];
   for (std::size_t i = 0; i < samples; ++i) {
@@ -62,8 +67,7 @@ VelocitySpectrum scan_velocities(Panel<const float> gather, std::span<const doub
       !std::ranges::is_sorted(velocities)) {
     throw std::invalid_argument(
         "a velocity scan needs an offset for each trace, positive and rising velocities, a "
-        "positive "
-        "dt and a stretch above 1");
+        "positive dt and a stretch above 1");
   }
   const FlushDenormals flush;
   const std::size_t samples = gather.columns();

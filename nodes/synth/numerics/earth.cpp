@@ -143,6 +143,7 @@ double wedge_thickness(double progress) {
 Earth sand_wedge() {
   return [](const Site& site) {
     const double two_way = 2 * wedge_thickness(site.progress) / sand_velocity;
+    if (two_way == 0) return std::vector<Arrival>();  // they would cancel only to within rounding
     return std::vector<Arrival>{{0.12, -sand_contrast}, {0.12 + two_way, sand_contrast}};
   };
 }
