@@ -15,12 +15,23 @@ namespace {
 
 using Channel = Transport::Channel;
 
+// -1 if it is not set.
+long number_in_environment(const char* name) {
+  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it
+  return text == nullptr ? -1 : std::strtol(text, nullptr, 10);
+}
+
 bool is_launched_with_others() {
-  return std::ranges::any_of(
-      std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}, [](const char* name) {
-        const char* count = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it
-        return count != nullptr && std::strtol(count, nullptr, 10) > 1;
-      });
+  if (number_in_environment("OMPI_COMM_WORLD_SIZE") > 1 || number_in_environment("PMI_SIZE") > 1) {
+    return true;
+  }
+  // A lone rank of mpirun inside a Slurm step inherits the step's count.
+  if (number_in_environment("OMPI_COMM_WORLD_SIZE") == 1) return false;
+  if (number_in_environment("SLURM_STEP_NUM_TASKS") <= 1) return false;
+  if (number_in_environment("PMIX_RANK") >= 0) return true;
+  throw FlowError({},
+                  "srun started several tasks that cannot reach each other; add --mpi=pmix to "
+                  "srun, or give each task a --shard");
 }
 
 // An error as a letter for its type, then its message. Empty for none.

@@ -228,6 +228,10 @@ def test_a_failing_rank_ends_the_job_with_its_message(job):
     assert job.files() == {"in.sgy", "flow.toml"}
 
 
+def test_tasks_of_srun_without_mpi_get_advice(job):
+    assert "--mpi=pmix" in job.run(env={"SLURM_STEP_NUM_TASKS": "2"}, status=2).stderr
+
+
 def test_a_plain_run_does_not_load_mpi(gatherflow):
     gatherflow.write_flow(line={"type": "synth", "gathers": 1})
     loaded = gatherflow.run(env=os.environ | {"LD_DEBUG": "files"}).stderr
