@@ -29,12 +29,11 @@ RadonCut read_cut(const Plan& plan, const Transformer& transformer) {
   return RadonCut(picks);
 }
 
-Gather difference_of(const Gather& input, const Gather& removed) {
-  auto rest = MutableGather::like(input);
+// Turns the multiples into the primaries.
+void subtract_from(const Gather& input, MutableGather& removed) {
   for_each_trace(input.trace_count(), input.sample_count(), [&](std::size_t i) {
-    add_scaled(input.trace(i), -1, removed.trace(i), rest.trace(i));
+    add_scaled(input.trace(i), -1, removed.trace(i), removed.trace(i));
   });
-  return rest;
 }
 
 class RadonDemultiple final : public Map {
@@ -53,15 +52,19 @@ class RadonDemultiple final : public Map {
 
     auto predicted = MutableGather::like(input);
     Radon::multiples(model, arrays.view(), cut_, predicted.samples());
-    const Gather multiples = std::move(predicted);
-    const Gather primaries = difference_of(input, multiples);
+    if (step.wants(multiples_port)) {
+      const Gather multiples = std::move(predicted);
+      step.emit(multiples, multiples_port);
+      predicted = MutableGather::copy_of(multiples);
+    }
+    subtract_from(input, predicted);
+    const Gather primaries = std::move(predicted);
     if (step.observed()) {
       const double before = energy(input.samples().values());
       const double after = energy(primaries.samples().values());
       if (before > 0) step.figure("energy removed (%)", 100 * (1 - after / before));
     }
     if (step.wants(primaries_port)) step.emit(primaries, primaries_port);
-    if (step.wants(multiples_port)) step.emit(multiples, multiples_port);
   }
 
  private:

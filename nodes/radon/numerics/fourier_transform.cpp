@@ -194,8 +194,7 @@ class FourierTransform final : public Transform {
     };
     return std::make_unique<FourierModel>(
         setup, std::vector(slopes.begin(), slopes.end()), MoveoutShape(aperture, setup.settings),
-        LaneSpectra::of(model.rows(), setup.fft_size, setup.fft_size / 2, fill), gather.start,
-        unit);
+        LaneSpectra::of(model.rows(), setup.fft_size, fill), gather.start, unit);
   }
 
  private:

@@ -10,11 +10,13 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "radon/numerics/lanes-inl.hpp"
+#include "numerics/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace gatherflow::radon::HWY_NAMESPACE {
 namespace {
+
+using namespace gatherflow::HWY_NAMESPACE;
 
 constexpr hn::RebindToSigned<Tag> indices;
 
@@ -26,9 +28,9 @@ class Arrivals {
         last_(static_cast<float>(guarded_size - trace_guard)) {}
 
   HWY_INLINE Real of(const Cell& cell, std::size_t sample, float offset) const {
-    const Real tau = hn::Iota(tag, 0.0F) + all(cell.tau + static_cast<float>(sample));
-    const Real lag = all(offset) * all(cell.slowness);
-    const Real place = hn::Sqrt(hn::MulAdd(lag, lag, tau * tau)) + all(shift_);
+    Real tau = hn::Iota(tag, 0.0F) + all(cell.tau + static_cast<float>(sample));
+    Real lag = all(offset) * all(cell.slowness);
+    Real place = hn::Sqrt(hn::MulAdd(lag, lag, tau * tau)) + all(shift_);
     return hn::Min(hn::Max(place, hn::Zero(tag)), all(last_));
   }
 
@@ -40,13 +42,13 @@ class Arrivals {
 // A hyperbola gains at most a sample for each of the model's, so a vector's worth of it lies within
 // one vector of the trace, and a shuffle does the work of a gather.
 HWY_INLINE Real interpolate(const float* trace, Real place) {
-  const auto whole = hn::ConvertTo(indices, place);
+  auto whole = hn::ConvertTo(indices, place);
   const int base = hn::GetLane(whole);
-  const auto lane = hn::Min(whole - hn::Set(indices, base), hn::Set(indices, int{lanes} - 1));
-  const auto shuffle = hn::IndicesFromVec(tag, lane);
-  const Real before = hn::TableLookupLanes(hn::LoadU(tag, trace + base), shuffle);
-  const Real after = hn::TableLookupLanes(hn::LoadU(tag, trace + base + 1), shuffle);
-  const Real fraction = place - hn::ConvertTo(tag, lane + hn::Set(indices, base));
+  auto lane = hn::Min(whole - hn::Set(indices, base), hn::Set(indices, int{lanes} - 1));
+  auto shuffle = hn::IndicesFromVec(tag, lane);
+  Real before = hn::TableLookupLanes(hn::LoadU(tag, trace + base), shuffle);
+  Real after = hn::TableLookupLanes(hn::LoadU(tag, trace + base + 1), shuffle);
+  Real fraction = place - hn::ConvertTo(tag, lane + hn::Set(indices, base));
   return hn::MulAdd(fraction, after - before, before);
 }
 
@@ -81,11 +83,11 @@ void spread_cells_kernel(std::span<const Cell> cells, std::span<const float> val
   for (std::size_t sample = 0; sample < values.size();) {
     std::size_t count = 0;
     for (; sample < values.size() && count < batch; sample += lanes) {
-      const Real value = hn::LoadU(tag, &values[sample]);
+      Real value = hn::LoadU(tag, &values[sample]);
       if (hn::AllTrue(tag, value == hn::Zero(tag))) continue;
-      const Real place = arrivals.of(cells[sample / cell_samples], sample % cell_samples, offset);
-      const auto whole = hn::ConvertTo(indices, place);
-      const Real later = value * (place - hn::ConvertTo(tag, whole));
+      Real place = arrivals.of(cells[sample / cell_samples], sample % cell_samples, offset);
+      auto whole = hn::ConvertTo(indices, place);
+      Real later = value * (place - hn::ConvertTo(tag, whole));
       hn::StoreU(whole, indices, &at[count]);
       hn::StoreInterleaved2(value - later, later, tag, reinterpret_cast<float*>(&pairs[count]));
       count += lanes;

@@ -10,20 +10,23 @@
 #include <vector>
 
 #include "gatherflow/methods/radon.hpp"
-#include "radon/numerics/lane_fft.hpp"
+#include "numerics/lane_fft.hpp"
 
 namespace gatherflow::radon {
 
-inline constexpr std::size_t most_lanes = 16;
+/// As many neighbouring signals as there are lanes, at every frequency.
+struct Strip {
+  const LaneFft& fft;        ///< over the frequencies
+  std::size_t block_stride;  ///< floats from one block of frequencies to the next
+  float* scratch;            ///< a row for each frequency
+};
 
-/// The lanes of a row on this processor. It divides `most_lanes`.
-std::size_t vector_lanes();
-
-/// Moves a spectrum to and from rows that lie `stride` floats apart.
-void spectrum_to_rows(std::span<const std::complex<float>> spectrum, float* rows,
-                      std::size_t stride);
-void rows_to_spectrum(const float* rows, std::size_t stride,
-                      std::span<std::complex<float>> spectrum);
+/// The spectra, below the Nyquist frequency, of real signals twice as long as the strip's FFT.
+/// There is a signal for each lane, aligned, and the panel's columns may run on past its end.
+void signals_to_spectra(const Strip& strip, Panel<const float> signals, float* spectra);
+/// The reverse, from the first `bins` alone, and multiplied by the signals' length.
+void spectra_to_signals(const Strip& strip, const float* spectra, std::size_t bins,
+                        Panel<float> signals);
 
 /// Σ |row|², for each lane.
 void sum_power(const float* rows, std::size_t count, float* power);
@@ -66,32 +69,19 @@ void stack_cells(std::span<const Cell> cells, std::span<const float> offsets, fl
 void spread_cells(std::span<const Cell> cells, std::span<const float> values, float offset,
                   float start, std::span<float> guarded_trace);
 
-/// The size n of some Toeplitz systems, and exp(−iπk/n) for each k below it.
-struct ToeplitzShape {
-  LaneFft fft;
-  std::vector<std::complex<float>> twist;
-};
-
-/// Turns the first column of a Hermitian Toeplitz matrix T into n rows that stand for T.
-void diagonalize_toeplitz(const ToeplitzShape& shape, const float* column, float* matrix);
-/// y = T x. `scratch` has n rows.
-void multiply_toeplitz(const ToeplitzShape& shape, const float* matrix, const float* x, float* y,
+/// Turns the first column of a Hermitian Toeplitz matrix T, of the FFT's size n, into n rows that
+/// stand for T. Here and below, `scratch` has n rows.
+void diagonalize_toeplitz(const LaneFft& fft, const float* column, float* matrix, float* scratch);
+/// y = T x.
+void multiply_toeplitz(const LaneFft& fft, const float* matrix, const float* x, float* y,
                        float* scratch);
 
 /// The same for the inverse, in 2n rows, if `diagonal` replaces the column's first element and
 /// makes T positive definite.
-void invert_toeplitz(const ToeplitzShape& shape, const float* column, float diagonal,
-                     float* inverse);
-/// x = T⁻¹ (b + weight x). `scratch` has n rows.
-void solve_toeplitz(const ToeplitzShape& shape, const float* inverse, const float* b, float weight,
+void invert_toeplitz(const LaneFft& fft, const float* column, float diagonal, float* inverse);
+/// x = T⁻¹ (b + weight x).
+void solve_toeplitz(const LaneFft& fft, const float* inverse, const float* b, float weight,
                     float* x, float* scratch);
-
-/// As many neighbouring slopes of a model as there are lanes, at every frequency.
-struct Strip {
-  const LaneFft& fft;        ///< over the frequencies
-  std::size_t block_stride;  ///< floats from one block of frequencies to the next
-  float* scratch;            ///< a row for each frequency
-};
 
 /// The strip's largest envelope at each time, in the scrambled order of its FFT.
 void strip_peaks(const Strip& strip, const float* model, std::span<float> peaks);
@@ -114,6 +104,10 @@ void shrink_strip(const Strip& strip, const ShrinkStep& step, float* model, floa
 /// a cut for each row of `strip_peaks`.
 void cut_strip(const Strip& strip, const float* slopes, std::span<const float> cuts, float width,
                const float* model, float* part);
+
+/// Zeroes `trace` wherever `pattern` is muted. A lone zero between live samples is no mute: it is
+/// common in data that were once integers.
+void copy_mute(std::span<const float> pattern, std::span<float> trace);
 
 /// Shrinks each value by its own threshold. The length is a multiple of `most_lanes`.
 void shrink_samples(const RadonSettings::Shrinkage& shrinkage, std::span<const float> thresholds,

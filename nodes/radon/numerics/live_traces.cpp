@@ -109,7 +109,7 @@ LiveTraces analyse_gather(const RadonGather& gather, const Setup& setup, bool fi
     scale(gather.traces[span.trace].subspan(span.begin, count), 1 / unit,
           signal.subspan(span.begin, count));
   };
-  LaneSpectra spectra = LaneSpectra::of(spans.size(), setup.fft_size, setup.fft_size / 2, fill);
+  LaneSpectra spectra = LaneSpectra::of(spans.size(), setup.fft_size, fill);
   const std::vector<float> power = spectra.power();
   return {std::move(offsets), std::move(spectra), unit, model_bins(power, setup),
           std::accumulate(power.begin(), power.end(), 0.0)};
@@ -136,17 +136,8 @@ std::size_t signal_bins(std::span<const float> power) {
 }
 
 void copy_mutes(Panel<const float> pattern, Panel<float> traces) {
-  for_each_trace(traces.rows(), traces.columns(), [&](std::size_t row) {
-    const float* was = pattern[row].data();
-    float* now = traces[row].data();
-    const std::size_t last = traces.columns() - 1;
-    for (std::size_t i = 1; i < last; ++i) {
-      const float nearby = std::min(std::abs(was[i - 1]), std::abs(was[i + 1]));
-      now[i] = std::abs(was[i]) + nearby == 0 ? 0 : now[i];
-    }
-    if (was[0] == 0) now[0] = 0;
-    if (was[last] == 0) now[last] = 0;
-  });
+  for_each_trace(traces.rows(), traces.columns(),
+                 [&](std::size_t row) { copy_mute(pattern[row], traces[row]); });
 }
 
 }  // namespace gatherflow::radon

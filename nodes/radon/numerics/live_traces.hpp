@@ -32,8 +32,7 @@ LiveTraces analyse_gather(const RadonGather& gather, const Setup& setup, bool fi
 /// How many bins of a power spectrum hold its signal, above any floor of white noise.
 std::size_t signal_bins(std::span<const float> power);
 
-/// Zeroes `traces` wherever `pattern` is muted. A lone zero between live samples is no mute: it is
-/// common in data that were once integers.
+/// `copy_mute` for each trace.
 void copy_mutes(Panel<const float> pattern, Panel<float> traces);
 
 }  // namespace gatherflow::radon

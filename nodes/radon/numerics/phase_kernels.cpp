@@ -1,4 +1,4 @@
-// The kernels that move spectra into rows, and between traces and slopes by phase shifts.
+// The kernels that take signals to spectra, and spectra between traces and slopes by phase shifts.
 #include <algorithm>
 #include <array>
 #include <numbers>
@@ -10,28 +10,66 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "radon/numerics/lanes-inl.hpp"
+#include "numerics/lane_fft-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace gatherflow::radon::HWY_NAMESPACE {
 namespace {
 
-std::size_t lanes_kernel() { return lanes; }
+using namespace gatherflow::HWY_NAMESPACE;
 
-void to_rows_kernel(std::span<const std::complex<float>> spectrum, float* rows,
-                    std::size_t stride) {
-  for (std::size_t bin = 0; bin < spectrum.size(); bin += lanes, rows += stride) {
-    Row row;
-    hn::LoadInterleaved2(tag, reinterpret_cast<const float*>(&spectrum[bin]), row.re, row.im);
-    store(row, rows, 0);
+using Square = std::array<float, lanes * row_floats>;
+
+// A real signal of 2n samples is taken as n complex ones. With Z their transform, its own is
+// X[k] = u Z[k] + (1 − u) conj(Z[n − k]), where u = (1 − i exp(−iπk/n)) / 2.
+HWY_INLINE Row own_share(const LaneFft& fft, std::size_t term) {
+  Row twist = all(fft.twist()[term]);
+  return {hn::MulAdd(all(0.5F), twist.im, all(0.5F)), all(-0.5F) * twist.re};
+}
+
+void to_spectra_kernel(const Strip& strip, Panel<const float> signals, float* spectra) {
+  const LaneFft& fft = strip.fft;
+  const std::size_t size = fft.size();
+  for (std::size_t time = 0; time < 2 * size; time += lanes) {
+    transpose_vectors(signals.data() + time, signals.columns(), strip.scratch + time * lanes,
+                      lanes);
+  }
+  scramble(fft, strip.scratch);
+  alignas(array_alignment) Square square{};
+  for (std::size_t bin = 0; bin < size; bin += lanes, spectra += strip.block_stride) {
+    for (std::size_t k = bin; k < bin + lanes; ++k) {
+      Row own = load(strip.scratch, fft.row_of_term(k));
+      Row mirror = conj(load(strip.scratch, fft.row_of_term(k == 0 ? 0 : size - k)));
+      store(mul_add(own_share(fft, k), sub(own, mirror), mirror), square.data(), k - bin);
+    }
+    transpose(square.data(), spectra);
   }
 }
 
-void from_rows_kernel(const float* rows, std::size_t stride,
-                      std::span<std::complex<float>> spectrum) {
-  for (std::size_t bin = 0; bin < spectrum.size(); bin += lanes, rows += stride) {
-    const Row row = load(rows, 0);
-    hn::StoreInterleaved2(row.re, row.im, tag, reinterpret_cast<float*>(&spectrum[bin]));
+void to_signals_kernel(const Strip& strip, const float* spectra, std::size_t bins,
+                       Panel<float> signals) {
+  const LaneFft& fft = strip.fft;
+  const std::size_t size = fft.size();
+  std::fill_n(strip.scratch, size * row_floats, 0.0F);
+  auto add_to_term = [&fft, rows = strip.scratch](std::size_t term, Row part) HWY_ATTR {
+    const std::size_t row = fft.row_of_term(term);
+    store(scale_add(all(2.0F), part, load(rows, row)), rows, row);
+  };
+  alignas(array_alignment) Square square{};
+  for (std::size_t bin = 0; bin < bins; bin += lanes, spectra += strip.block_stride) {
+    transpose(spectra, square.data());
+    for (std::size_t k = bin; k < bin + lanes; ++k) {
+      Row term = load(square.data(), k - bin);
+      if (k == 0) term.im = hn::Zero(tag);
+      Row own = mul_conj(term, own_share(fft, k));
+      add_to_term(k, own);
+      if (k > 0) add_to_term(size - k, conj(sub(term, own)));
+    }
+  }
+  unscramble(fft, strip.scratch);
+  for (std::size_t time = 0; time < 2 * size; time += lanes) {
+    transpose_vectors(strip.scratch + time * lanes, lanes, signals.data() + time,
+                      signals.columns());
   }
 }
 
@@ -43,8 +81,8 @@ void power_kernel(const float* rows, std::size_t count, float* power) {
 
 // exp(2πi turns), from Taylor series of the half angle, which are exact to single precision.
 HWY_INLINE Row phasor(Real turns) {
-  const Real half = (turns - hn::Round(turns)) * all(std::numbers::pi_v<float>);
-  const Real square = half * half;
+  Real half = (turns - hn::Round(turns)) * all(std::numbers::pi_v<float>);
+  Real square = half * half;
   Real cosine = all(1.0F / 479001600);
   for (const float divisor : {-3628800.0F, 40320.0F, -720.0F, 24.0F, -2.0F, 1.0F}) {
     cosine = hn::MulAdd(cosine, square, all(1 / divisor));
@@ -53,7 +91,7 @@ HWY_INLINE Row phasor(Real turns) {
   for (const float divisor : {362880.0F, -5040.0F, 120.0F, -6.0F, 1.0F}) {
     sine = hn::MulAdd(sine, square, all(1 / divisor));
   }
-  const Row root{cosine, sine * half};
+  Row root{cosine, sine * half};
   return mul(root, root);
 }
 
@@ -64,8 +102,9 @@ struct Phases {
   std::array<Row, trace_batch> step;
 };
 
-Phases phases_of(const SlopeRun& run, const float* shape, std::size_t first_bin, float sign) {
-  const Real bins = hn::Iota(tag, static_cast<float>(first_bin));
+HWY_INLINE Phases phases_of(const SlopeRun& run, const float* shape, std::size_t first_bin,
+                            float sign) {
+  Real bins = hn::Iota(tag, static_cast<float>(first_bin));
   Phases phases;
   for (std::size_t h = 0; h < trace_batch; ++h) {
     phases.first[h] = phasor(bins * all(sign * run.first * shape[h]));
@@ -78,7 +117,7 @@ void stack_rows_kernel(const SlopeRun& run, std::span<const float> shape, std::s
                        const float* traces, float* model) {
   const std::size_t end = run.row + run.count;
   for (std::size_t trace = 0; trace < shape.size(); trace += trace_batch) {
-    const Phases phases = phases_of(run, &shape[trace], first_bin, 1);
+    Phases phases = phases_of(run, &shape[trace], first_bin, 1);
     std::array<Row, trace_batch> terms;
     for (std::size_t h = 0; h < trace_batch; ++h) {
       terms[h] = mul(load(traces, trace + h), phases.first[h]);
@@ -98,11 +137,11 @@ void stack_rows_kernel(const SlopeRun& run, std::span<const float> shape, std::s
 void spread_rows_kernel(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
                         const float* model, float* traces) {
   for (std::size_t trace = 0; trace < shape.size(); trace += trace_batch) {
-    const Phases phases = phases_of(run, &shape[trace], first_bin, -1);
+    Phases phases = phases_of(run, &shape[trace], first_bin, -1);
     std::array<Row, trace_batch> sums;
     for (Row& sum : sums) sum = zero();
     for (std::size_t row = run.row + run.count; row-- > run.row;) {
-      const Row term = load(model, row);
+      Row term = load(model, row);
       for (std::size_t h = 0; h < trace_batch; ++h)
         sums[h] = mul_add(sums[h], phases.step[h], term);
     }
@@ -119,23 +158,19 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gatherflow::radon {
 
-HWY_EXPORT(lanes_kernel);
-HWY_EXPORT(to_rows_kernel);
-HWY_EXPORT(from_rows_kernel);
+HWY_EXPORT(to_spectra_kernel);
+HWY_EXPORT(to_signals_kernel);
 HWY_EXPORT(power_kernel);
 HWY_EXPORT(stack_rows_kernel);
 HWY_EXPORT(spread_rows_kernel);
 
-std::size_t vector_lanes() { return HWY_DYNAMIC_DISPATCH(lanes_kernel)(); }
-
-void spectrum_to_rows(std::span<const std::complex<float>> spectrum, float* rows,
-                      std::size_t stride) {
-  HWY_DYNAMIC_DISPATCH(to_rows_kernel)(spectrum, rows, stride);
+void signals_to_spectra(const Strip& strip, Panel<const float> signals, float* spectra) {
+  HWY_DYNAMIC_DISPATCH(to_spectra_kernel)(strip, signals, spectra);
 }
 
-void rows_to_spectrum(const float* rows, std::size_t stride,
-                      std::span<std::complex<float>> spectrum) {
-  HWY_DYNAMIC_DISPATCH(from_rows_kernel)(rows, stride, spectrum);
+void spectra_to_signals(const Strip& strip, const float* spectra, std::size_t bins,
+                        Panel<float> signals) {
+  HWY_DYNAMIC_DISPATCH(to_signals_kernel)(strip, spectra, bins, signals);
 }
 
 void sum_power(const float* rows, std::size_t count, float* power) {

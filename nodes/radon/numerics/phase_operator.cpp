@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 namespace gatherflow::radon {
 namespace {
@@ -27,32 +26,6 @@ std::vector<SlopeRun> find_runs(std::span<const double> slopes, std::size_t row,
   return runs;
 }
 
-ToeplitzShape toeplitz_shape(std::size_t size) {
-  ToeplitzShape shape{LaneFft(size), {}};
-  for (std::size_t k = 0; k < size; ++k) {
-    shape.twist.emplace_back(
-        std::polar(1.0, -std::numbers::pi * static_cast<double>(k) / static_cast<double>(size)));
-  }
-  return shape;
-}
-
-// The first column of LᴴL is the adjoint of spikes at time zero, on slopes that start at zero.
-LaneSpectra normal_column(std::span<const double> shape, std::size_t slopes, double slope_step,
-                          std::size_t bins, double bin_hertz) {
-  LaneSpectra spikes(shape.size(), bins);
-  parallel_for_rows(spikes.blocks(), shape.size(), [&](std::size_t begin, std::size_t end) {
-    for (std::size_t h = 0; h < shape.size(); ++h) {
-      std::fill_n(spikes.row(begin, h), spikes.lanes(), 1.0F);
-    }
-    for (std::size_t block = begin + 1; block < end; ++block) {
-      std::copy_n(spikes.row(begin), spikes.block_floats(), spikes.row(block));
-    }
-  });
-  std::vector<double> lags(slopes);
-  for (std::size_t k = 0; k < slopes; ++k) lags[k] = static_cast<double>(k) * slope_step;
-  return PhaseOperator(shape, lags, bin_hertz).adjoint(spikes, bins);
-}
-
 }  // namespace
 
 PhaseOperator::PhaseOperator(std::span<const double> shape, std::span<const double> slopes,
@@ -65,9 +38,10 @@ PhaseOperator::PhaseOperator(std::span<const double> shape, std::span<const doub
 }
 
 LaneSpectra PhaseOperator::forward(const LaneSpectra& model) const {
-  LaneSpectra traces(traces_, model.bins());
+  auto traces = LaneSpectra::uninitialized(traces_, model.bins());
   parallel_for_rows(model.blocks(), traces_ + slopes_, [&](std::size_t begin, std::size_t end) {
     for (std::size_t block = begin; block < end; ++block) {
+      std::fill(traces.row(block), traces.row(block, traces_), 0.0F);
       for (const SlopeRun& run : runs_) {
         spread_rows(run, shape_, block * model.lanes(), model.row(block), traces.row(block));
       }
@@ -79,46 +53,61 @@ LaneSpectra PhaseOperator::forward(const LaneSpectra& model) const {
 }
 
 LaneSpectra PhaseOperator::adjoint(const LaneSpectra& traces, std::size_t bins) const {
-  LaneSpectra model(slopes_, bins);
+  auto model = LaneSpectra::uninitialized(slopes_, bins);
   parallel_for_rows(model.blocks(), traces_ + slopes_, [&](std::size_t begin, std::size_t end) {
     for (std::size_t block = begin; block < end; ++block) {
-      for (const SlopeRun& run : runs_) {
-        stack_rows(run, shape_, block * model.lanes(), traces.row(block), model.row(block));
-      }
+      adjoint_block(block, traces.row(block), model.row(block));
     }
   });
   return model;
 }
 
+void PhaseOperator::adjoint_block(std::size_t block, const float* traces, float* model) const {
+  const std::size_t lanes = vector_lanes();
+  std::fill_n(model, slopes_ * 2 * lanes, 0.0F);
+  for (const SlopeRun& run : runs_) stack_rows(run, shape_, block * lanes, traces, model);
+}
+
+// The first column of LᴴL is the adjoint of spikes at time zero, on slopes that start at zero.
 NormalEquations::NormalEquations(std::span<const double> shape, std::size_t slopes,
                                  double slope_step, std::size_t bins, double bin_hertz,
                                  double damping)
-    : shape_(toeplitz_shape(slopes)), matrix_(slopes, bins), inverse_(2 * slopes, bins) {
-  const LaneSpectra column = normal_column(shape, slopes, slope_step, bins, bin_hertz);
+    : fft_(LaneFft::of(slopes)),
+      matrix_(LaneSpectra::uninitialized(slopes, bins)),
+      inverse_(LaneSpectra::uninitialized(2 * slopes, bins)) {
+  LaneSpectra spikes(shape.size(), most_lanes);
+  for (std::size_t h = 0; h < shape.size(); ++h)
+    std::fill_n(spikes.row(0, h), spikes.lanes(), 1.0F);
+  std::vector<double> lags(slopes);
+  for (std::size_t k = 0; k < slopes; ++k) lags[k] = static_cast<double>(k) * slope_step;
+  const PhaseOperator phases(shape, lags, bin_hertz);
   const auto diagonal = static_cast<float>(static_cast<double>(shape.size()) + damping);
-  parallel_for_rows(column.blocks(), slopes, [&](std::size_t begin, std::size_t end) {
+  const auto plan = [&](std::size_t begin, std::size_t end) {
+    float* column = scratch_rows(2 * slopes);
+    float* scratch = column + slopes * spikes.row_floats();
     for (std::size_t block = begin; block < end; ++block) {
-      diagonalize_toeplitz(shape_, column.row(block), matrix_.row(block));
-      invert_toeplitz(shape_, column.row(block), diagonal, inverse_.row(block));
+      phases.adjoint_block(block, spikes.row(0), column);
+      diagonalize_toeplitz(fft_, column, matrix_.row(block), scratch);
+      invert_toeplitz(fft_, column, diagonal, inverse_.row(block));
     }
-  });
+  };
+  parallel_for_rows(matrix_.blocks(), shape.size() + slopes, plan);
 }
 
 void NormalEquations::multiply(const LaneSpectra& x, LaneSpectra& y) const {
   parallel_for_rows(x.blocks(), x.signals(), [&](std::size_t begin, std::size_t end) {
-    const RowBuffer scratch(x.signals());
+    float* scratch = scratch_rows(x.signals());
     for (std::size_t block = begin; block < end; ++block) {
-      multiply_toeplitz(shape_, matrix_.row(block), x.row(block), y.row(block), scratch.rows());
+      multiply_toeplitz(fft_, matrix_.row(block), x.row(block), y.row(block), scratch);
     }
   });
 }
 
 void NormalEquations::solve(const LaneSpectra& b, float weight, LaneSpectra& x) const {
   parallel_for_rows(x.blocks(), x.signals(), [&](std::size_t begin, std::size_t end) {
-    const RowBuffer scratch(x.signals());
+    float* scratch = scratch_rows(x.signals());
     for (std::size_t block = begin; block < end; ++block) {
-      solve_toeplitz(shape_, inverse_.row(block), b.row(block), weight, x.row(block),
-                     scratch.rows());
+      solve_toeplitz(fft_, inverse_.row(block), b.row(block), weight, x.row(block), scratch);
     }
   });
 }

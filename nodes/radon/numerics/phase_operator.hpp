@@ -19,6 +19,8 @@ class PhaseOperator {
   LaneSpectra forward(const LaneSpectra& model) const;
   /// Lᴴ on the first `bins` of the traces.
   LaneSpectra adjoint(const LaneSpectra& traces, std::size_t bins) const;
+  /// The same on the rows of one block of bins.
+  void adjoint_block(std::size_t block, const float* traces, float* model) const;
 
  private:
   std::size_t traces_;
@@ -45,7 +47,7 @@ class NormalEquations {
   }
 
  private:
-  ToeplitzShape shape_;
+  const LaneFft& fft_;
   LaneSpectra matrix_;
   LaneSpectra inverse_;
 };

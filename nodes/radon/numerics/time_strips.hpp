@@ -26,7 +26,7 @@ class TimeStrips {
   void for_each(const std::function<void(const Strip&, std::size_t)>& visit) const;
 
  private:
-  LaneFft fft_;
+  const LaneFft& fft_;
   std::size_t count_;
   std::size_t block_floats_;
   std::size_t lead_;
