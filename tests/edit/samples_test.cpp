@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "edit/numerics/real_filter.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "numerics/sliding_sum.hpp"
 #include "numerics/vector_kernels.hpp"
@@ -24,6 +25,22 @@ Gather tone(double hertz, double dt, double amplitude = 1) {
 
 MutableGather ones(const std::vector<double>& offsets, std::size_t samples) {
   return make_gather(offsets, samples, 0.004, [](double, double) { return 1; });
+}
+
+TEST(RealFilter, MatchesAPlainConvolution) {
+  // The spectrum of the weights 2 at a lag of 0, and -0.5 at lags of 3 either way.
+  const auto response = [](double cycles) { return 2 - std::cos(6 * std::numbers::pi * cycles); };
+  for (const int samples : {1, 37, 509, 510, 1200, 3001}) {
+    const std::vector<float> trace = gaussian_noise(samples, 1);
+    const auto at = [&](int i) { return i >= 0 && i < samples ? trace[i] : 0; };
+    std::vector<float> expected;
+    for (int i = 0; i < samples; ++i) expected.push_back(2 * at(i) - (at(i - 3) + at(i + 3)) / 2);
+    for_each_vector_target([&] {
+      std::vector<float> out = trace;
+      filters::RealFilter(response, samples + 3).apply(out, out);
+      EXPECT_GT(snr_db(expected, out), 120) << samples;
+    });
+  }
 }
 
 TEST(Bandpass, HasItsStatedResponseAndNoPhase) {

@@ -113,6 +113,15 @@ TEST(Correction, UndoesCrossingHyperbolasByTheLaterBranch) {
   EXPECT_GT(snr_db(sampled(500, 0, curved), trace), 45);
 }
 
+TEST(Correction, UndoesASqueezeWhereVelocityFalls) {
+  const Correction correction(test::evenly_spaced(4000, -6, 500), dt);
+  const auto signal = [](double t) { return ricker(t - 1.75, 8); };
+  std::vector<float> trace =
+      sampled(500, 0, [&](double t0) { return signal(std::hypot(t0, 2000 / (4000 - 1500 * t0))); });
+  correction.undo(trace, 2000, trace);
+  EXPECT_GT(snr_db(sampled(500, 0, signal), trace), 45);
+}
+
 TEST(Correction, RefusesWrongArguments) {
   EXPECT_THROW(Correction(std::vector{1500.0, 0.0}, dt), std::invalid_argument);
   EXPECT_THROW(Correction(std::vector{1500.0}, dt, 0, 1), std::invalid_argument);

@@ -11,39 +11,14 @@ namespace gatherflow::moveout {
 namespace {
 
 // 512 fractions of a sample keep the timing error below the sinc's own, and fit the L1 cache.
-constexpr unsigned fraction_bits = 9;
-
 const SincInterpolator& interpolator() {
-  static const SincInterpolator shared(WindowedSinc{}, fraction_bits);
+  static const SincInterpolator shared(WindowedSinc{}, 9);
   return shared;
 }
 
 std::span<std::int32_t> position_room(std::size_t samples) {
   thread_local Scratch<std::int32_t> scratch;
   return scratch.room(samples + kernel_margin);
-}
-
-// Turns "output i reads arrivals[i]" around. Each sample lies between the last t0 that arrives by
-// then and the next, so the later branch wins where hyperbolas cross. `arrivals` ends in `nowhere`.
-void invert(std::span<const std::int32_t> arrivals, std::span<std::int32_t> positions) {
-  const std::int32_t one = interpolator().one_sample();
-  const std::int32_t nowhere = interpolator().nowhere();
-  const auto samples = static_cast<std::int32_t>(positions.size());
-  std::ranges::fill(positions, -1);
-  for (std::int32_t i = 0; i < samples; ++i) {
-    const std::int32_t reached = (arrivals[i] + one - 1) >> fraction_bits;
-    if (reached >= 0 && reached < samples) positions[reached] = i;
-  }
-  std::int32_t last = -1;
-  for (std::int32_t j = 0; j < samples; ++j) {
-    last = std::max(last, positions[j]);
-    positions[j] = nowhere;
-    if (last < 0) continue;
-    const std::int32_t past = j * one - arrivals[last];
-    const std::int32_t step = std::max(arrivals[last + 1] - arrivals[last], 1);
-    if (past >= step) continue;
-    positions[j] = last * one + static_cast<std::int32_t>(static_cast<float>(past) * one / step);
-  }
 }
 
 }  // namespace
@@ -91,15 +66,15 @@ void Correction::apply(std::span<const float> trace, double offset, std::span<fl
 
 void Correction::undo(std::span<const float> trace, double offset, std::span<float> out) const {
   require_length(trace, out);
-  const std::span<std::int32_t> room = position_room(2 * samples_);
-  const std::span<std::int32_t> positions = room.first(samples_);
-  const std::span<std::int32_t> arrivals = room.subspan(samples_, samples_ + 1);
+  const std::span<std::int32_t> room = position_room(2 * samples_ + 1);
+  const std::span<std::int32_t> positions = room.first(samples_ + 1);
+  const std::span<std::int32_t> arrivals = room.subspan(samples_ + 1, samples_ + 1);
   // The last samples lie between an arrival within the trace and one beyond it.
   find_arrivals({samples_, start_, static_cast<float>(offset * offset), least_rate_},
                 slowness_squared_.data(), 2 * samples_ - 1, interpolator(), arrivals.data());
   arrivals.back() = interpolator().nowhere();
-  invert(arrivals, positions);
-  interpolator().apply(trace, positions, out);
+  invert_arrivals(arrivals, positions, interpolator());
+  interpolator().apply(trace, positions.first(samples_), out);
 }
 
 }  // namespace gatherflow::moveout

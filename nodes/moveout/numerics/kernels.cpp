@@ -1,6 +1,7 @@
 #include "moveout/numerics/kernels.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <stdexcept>
 
@@ -46,6 +47,27 @@ void arrivals_kernel(TraceGeometry trace, const float* slowness_squared, float l
     const auto kept = hn::And(hn::Or(gentle, unlimited), hn::And(t0 >= zero, arrival <= end));
     const auto position = hn::IfThenElse(kept, arrival * hn::Set(floats, one_sample), muted);
     hn::StoreU(hn::NearestInt(position), integers, positions + i);
+  }
+}
+
+// For each t0, the first sample from its arrival on, or `samples` if the next t0 arrives by then;
+// and the position that this sample reads.
+void claims_kernel(const std::int32_t* arrivals, std::int32_t samples, int bits,
+                   std::int32_t* claimed, std::int32_t* found) {
+  const auto none = hn::Set(integers, samples);
+  const auto one = hn::Set(integers, 1 << bits);
+  const auto least = hn::Set(integers, 1);
+  auto index = hn::Iota(integers, 0);
+  for (std::int32_t i = 0; i < samples; i += lanes, index += hn::Set(integers, lanes)) {
+    const auto arrival = hn::LoadU(integers, arrivals + i);
+    const auto step = hn::Max(hn::LoadU(integers, arrivals + i + 1) - arrival, least);
+    const auto first = hn::ShiftRightSame(arrival + one - least, bits);
+    const auto past = hn::ShiftLeftSame(first, bits) - arrival;
+    const auto reaches = hn::AndNot(arrival < hn::Zero(integers), past < step);
+    hn::StoreU(hn::IfThenElse(reaches, hn::Min(first, none), none), integers, claimed + i);
+    const auto part =
+        hn::ConvertTo(floats, hn::ShiftLeftSame(past, bits)) / hn::ConvertTo(floats, step);
+    hn::StoreU(hn::ShiftLeftSame(index, bits) + hn::ConvertTo(integers, part), integers, found + i);
   }
 }
 
@@ -121,6 +143,7 @@ HWY_AFTER_NAMESPACE();
 namespace gatherflow::moveout {
 
 HWY_EXPORT(arrivals_kernel);
+HWY_EXPORT(claims_kernel);
 HWY_EXPORT(hyperbolas_kernel);
 HWY_EXPORT(stack_kernel);
 
@@ -129,6 +152,29 @@ void find_arrivals(const TraceGeometry& trace, const float* slowness_squared, st
   HWY_DYNAMIC_DISPATCH(arrivals_kernel)
   (trace, slowness_squared, static_cast<float>(latest),
    static_cast<float>(interpolator.one_sample()), interpolator.nowhere(), positions);
+}
+
+void invert_arrivals(std::span<const std::int32_t> arrivals, std::span<std::int32_t> positions,
+                     const SincInterpolator& interpolator) {
+  const std::int32_t one = interpolator.one_sample();
+  const auto samples = static_cast<std::int32_t>(positions.size()) - 1;
+  thread_local Scratch<std::int32_t> scratch;
+  std::int32_t* claimed = scratch.room(2 * (samples + kernel_margin)).data();
+  std::int32_t* found = claimed + samples + kernel_margin;
+  HWY_DYNAMIC_DISPATCH(claims_kernel)
+  (arrivals.data(), samples, std::countr_zero<std::uint32_t>(one), claimed, found);
+
+  std::ranges::fill(positions, interpolator.nowhere());
+  for (std::int32_t i = 0; i < samples; ++i) {
+    positions[claimed[i]] = found[i];
+    // Only where velocity falls with time can one t0 claim several samples.
+    const std::int32_t step = arrivals[i + 1] - arrivals[i];
+    if (step <= one) continue;
+    for (std::int32_t j = claimed[i] + 1; j < samples && j * one < arrivals[i + 1]; ++j) {
+      positions[j] =
+          i * one + static_cast<std::int32_t>(1.0 * (j * one - arrivals[i]) * one / step);
+    }
+  }
 }
 
 void add_along_hyperbolas(const TraceGeometry& trace, float slowness_squared, const float* samples,

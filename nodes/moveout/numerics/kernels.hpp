@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "gatherflow/array.hpp"
 #include "numerics/sinc.hpp"
@@ -22,6 +23,12 @@ struct TraceGeometry {
 /// For each t0, the position of its arrival, or `nowhere` if it is muted or after sample `latest`.
 void find_arrivals(const TraceGeometry& trace, const float* slowness_squared, std::size_t latest,
                    const SincInterpolator& interpolator, std::int32_t* positions);
+
+/// Turns "output i reads arrivals[i]" around: each t0 and the next claim the samples between their
+/// arrivals, so the later branch wins where hyperbolas cross. Both arrays have one element more
+/// than the trace: `nowhere` in `arrivals`, and a spare in `positions`.
+void invert_arrivals(std::span<const std::int32_t> arrivals, std::span<std::int32_t> positions,
+                     const SincInterpolator& interpolator);
 
 /// Sums over traces, for each t0. The arrays are aligned.
 struct HyperbolaSums {
