@@ -8,6 +8,8 @@ namespace gatherflow {
 
 /// Why a time cannot be in seconds, for traces that end at `trace_end` seconds.
 std::optional<std::string> time_slip(double seconds, double trace_end);
+/// The same for a length of time, such as a window or a taper.
+std::optional<std::string> span_slip(double seconds, double trace_end);
 
 /// Why a positive velocity cannot be in metres or feet per second.
 std::optional<std::string> velocity_slip(double velocity);

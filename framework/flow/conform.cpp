@@ -153,8 +153,15 @@ class Conformer {
 
   Value check_number(const Value& value, const Type& type, const std::string& path) {
     const double number = value.number();
-    if (!within_bounds(number, type)) return refuse(value, type, path);
-    if (type.unit == Type::Unit::seconds) result_.times.push_back({path, value});
+    const bool is_time = type.unit == Type::Unit::seconds;
+    if (!within_bounds(number, type)) {
+      if (!is_time || !within_bounds(number / 1000, type)) return refuse(value, type, path);
+      fault(
+          value.where(), path,
+          fmt::format("{:g} looks like milliseconds; give seconds ({:g})", number, number / 1000));
+      return value;
+    }
+    if (is_time) result_.times.push_back({path, value, type.lower && type.lower->value == 0});
     if (type.unit == Type::Unit::velocity && number > 0) {
       if (const auto slip = velocity_slip(number)) fault(value.where(), path, *slip);
     }

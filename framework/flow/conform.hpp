@@ -12,6 +12,7 @@ namespace gatherflow {
 struct Mention {
   std::string parameter;
   Value value;
+  bool is_span = false;  ///< of a time: it is a length, such as a window's
 };
 
 struct Conformed {

@@ -80,6 +80,8 @@ std::string_view syntax_hint(std::string_view line) {
   const auto has = [line](std::string_view part) { return line.find(part) != line.npos; };
   if (has("\\")) return "; in a Windows path, write / for each backslash";
   if (has("“") || has("”") || has("‘")) return "; replace the curly quotes with straight ones";
+  if (has("\u00A0")) return "; the line has a no-break space, so retype its spaces";
+  if (line.starts_with("```")) return "; remove the lines of backquotes around the flow";
   if (has("=") && !has("\"") && !has("'") && !has("[")) {
     return "; text needs \"quotes\", and a number a decimal point with digits on both sides";
   }

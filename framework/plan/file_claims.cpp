@@ -25,6 +25,9 @@ std::optional<std::string> refusal_of(const fs::path& path, int access_mode) {
 }
 
 std::string near_miss(const fs::path& missing) {
+  if (missing.native().starts_with('~') || missing.native().find('*') != std::string::npos) {
+    return "; no shell expands ~ or * here, so give each path in full";
+  }
   constexpr std::size_t most_compared = 1000;
   std::vector<std::string> names;
   std::error_code no_folder;

@@ -156,7 +156,8 @@ bool is_ready_to_plan(const PlannedFlow& flow, const WiredNode& node, Faults& fa
   if (node.inputs.empty()) return node.sound;
   if (!std::ranges::all_of(node.inputs, is_planned)) return false;
   for (const Mention& time : node.checked.times) {
-    if (const auto slip = time_slip(time.value.number(), flow.stream(node.inputs[0]).time.end())) {
+    const double end = flow.stream(node.inputs[0]).time.end();
+    if (const auto slip = (time.is_span ? span_slip : time_slip)(time.value.number(), end)) {
       add_fault(faults, node, time, *slip);
       return false;
     }
