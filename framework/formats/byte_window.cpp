@@ -70,7 +70,8 @@ void ByteWindow::make_room(std::uint64_t keep_from, std::uint64_t end) {
     start_ = keep_from;
     filled_ = 0;
   }
-  if (end - start_ <= capacity_) return;
+  // What is no longer needed goes at once, while there is least to move.
+  if (keep_from == start_ && end - start_ <= capacity_) return;
   const std::span kept(data_ + (keep_from - start_), start_ + filled_ - keep_from);
   if (const std::size_t needed = end - keep_from; needed > capacity_) {
     capacity_ = needed + needed / 2;

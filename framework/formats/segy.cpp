@@ -11,14 +11,13 @@ namespace {
 constexpr std::size_t unnamed_bytes = 8;  // at the header's end; revision 2 keeps text there
 constexpr std::size_t numeric_words = (TraceHeader::size - unnamed_bytes) / 4;
 
-// Each word of a trace header is one field or two. Reversing a word of two also exchanges them,
-// which a rotation by 16 bits undoes.
-std::array<int, numeric_words> word_rotations() {
-  std::array<int, numeric_words> rotations{};
+// Each word of a trace header is one field or two. All bits are set for a word of one field.
+std::array<std::uint32_t, numeric_words> wide_word_masks() {
+  std::array<std::uint32_t, numeric_words> masks{};
   for (const Key key : Key::all()) {
-    rotations[(key.byte - 1U) / 4] = key.width == Key::Width::i32 ? 0 : 16;
+    masks[(key.byte - 1U) / 4] = key.width == Key::Width::i32 ? UINT32_MAX : 0;
   }
-  return rotations;
+  return masks;
 }
 
 }  // namespace
@@ -49,11 +48,13 @@ void trace::copy(const void* from, ByteOrder order, void* to) {
     std::memcpy(to, from, TraceHeader::size);
     return;
   }
-  static const std::array<int, numeric_words> rotations = word_rotations();
+  static const std::array<std::uint32_t, numeric_words> wide = wide_word_masks();
   std::array<std::uint32_t, TraceHeader::size / 4> words;
   std::memcpy(words.data(), from, TraceHeader::size);
+  // In shifts and masks, which vectorize on every x86-64 machine.
   for (std::size_t i = 0; i < numeric_words; ++i) {
-    words[i] = std::rotl(__builtin_bswap32(words[i]), rotations[i]);
+    const std::uint32_t halves = (words[i] & 0x00FF00FFU) << 8U | (words[i] >> 8U & 0x00FF00FFU);
+    words[i] = (std::rotl(halves, 16) & wide[i]) | (halves & ~wide[i]);
   }
   std::memcpy(to, words.data(), TraceHeader::size);
 }

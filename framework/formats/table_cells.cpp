@@ -5,6 +5,7 @@
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <utility>
 
 namespace gatherflow {
 namespace {
@@ -15,7 +16,10 @@ constexpr std::size_t nowhere = std::string_view::npos;
 constexpr std::array<std::string_view, 8> white_space{" ",      "\t",     "\f",     "\u00A0",
                                                       "\u202F", "\u2009", "\u200B", "\uFEFF"};
 
+bool is_visible_ascii(char c) { return c > ' ' && c < 0x7F; }
+
 std::size_t leading_space(std::string_view text) {
+  if (text.empty() || is_visible_ascii(text.front())) return 0;
   for (const std::string_view space : white_space) {
     if (text.starts_with(space)) return space.size();
   }
@@ -68,11 +72,21 @@ std::optional<std::string> ungrouped(std::string_view whole, char group_mark) {
   return grouped && group != 3 ? std::nullopt : std::optional(digits);
 }
 
+// As C writes it.
+std::optional<double> plain_number(std::string_view plain) {
+  double value = 0;
+  const char* end = plain.data() + plain.size();
+  const auto [stop, error] = std::from_chars(plain.data(), end, value);
+  if (error != std::errc{} || stop != end || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
   while (const std::size_t length = leading_space(text)) text.remove_prefix(length);
   for (std::size_t before = nowhere; text.size() != before;) {
+    if (text.empty() || is_visible_ascii(text.back())) break;
     before = text.size();
     for (const std::string_view space : white_space) {
       if (text.ends_with(space)) text.remove_suffix(space.size());
@@ -109,17 +123,21 @@ std::string folded(std::string_view name) {
 }
 
 std::optional<MarkSign> mark_sign(std::string_view cell) {
-  const std::size_t last = cell.find_last_of(".,");
-  if (last == nowhere) return std::nullopt;
-  const bool as_point = parse_number(cell, DecimalMark::point).has_value();
-  const bool as_comma = parse_number(cell, DecimalMark::comma).has_value();
-  if (!as_point && !as_comma) return std::nullopt;
-  if (as_point != as_comma)
-    return MarkSign{as_point ? DecimalMark::point : DecimalMark::comma, true};
-  return MarkSign{cell[last] == '.' ? DecimalMark::point : DecimalMark::comma, false};
+  const auto last =
+      std::find_if(cell.rbegin(), cell.rend(), [](char c) { return c == '.' || c == ','; });
+  if (last == cell.rend()) return std::nullopt;
+  using enum DecimalMark;
+  const auto [own, other] = *last == '.' ? std::pair(point, comma) : std::pair(comma, point);
+  const bool starts_decimals = parse_number(cell, own).has_value();
+  const bool groups = last - cell.rbegin() == 3 && parse_number(cell, other);
+  if (!starts_decimals && !groups) return std::nullopt;
+  return MarkSign{starts_decimals ? own : other, starts_decimals != groups};
 }
 
 std::optional<double> parse_number(std::string_view cell, DecimalMark mark) {
+  if (mark == DecimalMark::point) {
+    if (const std::optional<double> usual = plain_number(cell)) return usual;
+  }
   const char decimal = mark == DecimalMark::point ? '.' : ',';
   std::string plain;
   // Word processors put a minus sign or a dash for the hyphen.
@@ -138,11 +156,7 @@ std::optional<double> parse_number(std::string_view cell, DecimalMark mark) {
   plain += *whole;
   if (fraction < exponent) plain.append(".").append(cell, fraction + 1, exponent - fraction - 1);
   if (exponent < cell.size()) plain.append("e").append(cell, exponent + 1);
-  double value = 0;
-  const char* end = plain.data() + plain.size();
-  const auto [stop, error] = std::from_chars(plain.data(), end, value);
-  if (error != std::errc{} || stop != end || !std::isfinite(value)) return std::nullopt;
-  return value;
+  return plain_number(plain);
 }
 
 bool is_number(std::string_view cell) {

@@ -38,7 +38,8 @@ bool is_called(const Column& column, std::string_view name) {
 TableHeading::Cell identify(std::string text, std::span<const Column> columns) {
   constexpr std::size_t longest_heading = 80;
   const std::string_view all = text;
-  if (all.size() > longest_heading) return {std::move(text)};
+  if (all.size() > longest_heading || folded(all).empty() || is_number(all))
+    return {std::move(text)};
   const std::size_t bracket = std::min(all.find_first_of("(["), all.size());
   for (const Column& column : columns) {
     if (is_called(column, all.substr(0, bracket))) {

@@ -39,7 +39,7 @@ bool TableLines::next() {
     rest_.remove_prefix(std::min(line_.size() + 1, rest_.size()));
     number_ = next_number_;
     next_number_ += 1 + static_cast<unsigned>(std::ranges::count(line_, '\n'));
-    if (trimmed(line_).find_first_not_of(" \t,;|\"-=_+:") != std::string_view::npos) return true;
+    if (trimmed(line_).find_first_not_of(" \t,;|\"-=_+:`") != std::string_view::npos) return true;
   }
   return false;
 }

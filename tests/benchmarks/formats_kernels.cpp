@@ -25,7 +25,8 @@ struct ConvertedTraces {
       kernel();
       benchmark::ClobberMemory();
     }
-    state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(stored.size()));
+    state.counters["bytes"] = {static_cast<double>(stored.size()),
+                               benchmark::Counter::kIsIterationInvariantRate};
   }
 
   std::vector<float> samples = std::vector<float>(count);

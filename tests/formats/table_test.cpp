@@ -42,6 +42,7 @@ TEST(Table, ReadsTheSamePicksHoweverTheyWereSaved) {
            ",cdp,time,velocity\n0,1,0.7,1700.5\n,cdp,time,velocity\n1,3,1.5,2200\n",
            "| cdp | time | velocity |\n|---|---|---|\n| 1 | 0.7 | 1700.5 |\n| 3 | 1.5 | 2200 |\n",
            "cdp\ttime\tvelocity\tnote\n1\t0,7\t1 700,5\t\n3\t1,5\t2 200\t\n",
+           "```csv\ncdp,time,velocity\n1,0.7,1700.5\n3,1.5,2200\n```\n",
            "note,cdp,time,velocity\n\"a, \"\"b\"\"\nc\",1,0.7,1700.5\nno. 2,3,1.5,2200\n",
        }) {
     SCOPED_TRACE(text);

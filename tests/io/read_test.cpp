@@ -168,8 +168,9 @@ TEST_F(Read, AFileThatShrinksIsAnError) {
 
 TEST_F(Read, LargeGathersComeWholeOrAreRefused) {
   const Traces data = ramps(10, 50000);
+  const std::string ninth = stored_traces(data);
   std::string bytes;
-  for (int i = 0; i < 9; ++i) bytes += stored_traces(data);
+  for (int i = 0; i < 9; ++i) bytes += ninth;
   write_file("a", bytes);
   for (const std::string gather : {"'cdp'", "'all'"}) {
     const std::string parameters = "path = 'a'\ngather = " + gather;
