@@ -13,6 +13,13 @@
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::interpolation {
+
+// The numbers of zeros at the top and at the bottom of a trace.
+struct Mute {
+  double top = 0;
+  double bottom = 0;
+};
+
 namespace {
 
 constexpr std::size_t output_port = 0;
@@ -29,12 +36,6 @@ constexpr double copies_of_input = 6;
 double trace_bytes(std::size_t samples) {
   return static_cast<double>(samples * sizeof(float) + TraceHeader::size);
 }
-
-// The numbers of zeros at the top and at the bottom of a trace.
-struct Mute {
-  double top = 0;
-  double bottom = 0;
-};
 
 Mute mute_of(std::span<const float> trace) {
   const auto is_signal = [](float sample) { return sample != 0; };
