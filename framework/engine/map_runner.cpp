@@ -1,5 +1,7 @@
 #include "engine/map_runner.hpp"
 
+#include <utility>
+
 #include "core/blame.hpp"
 
 namespace gatherflow::engine {
@@ -31,7 +33,7 @@ void MapRunner::process(const Parcel& parcel) {
   if (writer_) writer_->inlet().try_put(std::make_shared<Delivery>(std::move(result.delivery)));
 }
 
-void MapRunner::write(const Delivery& delivery) const {
+void MapRunner::write(const Delivery& delivery) {
   const Clock::time_point start = Clock::now();
   const std::vector<Tape*>& tapes = context_.job.tapes;
   const auto append_all = [&] {
@@ -39,6 +41,11 @@ void MapRunner::write(const Delivery& delivery) const {
       if (Tape* tape = tapes[node_.outputs[i].index]) tape->append(delivery.outputs[i].bytes());
     }
     delivery.observations.write_to(*tapes.back());
+    const std::optional<Snapshot>& first = delivery.first_step;
+    if (!first || context_.job.is_a_share || std::exchange(has_spare_, true)) return;
+    Observations spare(index_);
+    spare.snapshot(Origin::no_probe, first->title, first->before, first->after);
+    spare.write_to(*tapes.back());
   };
   blame(append_all, [&] { return place_of(node_); });
   node_.notes->add({.seconds = seconds_since(start)});

@@ -18,7 +18,7 @@ class MapRunner {
 
  private:
   void process(const Parcel& parcel);
-  void write(const Delivery& delivery) const;
+  void write(const Delivery& delivery);
 
   Context& context_;
   std::size_t index_;
@@ -26,6 +26,7 @@ class MapRunner {
   tbb::flow::function_node<ParcelPtr> task_;
   std::deque<Outlet> outlets_;
   std::unique_ptr<InOrder<Delivery>> writer_;  // null if the node has nothing to write
+  bool has_spare_ = false;                     // the writer has kept a snapshot of the first step
 };
 
 }  // namespace gatherflow::engine

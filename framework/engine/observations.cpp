@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 
 namespace gatherflow {
 namespace {
@@ -49,13 +50,23 @@ struct SnapshotParts {
 void add_part(SnapshotParts& parts, std::string title, RecordReader& record) {
   Gather before = record.take_gather();
   Gather after = record.take_gather();
-  // Only single traces that stay single traces make a run.
-  const auto is_single = [](const Gather& gather) { return gather.trace_count() == 1; };
-  if (!parts.before.empty() && !(is_single(before) && is_single(parts.before[0]))) return;
-  if (!parts.after.empty() && !(is_single(after) && is_single(parts.after[0]))) return;
-  if (parts.before.empty()) parts.title = std::move(title);
-  parts.before.push_back(std::move(before));
-  if (after.trace_count() > 0) parts.after.push_back(std::move(after));
+  if (parts.before.empty()) {
+    if (before.trace_count() == 0) return;
+    parts.title = std::move(title);
+    parts.before.push_back(std::move(before));
+    if (after.trace_count() > 0) parts.after.push_back(std::move(after));
+    return;
+  }
+  // Single traces make a run: on both sides, or after a stack on one.
+  const auto continues = [](const std::vector<Gather>& run, const Gather& next) {
+    return next.trace_count() == 1 && (run.empty() || run[0].trace_count() == 1);
+  };
+  if (continues(parts.after, after)) {
+    parts.after.push_back(std::move(after));
+  } else if (!parts.after.empty()) {
+    return;
+  }
+  if (continues(parts.before, before)) parts.before.push_back(std::move(before));
 }
 
 }  // namespace
@@ -116,9 +127,17 @@ void read_observations(const Tape& tape, std::vector<NodeSummary>& nodes) {
       }
     }
   });
+  std::set<std::size_t> probed;
   for (const auto& [place, parts] : snapshots) {
-    nodes[place.first].snapshots.push_back({(parts.before.size() > 1 ? "from " : "") + parts.title,
-                                            concatenate(parts.before), concatenate(parts.after)});
+    if (place.second >= 0 && !parts.before.empty()) probed.insert(place.first);
+  }
+  // A snapshot at no probe is a spare, for a node that has no other.
+  for (const auto& [place, parts] : snapshots) {
+    const auto& [node, probe] = place;
+    std::vector<Snapshot>& shown = nodes[node].snapshots;
+    if (parts.before.empty() || (probe < 0 && probed.contains(node))) continue;
+    shown.push_back({(parts.before.size() > 1 ? "from " : "") + parts.title,
+                     concatenate(parts.before), concatenate(parts.after)});
   }
 }
 

@@ -41,7 +41,7 @@ class ParcelSteps final : public Step {
     for (; step_ < parcel_.origins.size(); ++step_) {
       blame([&] { map.process(*this); }, [&] { return place_of(node_) + ", " + name(); });
       result_.tally.traces += input().trace_count();
-      if (origin().probe != Origin::no_probe) take_snapshot();
+      if (notice_ == Notice::snapshots) take_snapshot();
       result_.bytes += std::exchange(charged_, 0);
       std::ranges::fill(emitted_, 0);
     }
@@ -94,14 +94,19 @@ class ParcelSteps final : public Step {
   }
 
   void take_snapshot() {
-    if (node_.wired->type->passes_through || (!sampled() && input().trace_count() > 1)) return;
+    const bool probed = origin().probe != Origin::no_probe;
+    if (node_.wired->type->passes_through || (!probed && step_ > 0)) return;
     Gather after;
     if (!emitted_.empty() && emitted_[0] > 0) after = result_.ports[0]->gathers.end()[-emitted_[0]];
-    if (!sampled() && after.trace_count() > 1) return;
-    const std::string keys = describe_keys(input(), input_keys(flow_, index_));
-    result_.delivery.observations.snapshot(
-        origin().probe, keys.empty() ? fmt::format("trace {}", origin().position + 1) : keys,
-        input(), after);
+    std::string title = describe_keys(input(), input_keys(flow_, index_));
+    if (title.empty()) title = fmt::format("trace {}", origin().position + 1);
+    if (step_ == 0) result_.delivery.first_step = {title, input(), after};
+
+    // Past the probe only single traces count, as on the far side of a stack.
+    const Gather before = sampled() || input().trace_count() == 1 ? input() : Gather();
+    if (sampled() || (probed && std::max(before.trace_count(), after.trace_count()) == 1)) {
+      result_.delivery.observations.snapshot(origin().probe, title, before, after);
+    }
   }
 
   const Origin& origin() const { return parcel_.origins[step_]; }

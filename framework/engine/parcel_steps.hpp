@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "engine/engine.hpp"
@@ -27,6 +28,8 @@ struct Delivery {
   std::vector<std::shared_ptr<Ticket>> tickets;
   std::vector<ByteBuffer> outputs;  ///< in the order of the node's outputs
   Observations observations;
+  /// The parcel's first step, for a node that none of the probed gathers may reach.
+  std::optional<Snapshot> first_step = {};
 };
 
 struct ParcelResult {
