@@ -58,8 +58,8 @@ std::vector<Tick> round_ticks(double from, double to, std::size_t most, bool who
   return ticks;
 }
 
-// Each round value stands at the first trace that reaches it. Where the values jump far past it,
-// as between chosen gathers, the trace's own value is shown.
+// Each round value stands at the first gather that reaches it, or between two single traces. Where
+// gathers jump far past it, as chosen ones do, the gather's own value is shown.
 std::vector<Tick> ticks_at_traces(const Axis& axis, std::size_t most) {
   const std::vector<double>& values = axis.values;
   const double sign = values.back() >= values.front() ? 1 : -1;
@@ -72,7 +72,12 @@ std::vector<Tick> ticks_at_traces(const Axis& axis, std::size_t most) {
       return sign * value >= sign * wanted;
     });
     tick.coordinate = static_cast<double>(reached - values.begin());
-    if (std::abs(*reached - wanted) > far) tick.text = typeset(fmt::format("{:.10g}", *reached));
+    if (reached != values.begin() && (reached + 1 == values.end() || reached[1] != *reached) &&
+        reached[-1] != *reached) {
+      tick.coordinate -= (*reached - wanted) / (*reached - reached[-1]);
+    } else if (std::abs(*reached - wanted) > far) {
+      tick.text = typeset(fmt::format("{:.10g}", *reached));
+    }
     if (ticks.empty() || std::abs(tick.coordinate - ticks.back().coordinate) >= room) {
       ticks.push_back(std::move(tick));
     }
@@ -92,6 +97,14 @@ std::vector<Tick> ticks_of(const Axis& axis, std::size_t most) {
       tick.text = typeset(fmt::format("{:g}", std::pow(10, tick.coordinate)));
   }
   return ticks;
+}
+
+double round_up(double value) {
+  const double decade = std::pow(10.0, std::floor(std::log10(value)));
+  for (const double factor : {1, 2, 5}) {
+    if (factor * decade >= value) return factor * decade;
+  }
+  return 10 * decade;
 }
 
 std::string with_unit(const std::string& label, const std::string& unit) {

@@ -31,6 +31,9 @@ struct Tick {
 /// At most `most` ticks (but room for two), at multiples of 1, 2 or 5 times a power of ten.
 std::vector<Tick> ticks_of(const Axis& axis, std::size_t most);
 
+/// The least of 1, 2 or 5 times a power of ten that reaches a positive value.
+double round_up(double value);
+
 /// "Offset (m)", or "Offset" with no unit.
 std::string with_unit(const std::string& label, const std::string& unit);
 

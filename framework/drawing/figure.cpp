@@ -39,7 +39,7 @@ double widest_tick(Canvas& canvas, const std::vector<Tick>& ticks) {
 }
 
 std::vector<Tick> vertical_ticks(const Axis& axis, double height) {
-  return ticks_of(axis, static_cast<std::size_t>(std::clamp(height / 36, 3.0, 11.0)));
+  return ticks_of(axis, static_cast<std::size_t>(std::clamp(height / 30, 3.0, 11.0)));
 }
 
 // The room that a vertical axis takes beside its frame, whatever the frame's height.
@@ -62,7 +62,8 @@ Axis axis_of(const ColourScale& scale) { return {scale.label, scale.high, scale.
 // `side` is -1 for the left of the box and 1 for its right.
 void draw_vertical_axis(Canvas& canvas, const Box& box, const Axis& axis, double side, bool named) {
   const double edge = side < 0 ? box.left - 1 : box.right();
-  for (const Tick& tick : vertical_ticks(axis, box.height)) {
+  const std::vector<Tick> ticks = vertical_ticks(axis, box.height);
+  for (const Tick& tick : ticks) {
     const double y = box.top + box.height * axis.share(tick.coordinate);
     canvas.rule({edge, y}, {edge + side * tick_length, y}, ink);
     if (!named) continue;
@@ -70,18 +71,20 @@ void draw_vertical_axis(Canvas& canvas, const Box& box, const Axis& axis, double
                 side < 0 ? Align::end : Align::start, tick_font);
   }
   if (!named) return;
-  const double x = edge + side * (vertical_axis_width(canvas, axis) - line_height / 2 + 2);
+  const double x = edge + side * (tick_length + 8 + widest_tick(canvas, ticks) + line_height / 2);
   canvas.text(fitted(canvas, axis.label, label_font, box.height + line_height),
               {x, box.top + box.height / 2}, Align::middle, label_font, true);
 }
 
-void draw_horizontal_axis(Canvas& canvas, const Box& box, const Axis& axis) {
+// Numbers may reach `left` and `right` past the frame.
+void draw_horizontal_axis(Canvas& canvas, const Box& box, const Axis& axis, double left,
+                          double right) {
   for (const Tick& tick : horizontal_ticks(canvas, axis, box.width)) {
     const double x = box.left + box.width * axis.share(tick.coordinate);
     canvas.rule({x, box.bottom()}, {x, box.bottom() + tick_length}, ink);
     // A number at the frame's end is moved in, clear of the next chart's.
-    const double inset = canvas.text_width(tick.text, tick_font) / 2 - (chart_gap / 2 - 3);
-    const double centre = std::min(std::max(x, box.left + inset), box.right() - inset);
+    const double half = canvas.text_width(tick.text, tick_font) / 2 + 3;
+    const double centre = std::min(std::max(x, box.left - left + half), box.right() + right - half);
     canvas.text(tick.text, {centre, box.bottom() + tick_length + 11}, Align::middle, tick_font);
   }
   canvas.text(fitted(canvas, axis.label, label_font, box.width + chart_gap),
@@ -208,7 +211,7 @@ class Layout {
   }
 
   bool names_y(std::size_t i) const {
-    return starts_row(i) || shows_bar(i - 1) || figure_.charts[i - 1].y != figure_.charts[i].y;
+    return starts_row(i) || figure_.charts[i - 1].y != figure_.charts[i].y;
   }
 
   void make_room(Canvas& ruler, std::size_t i) {
@@ -244,7 +247,9 @@ class Layout {
     canvas.text(fitted(canvas, chart.title, chart_title_font, box.width + chart_gap / 2),
                 {box.left + box.width / 2, box.top - 0.6 * line_height}, Align::middle,
                 chart_title_font);
-    draw_horizontal_axis(canvas, box, chart.x);
+    const double margin = column + 1 == columns_.size() ? page_margin : 0;
+    draw_horizontal_axis(canvas, box, chart.x, columns_[column].before,
+                         columns_[column].after + margin);
     draw_vertical_axis(canvas, box, chart.y, -1, names_y(i));
     if (chart.colour_bar && shows_bar(i)) draw_colour_bar(canvas, box, *chart.colour_bar);
     draw_legend(canvas, box, chart.legend);

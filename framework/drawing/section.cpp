@@ -32,6 +32,19 @@ std::vector<AxisCandidate> candidates_among(const std::vector<std::vector<Key>>&
   return candidates;
 }
 
+struct TimeSpan {
+  double first = std::numeric_limits<double>::max();
+  double last = std::numeric_limits<double>::lowest();
+
+  void cover(const Gather& gather) {
+    const double length = gather.dt() * (static_cast<double>(gather.sample_count()) - 1);
+    for (const TraceHeader& header : gather.headers()) {
+      first = std::min(first, header.start_time());
+      last = std::max(last, header.start_time() + length);
+    }
+  }
+};
+
 // What the first pass over the traces finds.
 class Survey {
  public:
@@ -61,8 +74,8 @@ class Survey {
   std::size_t gathers = 0;
   std::size_t traces = 0;
   double dt = 1;
-  double first_time = std::numeric_limits<double>::max();
-  double last_time = std::numeric_limits<double>::lowest();
+  TimeSpan times;
+  TimeSpan origin_times;  // of the traces that a transform was made of
   std::vector<Attachments::Mark> marks;
 
  private:
@@ -70,10 +83,9 @@ class Survey {
     if (gathers++ == 0 && gather.attachments() != nullptr) marks = gather.attachments()->marks;
     traces += gather.trace_count();
     dt = gather.dt();
-    const double length = dt * (static_cast<double>(gather.sample_count()) - 1);
+    times.cover(gather);
+    if (gather.attachments() != nullptr) origin_times.cover(gather.attachments()->origin);
     for (const TraceHeader& header : gather.headers()) {
-      first_time = std::min(first_time, header.start_time());
-      last_time = std::max(last_time, header.start_time() + length);
       for (AxisCandidate& candidate : gathers == 1 ? within_ : across_) candidate.see(header);
       if (gathers > 1) continue;
       for (AxisCandidate& candidate : across_) candidate.see(header);
@@ -127,16 +139,19 @@ struct SampleWindow {
   std::size_t count = 1;
 };
 
-SampleWindow window_of(const Survey& survey, const std::optional<std::array<double, 2>>& time) {
-  const double length = std::round((survey.last_time - survey.first_time) / survey.dt);
+SampleWindow window_of(const Survey& survey, std::optional<std::array<double, 2>> time) {
+  // A Radon model has margins above and below its traces.
+  const TimeSpan& origin = survey.origin_times;
+  if (!time && origin.first <= origin.last) time = {origin.first, origin.last};
+  const double length = std::round((survey.times.last - survey.times.first) / survey.dt);
   double first = 0;
   double last = length;
   if (time) {
-    const auto index = [&](double t) { return (t - survey.first_time) / survey.dt; };
+    const auto index = [&](double t) { return (t - survey.times.first) / survey.dt; };
     first = std::clamp(std::floor(index((*time)[0]) + 1e-6), 0.0, length);
     last = std::clamp(std::ceil(index((*time)[1]) - 1e-6), first, length);
   }
-  return {survey.first_time + first * survey.dt, static_cast<std::size_t>(last - first) + 1};
+  return {survey.times.first + first * survey.dt, static_cast<std::size_t>(last - first) + 1};
 }
 
 // `shift` is the window's index of the trace's first sample.

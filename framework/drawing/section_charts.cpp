@@ -75,22 +75,42 @@ void fill_peaks(Canvas& canvas, std::span<const Point> wiggle, double base) {
   canvas.fill(peaks, black);
 }
 
+// Leaves out the points that lie within a hair of the line between their neighbours that stay.
+// From each point that stays, the slopes that pass near all later points narrow down to nothing.
+std::vector<Point> straightened(std::span<const Point> wiggle) {
+  constexpr double hair = 0.04;  // points
+  if (wiggle.size() < 3) return {wiggle.begin(), wiggle.end()};
+  std::vector<Point> kept{wiggle.front()};
+  double least = -HUGE_VAL;
+  double greatest = HUGE_VAL;
+  for (std::size_t i = 1; i < wiggle.size(); ++i) {
+    const Point& point = wiggle[i];
+    const auto slope = [&](double aside) {
+      return (point.x + aside - kept.back().x) / (point.y - kept.back().y);
+    };
+    if (slope(0) < least || slope(0) > greatest) {
+      kept.push_back(wiggle[i - 1]);
+      least = -HUGE_VAL;
+      greatest = HUGE_VAL;
+    }
+    least = std::max(least, slope(-hair));
+    greatest = std::min(greatest, slope(hair));
+  }
+  kept.push_back(wiggle.back());
+  return kept;
+}
+
 // `reach` is the excursion of a sample of `clip`, in points.
 void paint_wiggle(Canvas& canvas, const Box& box, std::span<const float> trace, double base,
                   double reach, double clip) {
-  constexpr double widest = 3;        // excursions of `reach`
-  constexpr double unnoticed = 0.02;  // points
+  constexpr double widest = 3;  // excursions of `reach`
   std::vector<Point> wiggle;
   for (std::size_t i = 0; i < trace.size(); ++i) {
     if (std::isnan(trace[i])) continue;
-    const Point point{base + reach * std::clamp(trace[i] / clip, -widest, widest),
-                      box.top + box.height * (static_cast<double>(i) + 0.5) / trace.size()};
-    const auto level = [&](std::size_t back) {
-      return std::abs(wiggle[wiggle.size() - back].x - point.x) < unnoticed;
-    };
-    if (wiggle.size() >= 2 && level(1) && level(2)) wiggle.pop_back();
-    wiggle.push_back(point);
+    wiggle.push_back({base + reach * std::clamp(trace[i] / clip, -widest, widest),
+                      box.top + box.height * (static_cast<double>(i) + 0.5) / trace.size()});
   }
+  wiggle = straightened(wiggle);
   fill_peaks(canvas, wiggle, base);
   canvas.stroke(wiggle, black, std::clamp(reach / 10, 0.4, 1.0));
 }
@@ -199,8 +219,9 @@ Chart wiggle_chart(Section section, double clip) {
 }
 
 Chart trace_chart(Section section, const std::string& quantity, double clip) {
-  const double reach = 1.1 * (clip > 0 ? clip : 1);
-  Chart chart{.x = {quantity, -reach, reach}, .y = section.y, .width = 130};
+  // The frame is too narrow for more ticks than one at each end.
+  const double reach = 1.1 * round_up(clip > 0 ? clip / 1.05 : 1);
+  Chart chart{.x = {quantity, -reach, reach}, .y = section.y, .width = 150};
   chart.paint = [data = std::make_shared<const Section>(std::move(section))](Canvas& canvas,
                                                                              const Frame& frame) {
     const Box& box = frame.box;

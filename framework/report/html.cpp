@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/text.hpp"
 #include "drawing/visible_text.hpp"
 #include "report/style_sheet.hpp"
 
@@ -81,6 +82,11 @@ Html image_of(const drawing::Figure& figure, drawing::Format format, std::string
   return Html::image(drawing::draw(figure, format), format, description);
 }
 
+Html image_of(const Picture& picture) {
+  const std::string_view png(reinterpret_cast<const char*>(picture.png.data()), picture.png.size());
+  return Html::image(png, drawing::Format::png, picture.title);
+}
+
 Html table(const std::vector<Column>& columns, const std::vector<Row>& rows) {
   if (rows.empty()) return {};
   const auto kind = [&](std::size_t i) { return columns[i].numeric ? "number" : "words"; };
@@ -99,10 +105,15 @@ Html table(const std::vector<Column>& columns, const std::vector<Row>& rows) {
 
 Html settings_list(const Table& settings) {
   Html items;
+  std::vector<std::string> absent;
   for (const Member& member : settings) {
-    if (!member.value.present()) continue;
-    items += Html::of("<li><span>{} =</span> {}</li>\n", member.name, to_string(member.value));
+    if (member.value.present()) {
+      items += Html::of("<li><span>{} =</span> {}</li>\n", member.name, to_string(member.value));
+    } else {
+      absent.push_back(member.name);
+    }
   }
+  if (!absent.empty()) items += Html::of("<li><span>not set: {}</span></li>\n", join(absent, ", "));
   return items.empty() ? Html() : Html::of("<ul class='settings'>{}</ul>\n", items);
 }
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "drawing/figure.hpp"
-#include "gatherflow/value.hpp"
+#include "gatherflow/summary.hpp"
 
 namespace gatherflow::report {
 
@@ -57,6 +57,7 @@ class Html {
 std::string page(std::string_view title, const Html& body);
 
 Html image_of(const drawing::Figure& figure, drawing::Format format, std::string_view description);
+Html image_of(const Picture& picture);
 
 struct Column {
   Html heading;

@@ -23,10 +23,14 @@ std::vector<double> counting_from_one(std::size_t count) {
   return numbers;
 }
 
+bool varies(const Series& series) {
+  return std::ranges::adjacent_find(series.values, std::not_equal_to{}) != series.values.end();
+}
+
 Html small_chart(drawing::Chart chart, const std::string& title) {
   chart.title = title;
   const int width = chart.legend.empty() ? 408 : 560;
-  return image_of({.charts = {std::move(chart)}, .size = {{width, 240}}}, Format::svg, title);
+  return image_of({.charts = {std::move(chart)}, .size = {{width, 260}}}, Format::svg, title);
 }
 
 const Stream& keyed_stream(const NodeSummary& node) {
@@ -68,7 +72,7 @@ Html charts_of_figures(const NodeSummary& node) {
   constexpr std::size_t most_curves = 6;
   Html charts;
   for (const auto& [name, series] : node.figures) {
-    if (series.values.size() > 1) charts += series_chart(node, name, series);
+    if (varies(series)) charts += series_chart(node, name, series);
   }
   const std::vector<Key>& keys = keyed_stream(node).gather_keys;
   std::map<std::string, std::vector<Line>> curves;
@@ -98,9 +102,7 @@ Html snapshot_tabs(const NodeSummary& node, std::size_t index) {
 Html pictures_of(const NodeSummary& node) {
   Html all;
   for (const Picture& picture : node.pictures) {
-    const std::string_view png(reinterpret_cast<const char*>(picture.png.data()),
-                               picture.png.size());
-    all += Html::of("<figure>{}</figure>\n", Html::image(png, Format::png, picture.title));
+    all += Html::of("<figure>{}</figure>\n", image_of(picture));
   }
   return all;
 }
@@ -112,7 +114,7 @@ std::vector<std::pair<std::string, double>> results_of(const NodeSummary& node) 
   for (const auto& [name, series] : node.figures) {
     if (node.totals.contains(name) || series.values.empty()) continue;
     const double sum = std::accumulate(series.values.begin(), series.values.end(), 0.0);
-    results.emplace_back(series.values.size() == 1 ? name : name + ", mean",
+    results.emplace_back(varies(series) ? name + ", mean" : name,
                          sum / static_cast<double>(series.values.size()));
   }
   results.insert(results.end(), node.counts.begin(), node.counts.end());
@@ -127,7 +129,8 @@ Html facts(const std::vector<std::pair<std::string, std::string>>& named_values)
   return tiles.empty() ? Html() : Html::of("<dl class='facts'>{}</dl>\n", tiles);
 }
 
-Html node_section(const NodeSummary& node, std::size_t index) {
+Html node_section(const std::vector<NodeSummary>& nodes, std::size_t index) {
+  const NodeSummary& node = nodes[index];
   std::vector<std::string> inputs;
   for (const Connection& input : node.inputs) {
     inputs.push_back(input.port.empty() || input.port == "output" ? input.node
@@ -138,7 +141,9 @@ Html node_section(const NodeSummary& node, std::size_t index) {
   return Html::of("<section id='node-{}'><h2>{}<small>{}{}{}</small></h2>\n{}{}{}{}{}</section>\n",
                   index, node.name, node.type, inputs.empty() ? "" : ", fed by ",
                   list_in_words(inputs, "and"), settings_list(node.parameters), facts(results),
-                  pictures_of(node), snapshot_tabs(node, index), charts_of_figures(node));
+                  pictures_of(node),
+                  repeats_its_feeder(nodes, node) ? Html() : snapshot_tabs(node, index),
+                  charts_of_figures(node));
 }
 
 }  // namespace gatherflow::report

@@ -12,7 +12,7 @@
 namespace gatherflow::report {
 
 /// Its parameters, results, figures and pictures, under the anchor "node-`index`".
-Html node_section(const NodeSummary& node, std::size_t index);
+Html node_section(const std::vector<NodeSummary>& nodes, std::size_t index);
 
 /// Its totals and counts, and the mean of each figure that has no total.
 std::vector<std::pair<std::string, double>> results_of(const NodeSummary& node);

@@ -99,7 +99,7 @@ std::string report_page(const Summary& summary) {
 
   std::vector<Html> sections(summary.nodes.size());
   parallel_for(sections.size(),
-               [&](std::size_t i) { sections[i] = report::node_section(summary.nodes[i], i); });
+               [&](std::size_t i) { sections[i] = report::node_section(summary.nodes, i); });
   for (const Html& section : sections) body += section;
   return report::page(summary.error.empty() ? name : "Failed: " + name, body);
 }

@@ -84,6 +84,20 @@ std::optional<Gather> difference_of(const NodeSummary& node, const Snapshot& sna
   return Gather(std::move(difference));
 }
 
+bool repeats_its_feeder(const std::vector<NodeSummary>& nodes, const NodeSummary& node) {
+  if (!node.ports.empty()) return false;
+  // A node that passes its input on has no snapshots.
+  for (const NodeSummary* fed = &node; !fed->inputs.empty();) {
+    const Connection& input = fed->inputs[0];
+    const auto feeder = std::ranges::find(nodes.data(), fed, input.node, &NodeSummary::name);
+    if (feeder == fed || feeder->ports.empty() || feeder->ports[0] != input.port) return false;
+    if (!feeder->snapshots.empty()) return true;
+    if (feeder->gathers != node.gathers) return false;
+    fed = feeder;
+  }
+  return false;
+}
+
 std::vector<Chart> charts_on_one_scale(const std::vector<Exhibit>& exhibits) {
   return charts_of(measure(exhibits), true);
 }

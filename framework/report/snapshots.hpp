@@ -19,6 +19,9 @@ struct Exhibit {
 /// Before minus after, if the two are the same traces and hold the same kind of samples.
 std::optional<Gather> difference_of(const NodeSummary& node, const Snapshot& snapshot);
 
+/// True for a sink whose input is shown already, as the output of a node upstream.
+bool repeats_its_feeder(const std::vector<NodeSummary>& nodes, const NodeSummary& node);
+
 /// A chart for each, all on the scale of the strongest of their kind. An empty gather leaves an
 /// empty frame.
 std::vector<drawing::Chart> charts_on_one_scale(const std::vector<Exhibit>& exhibits);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "core/text.hpp"
 #include "gatherflow/parallel.hpp"
@@ -43,17 +44,28 @@ struct Attempt {
   Snapshot snapshot;  // empty if the trial did not get there
 };
 
+// Null if the trial has no such node.
+const NodeSummary* counterpart(const Trial& trial, const NodeSummary& model) {
+  const std::vector<NodeSummary>& nodes = trial.summary.nodes;
+  const auto node = std::ranges::find(nodes, model.name, &NodeSummary::name);
+  return node == nodes.end() ? nullptr : &*node;
+}
+
 std::vector<Attempt> attempts_at(const std::vector<Trial>& trials, const NodeSummary& model,
                                  std::size_t place) {
   std::vector<Attempt> attempts;
   for (const Trial& trial : trials) {
-    const std::vector<NodeSummary>& nodes = trial.summary.nodes;
-    const auto node = std::ranges::find(nodes, model.name, &NodeSummary::name);
-    if (node != nodes.end() && place < node->snapshots.size()) {
-      attempts.push_back({label_of(trial), &*node, node->snapshots[place]});
-    } else {
+    const NodeSummary* node = counterpart(trial, model);
+    if (node == nullptr || place >= node->snapshots.size()) {
       attempts.push_back({label_of(trial) + ": no result", &model, {}});
+      continue;
     }
+    Attempt attempt{label_of(trial), node, node->snapshots[place]};
+    Snapshot& snapshot = attempt.snapshot;
+    if (snapshot.title != model.snapshots[place].title) attempt.label += ", " + snapshot.title;
+    // A sink's result is what it is given.
+    if (node->ports.empty()) snapshot.after = std::exchange(snapshot.before, {});
+    attempts.push_back(std::move(attempt));
   }
   return attempts;
 }
@@ -77,7 +89,8 @@ Html grid_image(std::vector<drawing::Chart> charts, std::size_t columns, const s
 Html comparison_of(const std::vector<Attempt>& attempts, std::size_t columns) {
   std::vector<Exhibit> exhibits;
   for (const Attempt& one : attempts) {
-    exhibits.push_back({one.label, one.snapshot.after, &one.node->output});
+    const Stream& stream = one.node->ports.empty() ? one.node->input : one.node->output;
+    exhibits.push_back({one.label, one.snapshot.after, &stream});
   }
   bool subtracted = false;
   for (const Attempt& one : attempts) {
@@ -101,27 +114,52 @@ Html comparison_of(const std::vector<Attempt>& attempts, std::size_t columns) {
   return images;
 }
 
-// Nothing for a node whose results are the same in every trial.
-Html trial_section(const std::vector<Trial>& trials, const NodeSummary& model, std::size_t index) {
+// Nothing for a node whose results are the same in every trial, unless there is only one.
+Html snapshot_tabs(const std::vector<Trial>& trials, const NodeSummary& model, std::size_t index) {
   std::vector<std::vector<Attempt>> places;
   for (std::size_t i = 0; i < model.snapshots.size(); ++i) {
     places.push_back(attempts_at(trials, model, i));
   }
-  const bool lone = std::ranges::count_if(trials, [](const Trial& trial) {
-                      return trial.summary.error.empty();
-                    }) == 1;
   const auto tells_nothing = [&](const std::vector<Attempt>& attempts) {
-    return !lone && all_alike(attempts, &Snapshot::after);
+    const auto results = std::ranges::count_if(
+        attempts, [](const Attempt& one) { return one.snapshot.after.trace_count() > 0; });
+    return results == 0 || (results > 1 && all_alike(attempts, &Snapshot::after));
   };
-  if (std::ranges::all_of(places, tells_nothing) || model.snapshots[0].after.trace_count() == 0) {
-    return {};
-  }
+  if (std::ranges::all_of(places, tells_nothing)) return {};
   std::vector<report::Tab> shown(places.size());
   parallel_for(places.size(), [&](std::size_t i) {
     shown[i] = {model.snapshots[i].title, comparison_of(places[i], trials_in_row(trials))};
   });
-  return Html::of("<section><h2>{}<small>{}</small></h2>\n{}</section>\n", model.name, model.type,
-                  report::tabs(fmt::format("place-{}", index), shown));
+  return report::tabs(fmt::format("place-{}", index), shown);
+}
+
+// A tab for each trial, so that one picture takes the very place of another.
+Html picture_tabs(const std::vector<Trial>& trials, const NodeSummary& model, std::size_t index) {
+  std::vector<report::Tab> shown;
+  for (const Trial& trial : trials) {
+    const NodeSummary* node = counterpart(trial, model);
+    if (node == nullptr || node->pictures.empty()) continue;
+    shown.push_back({label_of(trial), {}});
+    for (const Picture& picture : node->pictures) shown.back().content += report::image_of(picture);
+  }
+  const auto like_the_first = [&](const report::Tab& tab) {
+    return tab.content.markup() == shown[0].content.markup();
+  };
+  if (shown.size() > 1 && std::ranges::all_of(shown, like_the_first)) return {};
+  return report::tabs(fmt::format("picture-{}", index), shown);
+}
+
+Html trial_sections(const std::vector<Trial>& trials, const std::vector<NodeSummary>& nodes) {
+  Html sections;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const NodeSummary& node = nodes[i];
+    Html content = picture_tabs(trials, node, i);
+    if (!report::repeats_its_feeder(nodes, node)) content += snapshot_tabs(trials, node, i);
+    if (content.empty()) continue;
+    sections += Html::of("<section><h2>{}<small>{}</small></h2>\n{}</section>\n", node.name,
+                         node.type, content);
+  }
+  return sections;
 }
 
 // A row for each trial, with its time and those of the nodes' results that differ between trials.
@@ -177,11 +215,11 @@ std::string trial_page(const std::string& flow_name, const std::vector<Trial>& t
   const auto good =
       std::ranges::find_if(trials, [](const Trial& t) { return t.summary.error.empty(); });
   if (good == trials.end()) return report::page(flow_name, body);
-  Html sections;
-  for (std::size_t i = 0; i < good->summary.nodes.size(); ++i) {
-    sections += trial_section(trials, good->summary.nodes[i], i);
-  }
-  body += sections.empty() ? Html::of("<p>Every trial gave the same traces.</p>\n") : sections;
+  const Html sections = trial_sections(trials, good->summary.nodes);
+  body +=
+      sections.empty()
+          ? Html::of("<p>On the gathers that were tried, every trial gave the same traces.</p>\n")
+          : sections;
   return report::page(flow_name, body);
 }
 

@@ -10,11 +10,18 @@ namespace {
 
 class NodeFinish final : public Finish {
  public:
-  NodeFinish(Notes& notes, const std::vector<Tape*>& tapes, bool wants_pictures,
+  NodeFinish(Notes& notes, const std::vector<Tape*>& tapes, bool wants_pictures, bool discarded,
              NodeSummary& summary)
-      : notes_(notes), tapes_(tapes), wants_pictures_(wants_pictures), summary_(summary) {}
+      : notes_(notes),
+        tapes_(tapes),
+        wants_pictures_(wants_pictures),
+        discarded_(discarded),
+        summary_(summary) {}
 
-  void warn(const std::string& text) override { notes_.warn(text); }
+  // What a trial's few gathers leave out of a file is no fault.
+  void warn(const std::string& text) override {
+    if (!discarded_) notes_.warn(text);
+  }
   void count(std::string_view what, std::int64_t number) override { notes_.count(what, number); }
   void read(Output spool, const std::function<void(RecordReader)>& visit) override {
     tapes_.at(spool.index)->for_each_record(visit);
@@ -35,6 +42,7 @@ class NodeFinish final : public Finish {
   Notes& notes_;
   const std::vector<Tape*>& tapes_;
   bool wants_pictures_;
+  bool discarded_;
   NodeSummary& summary_;
 };
 
@@ -45,12 +53,11 @@ void finish_node(const PlannedFlow& flow, std::size_t index, const std::vector<T
   const PlannedNode& node = flow.nodes[index];
   const auto is_file = [&](Output output) { return !flow.outputs[output.index].path.empty(); };
   const auto is_kept = [&](Output output) { return is_file(output) && tapes[output.index]; };
-  if (std::ranges::any_of(node.outputs, is_file) && std::ranges::none_of(node.outputs, is_kept) &&
-      !node.wired->type->measures) {
-    return;
-  }
+  const bool discarded =
+      std::ranges::any_of(node.outputs, is_file) && std::ranges::none_of(node.outputs, is_kept);
+  if (discarded && !node.wired->type->measures) return;
   const Clock::time_point start = Clock::now();
-  NodeFinish finish(*node.notes, tapes, wants_pictures, summary);
+  NodeFinish finish(*node.notes, tapes, wants_pictures, discarded, summary);
   blame([&] { node.as<Map>()->finish(finish); }, [&] { return place_of(node); });
   node.notes->add({.seconds = seconds_since(start)});
 }

@@ -32,6 +32,20 @@ void spool_record(Step& step, Output spool, std::uint64_t fold, const Gather& ga
   step.write(spool, record.bytes());
 }
 
+// The transform of one trace, such as a time-frequency map, also names its place in the gather.
+std::string title_of(const Gather& gather, std::vector<Key> keys) {
+  const Attachments* attachments = gather.attachments();
+  if (attachments == nullptr || attachments->origin.trace_count() != 1) {
+    return describe_keys(gather, keys);
+  }
+  for (const Key key : {keys::xline, keys::offset}) {
+    if (attachments->origin.header(0).get(key) == 0) continue;
+    if (std::ranges::count(keys, key) == 0) keys.push_back(key);
+    break;
+  }
+  return describe_keys(attachments->origin, keys);
+}
+
 }  // namespace
 
 TraceFilter::TraceFilter(const Plan& plan) {
@@ -121,7 +135,7 @@ void Choice::keep(Step& step) const {
   if (!complete && rule_ != Rule::numbered) return;
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     spool_record(step, spools_[i], complete ? fold_of(chosen[0]) : 0,
-                 slice_ ? samples_at(chosen[i], *slice_) : chosen[i]);
+                 slice_ && complete ? samples_at(chosen[i], *slice_) : chosen[i]);
   }
 }
 
@@ -144,8 +158,7 @@ Scene Choice::scene_of(Finish& finish, std::optional<std::uint64_t> only_record)
     });
   }
   if (only_record) {
-    scene.inputs[0](
-        [&](const Gather& gather) { scene.title = describe_keys(gather, gather_keys_); });
+    scene.inputs[0]([&](const Gather& gather) { scene.title = title_of(gather, gather_keys_); });
     if (scene.title.empty() && rule_ == Rule::numbered) {
       scene.title = fmt::format("gather {}", *only_record + 1);
     }

@@ -63,7 +63,8 @@ class Choice {
   std::vector<Key> gather_keys_;
   std::vector<Output> spools_;  // one for each input
 
-  // The fullest gather so far. It only spares the spool, and has no say in the result.
+  // The fullest gather so far. It only spares the spool, and has no say in the result, since a
+  // process takes its parts of a run in order.
   mutable std::mutex mutex_;
   mutable std::uint64_t best_fold_ = 0;
   mutable std::uint64_t best_index_ = 0;

@@ -38,6 +38,16 @@ void refuse_idle_parameters(const Plan& plan) {
   if (plan.given("y") && !plan.given("slice")) plan.refuse("y", "it needs a slice; or remove it");
 }
 
+// The attribute in which a plot leaves its own name and that of the data which it passes on.
+constexpr const char* passed_on = "passed on by plot";
+
+// In a chain of plots, each is named after the node that made the data.
+std::string data_name(const Plan& plan, std::size_t input) {
+  const Value& names = lookup(plan.input(input).attributes, passed_on);
+  const bool from_plot = names.present() && names.list()[0].text() == plan.input_name(input);
+  return from_plot ? names.list()[1].text() : plan.input_name(input);
+}
+
 std::vector<Look::Input> labelled_inputs(const Plan& plan) {
   const Value& labels = plan["labels"];
   if (labels.present() && labels.list().size() != plan.input_count()) {
@@ -47,7 +57,7 @@ std::vector<Look::Input> labelled_inputs(const Plan& plan) {
   }
   std::vector<Look::Input> inputs;
   for (std::size_t i = 0; i < plan.input_count(); ++i) {
-    std::string label = plan.input_count() > 1 ? plan.input_name(i) : "";
+    std::string label = plan.input_count() > 1 ? data_name(plan, i) : "";
     if (const Value& hertz = lookup(plan.input(i).attributes, "frequency"); hertz.is_number()) {
       label = fmt::format("{:g} Hz", hertz.number());
     }
@@ -100,11 +110,15 @@ class Plot : public Map {
         choice_(plan),
         path_(plan["path"].text()),
         file_(plan.file(path_, {})),
-        first_input_(plan.input_name(0)),
+        first_input_(data_name(plan, 0)),
         title_(plan["title"]),
         x_label_(plan["x_label"]),
         columns_(plan["columns"]),
-        size_(plan["size"]) {}
+        size_(plan["size"]) {
+    Table& attributes = plan.output().attributes;
+    std::erase_if(attributes, [](const Member& member) { return member.name == passed_on; });
+    attributes.push_back({passed_on, List{plan.name(), first_input_}});
+  }
 
   void process(Step& step) const override {
     choice_.keep(step);
@@ -213,6 +227,7 @@ NodeType declare_plot() {
       .ports = {{"output", "the first input, unchanged"}},
       .parameters = plot_parameters(),
       .example = "path = \"gather.png\"\nwhere = { cdp = 1010 }\ncolours = \"diverging\"",
+      .measures = true,
       .passes_through = true,
       .make = construct<Plot>};
 }
