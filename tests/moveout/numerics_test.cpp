@@ -229,6 +229,7 @@ TEST(Picking, PassesOverAnEventThatEveryVelocityFits) {
   const auto event = [](double x, double t) { return ricker(t - std::hypot(1.5, x / 2000), 25); };
   EXPECT_TRUE(picks_of(test::make_gather(test::evenly_spaced(0, 10, 24), 500, dt, event)).empty());
   EXPECT_EQ(picks_of(test::make_gather(test::evenly_spaced(0, 50, 24), 500, dt, event)).size(), 1);
+  EXPECT_TRUE(picks_of(test::make_gather(test::evenly_spaced(0, 50, 24), 390, dt, event)).empty());
 }
 
 TEST(Picking, FindsNothingInNoiseOrZeros) {

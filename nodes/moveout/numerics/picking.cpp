@@ -37,11 +37,13 @@ bool is_summit(const VelocitySpectrum& spectrum, std::size_t row, std::size_t sa
   return true;
 }
 
-// Where only near traces are live, as at the end of a record, every velocity fits about as well.
+// Every velocity fits about as well where there is little moveout: on a short spread, or so late
+// that the record's end cuts the hyperbolas off.
 bool is_resolved(const VelocitySpectrum& spectrum, std::size_t row, std::size_t sample) {
-  const float least = std::min(spectrum.semblance[0][sample],
-                               spectrum.semblance[spectrum.velocities.size() - 1][sample]);
-  return least < 0.7F * spectrum.semblance[row][sample];
+  const Matrix<float>& semblance = spectrum.semblance;
+  const double time_left = spectrum.options.dt * static_cast<double>(semblance.columns() - sample);
+  const float at_ends = std::min(semblance[0][sample], semblance[semblance.rows() - 1][sample]);
+  return time_left > 3 * spectrum.options.window && at_ends < 0.7F * semblance[row][sample];
 }
 
 // The top of a parabola through three rows.
