@@ -92,14 +92,18 @@ def measure_stack(bench: Bench) -> None:
 
 
 def measure_sort(bench: Bench) -> None:
-    theirs = bench.shell("SU_TMPDIR=. susort offset cdp < line.su > theirs.su && sync theirs.su")
+    # Given a file and not a pipe, susort sorts only the keys, and needs no temporary file.
+    theirs = bench.shell("susort offset cdp < line.su > theirs.su && sync theirs.su")
     order = {"type": "sort", "by": ["offset", "cdp"], "scratch": "."}
-    ours = bench.flow(1, "--memory 64M", source=read("line.su"), order=order, sink=write("ours.su"))
+    nodes = {"source": read("line.su"), "order": order, "sink": write("ours.su")}
+    timings = {threads: bench.flow(threads, "--memory 64M", "", **nodes) for threads in (1, 2)}
     # susort numbers the traces afresh.
     wanted, made = (traces.read(bench.folder / name) for name in ("theirs.su", "ours.su"))
     same = all(np.array_equal(wanted[field], made[field]) for field in ("cdp", "offset", "data"))
     quality = "the same traces" if same else "THE TRACES DIFFER"
-    bench.compare("sort, 400 MB under `--memory 64M`", "`susort`", ours, theirs, 1, quality)
+    for threads, ours in timings.items():
+        job = f"sort, 400 MB under `--memory 64M`, threads: {threads}"
+        bench.compare(job, "`susort`", ours, theirs, 1, quality)
 
 
 def measure_light_nodes(bench: Bench) -> None:
