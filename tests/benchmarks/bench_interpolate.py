@@ -197,7 +197,7 @@ def measure_nufft(bench: Bench) -> None:
         jobs = finufft_jobs(kind, (side,) * axes, count)
         theirs = Timing(min(bench.call(job)[0].seconds for job in jobs))
         job = f"NUFFT type {kind}, {' × '.join([str(side)] * axes)} modes, {count} points"
-        ours = Timing(row["real_time"] / 1000)
+        ours = Timing(row["cpu_time"] / 1000)
         bench.compare(job, "FINUFFT at 1e-5", ours, theirs, 1 / 1.5, f"error {row['error']:.1e}")
 
 

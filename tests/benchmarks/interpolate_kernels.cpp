@@ -5,6 +5,7 @@
 
 #include "gatherflow/methods/nufft.hpp"
 #include "interpolate/models.hpp"
+#include "interpolate/numerics/fourier_kernels.hpp"
 #include "interpolate/numerics/gram.hpp"
 #include "interpolate/numerics/spacing.hpp"
 
@@ -29,25 +30,24 @@ void plane_wave_sums(benchmark::State& state) {
 }
 BENCHMARK(plane_wave_sums);
 
-// The argument is the number of axes.
+// The arguments: the blocks of atoms that a frequency works on, and the frequencies in turn.
 void pursuit_iteration(benchmark::State& state) {
-  const auto axes = static_cast<std::size_t>(state.range(0));
-  Wavenumbers wavenumbers{axes, {1, 1, 1, 1}, {0.02, 0.02, 0.02, 0.02}};
-  constexpr std::array<std::size_t, most_axes> usual_counts{47, 31, 15, 15};
-  std::fill_n(wavenumbers.counts.begin(), axes, usual_counts[axes - 1]);
+  const auto blocks = static_cast<std::size_t>(state.range(0));
+  const Wavenumbers wavenumbers{1, {blocks * band_size - 1, 1, 1, 1}, {0.02}};
   const Window window{{{0}, {Point{}}}, {}, {1}};
   const Gram gram(window, wavenumbers, *direct_plane_waves(wavenumbers, window.traces.places));
-  Matrix<float> arrays(3, gram.rows().size() * gram.row_size());
-  const Correlations view{arrays[0].data(), arrays[1].data(), arrays[2].data(), gram.row_size(),
-                          gram.rows()};
-  std::uint32_t atom = 0;
-  for ([[maybe_unused]] auto _ : state) {
-    const Subtraction subtraction = gram.column(atom, 0);
-    atom = subtract_and_pick(view, {&subtraction, 1}).atom;
+  Matrix<Candidates> candidates(state.range(1), blocks);
+  const std::array pending{gram.column(3, 0)};
+  std::vector<Sweep> sweeps(candidates.rows());
+  std::vector<Sweep*> group;
+  for (Sweep& sweep : sweeps) {
+    sweep = {gram.blocks(), candidates[group.size()].data(), pending};
+    group.push_back(&sweep);
   }
-  count_flops(state, 12.0 * arrays.columns());
+  for ([[maybe_unused]] auto _ : state) subtract_and_pick(group);
+  count_flops(state, 12.0 * band_size * candidates.values().size());
 }
-BENCHMARK(pursuit_iteration)->Arg(1)->Arg(2)->Arg(4);
+BENCHMARK(pursuit_iteration)->Args({3, 16})->Args({96, 1});
 
 // The error of type 1 on a few modes, or of type 2 at a few points, against the direct sum.
 double nufft_error(int type, std::size_t side, const Matrix<double>& points,

@@ -173,6 +173,21 @@ TEST(Fourier, RebuildsFourAxesWithMostTracesMissing) {
   EXPECT_GT(trial.snr(thresholding), 20);
 }
 
+TEST(Fourier, FurtherRoundsFindWhatTheFirstAtomsHid) {
+  Random random(4);
+  const Model curved = [](auto x, double t) {
+    return test::crossing_hyperbolas(200 + 25 * std::hypot(x[0], x[1], x[2]), t + 0.16);
+  };
+  Trial trial =
+      holed(curved, lattice(3, 8), 64, [&](auto /*i*/) { return random.uniform() < 0.5; });
+  const auto snr_after = [&](std::size_t iterations) {
+    interpolate_by_pursuit(trial.problem(), {.iterations = iterations}, trial.rebuilt.panel());
+    return test::snr_db(trial.truth.values(), trial.rebuilt.values());
+  };
+  EXPECT_GT(snr_after(100), snr_after(25) + 3);
+  EXPECT_GT(snr_after(400), snr_after(100) + 1);
+}
+
 TEST(Fourier, RefinesAGridFourfold) {
   Trial trial = holed(hyperbolas(5), lattice(1, 129), 160, [](auto i) { return i % 4 == 0; });
   EXPECT_GT(trial.snr(basic), 25);

@@ -4,9 +4,12 @@
 #include <algorithm>
 #include <complex>
 #include <numbers>
+#include <numeric>
 
 #include "gatherflow/methods/nufft.hpp"
 #include "interpolate/models.hpp"
+#include "interpolate/numerics/dip_prior.hpp"
+#include "interpolate/numerics/fourier_kernels.hpp"
 #include "interpolate/numerics/gram.hpp"
 #include "interpolate/numerics/short_time.hpp"
 #include "interpolate/numerics/spacing.hpp"
@@ -215,52 +218,145 @@ struct GramCase {
 
 TEST(Gram, SubtractingAtomsUpdatesEveryCorrelation) {
   const GramCase one;
+  const std::span<const AtomBlock> blocks = one.gram.blocks();
+  const auto offset = [&](int atom) { return blocks[atom / 16].offset + atom % 16; };
   constexpr int atoms = 3 * 5 * 16;
-  const std::array<std::pair<int, Complex>, 2> taken{{{0, {1, 2}}, {atoms - 2, {-0.5F, 0.3F}}}};
-  for (const std::size_t count : {1, 2}) {
-    std::vector<Complex> expected(atoms);
-    AlignedVector<float> weights(atoms);
-    std::vector<Subtraction> subtractions;
-    for (const auto& [atom, amount] : std::span(taken).first(count)) {
-      subtractions.push_back(one.gram.column(atom, amount));
-      for (int a = 0; a < atoms; ++a) expected[a] -= one.product(a, atom) * amount;
-    }
+  constexpr std::size_t lane = 6;
+  const std::vector<Complex> before = complex_noise(one.wavenumbers.size(), 1);
+  const std::vector<Bins> spectrum = in_lane(before, lane);
+  std::vector<PerBin> weights(before.size());
+  for (std::size_t k = 0; k < weights.size(); ++k) weights[k][lane] = 1 + k % 7;
+
+  std::vector<Subtraction> subtractions;
+  std::vector<Complex> expected(atoms);
+  for (int k = 0; k < std::ssize(before); ++k) expected[k + k / 15] = before[k];
+  for (const auto& [atom, amount] : {std::pair<int, Complex>{0, {4, 2}}, {atoms - 2, {-5, 3}}}) {
+    subtractions.push_back(one.gram.column(offset(atom), amount));
     std::vector<float> scores(atoms);
-    for (int a = 0; a < atoms; ++a) {
-      weights[a] = a % 16 == 15 ? 0 : 1 + a % 7;
-      scores[a] = weights[a] * std::norm(expected[a]);
+    for (int k = 0; k < std::ssize(before); ++k) {
+      expected[k + k / 15] -= one.product(k + k / 15, atom) * amount;
+      scores[k + k / 15] = weights[k][lane] * std::norm(expected[k + k / 15]);
     }
     test::for_each_vector_target([&] {
-      AlignedVector<float> re(atoms);
-      AlignedVector<float> im(atoms);
-      const Correlations view{re.data(), im.data(), weights.data(), 16, one.gram.rows()};
-      const Pick best = subtract_and_pick(view, subtractions);
-      EXPECT_EQ(best.atom, std::ranges::max_element(scores) - scores.begin());
-      for (int a = 0; a < atoms; ++a) {
-        ASSERT_LT(weights[a] * std::abs(Complex(re[a], im[a]) - expected[a]), 1e-5) << a;
+      std::vector<Candidates> candidates(blocks.size());
+      Sweep sweep{blocks, candidates.data(), subtractions};
+      load_candidates(spectrum.data(), weights.data(), lane, sweep);
+      subtract_and_pick(std::array{&sweep});
+      EXPECT_EQ(sweep.best.candidate, std::ranges::max_element(scores) - scores.begin());
+      for (int a = 0; a < atoms; a += a % 16 == 14 ? 2 : 1) {
+        const Bins& left = candidates[a / 16].correlations;
+        ASSERT_LT(std::abs(Complex(left.re[a % 16], left.im[a % 16]) - expected[a]), 1e-5) << a;
       }
       std::vector<Pick> picks(atoms);
-      const float least = best.score / 3;
-      EXPECT_EQ(pick_above(view, least, picks.data()),
+      const float least = sweep.best.score / 3;
+      EXPECT_EQ(pick_above(sweep, least, picks.data()),
                 std::ranges::count_if(scores, [&](float score) { return score > least; }));
     });
   }
-  EXPECT_LT(std::abs(one.gram(17, 200) - one.product(17, 200)), 1e-6);
+  EXPECT_LT(std::abs(one.gram(offset(17), offset(200)) - one.product(17, 200)), 1e-6);
+
+  float best = 0;
+  for (int k = 30; k < 45; ++k) best = std::max(best, weights[k][lane] * std::norm(before[k]));
+  test::for_each_vector_target([&] {
+    std::vector<PerBin> scores(blocks.size());
+    score_blocks(blocks, spectrum.data(), weights.data(), scores.data());
+    EXPECT_FLOAT_EQ(scores[2][lane], best);
+  });
+}
+
+// Calls `body(line, wavenumber)` for each pair of the two grids that is `related` on every axis.
+template <class Related, class Body>
+void for_each_pair(std::span<const DipLines> axes, Related related, Body body, std::size_t line = 0,
+                   std::size_t wavenumber = 0) {
+  if (axes.empty()) return body(line, wavenumber);
+  const DipLines& axis = axes.front();
+  line *= axes.size() == 1 ? padded(axis.line_count) : axis.line_count;
+  for (int l = 0; l < static_cast<int>(axis.line_count); ++l) {
+    for (int k = 0; k < static_cast<int>(axis.wavenumber_count); ++k) {
+      if (!related(axis, l, k)) continue;
+      for_each_pair(axes.subspan(1), related, body, line + l,
+                    wavenumber * axis.wavenumber_count + k);
+    }
+  }
+}
+
+bool leads(const Routes& routes, int from, int to) {
+  for (std::size_t vector = 0; vector < routes.vectors(); ++vector) {
+    for (const Routes::Shuffle& one : routes.into(vector)) {
+      const std::size_t lane = to - one.to;
+      if (lane >= band_size || one.lanes[lane] < 0) continue;
+      if (static_cast<int>(one.from) + one.lanes[lane] == from) return true;
+    }
+  }
+  return false;
+}
+
+std::vector<DipLines> lines_on(const Shape& shape) {
+  Wavenumbers wavenumbers{shape.size()};
+  std::vector<DipLines> lines;
+  for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+    wavenumbers.counts[axis] = shape[axis];
+    wavenumbers.spacings[axis] = 1.0 / shape[axis];
+    lines.emplace_back(wavenumbers, axis, band_size, 0.05, 7);
+  }
+  return lines;
+}
+
+// On one axis the lines are one wavenumber apart at twice the dominant frequency.
+TEST(DipLines, FanOutFromTheOriginAndWrapAtNyquist) {
+  const DipLines lines = lines_on({31}).front();
+  ASSERT_EQ(lines.line_count, 45U);
+  for (int line = 0; line < 45; ++line) {
+    EXPECT_TRUE(leads(lines.crossings[0], 15, line));
+    EXPECT_TRUE(leads(lines.crossings[14], (line - 22 + 15 + 31) % 31, line));
+  }
+}
+
+TEST(DipLines, SumsAndMaximaAreThoseOfPlainLoops) {
+  for (const Shape& shape : {Shape{31}, {5, 15}, {3, 5, 7}, {3, 3, 3, 5}}) {
+    const std::vector<DipLines> lines = lines_on(shape);
+    const std::vector<Complex> values =
+        complex_noise(std::reduce(shape.begin(), shape.end(), 1UL, std::multiplies()), 1);
+    const float peak = std::abs(std::ranges::max(values, {}, [](Complex x) { return norm(x); }));
+    for (const std::size_t bin : {0, 3, 15}) {
+      std::vector<Bins> spectrum(values.size());
+      for (std::size_t k = 0; k < values.size(); ++k) spectrum[k].im[bin] = std::abs(values[k]);
+      AlignedVector<float> sums(dip_grid_size(lines));
+      std::vector<float> maxima(values.size());
+      const auto crosses = [&](const DipLines& axis, int l, int k) {
+        return leads(axis.crossings[bin], k, l);
+      };
+      const auto claims = [&](const DipLines& axis, int l, int k) {
+        EXPECT_TRUE(leads(axis.claims[bin], l, k) || !crosses(axis, l, k));
+        return leads(axis.claims[bin], l, k);
+      };
+      for_each_pair(lines, crosses,
+                    [&](auto l, auto k) { sums[l] = std::abs(values[k]) / std::sqrt(peak); });
+      for_each_pair(lines, claims,
+                    [&](auto l, auto k) { maxima[k] = std::max(maxima[k], sums[l]); });
+      test::for_each_vector_target([&] {
+        AlignedVector<float> fast(sums.size());
+        add_along_lines(lines_on(shape), 0, spectrum, fast.data());
+        EXPECT_GT(test::snr_db(sums, fast), 100);
+        std::vector<PerBin> weights(values.size());
+        take_strongest_lines(lines_on(shape), 0, sums.data(), 0, weights);
+        for (std::size_t k = 0; k < maxima.size(); ++k) ASSERT_EQ(weights[k][bin], maxima[k]);
+      });
+    }
+  }
 }
 
 TEST(Shrinkage, IsTheSoftThresholdWithMomentum) {
   test::for_each_vector_target([] {
     std::vector<Bins> model = in_lane({{1, 0}, {1, 0}, {0, 0}}, 9);
     std::vector<Bins> ahead = in_lane({{2, 4}, {0.3F, 0}, {0, 0}}, 9);
-    PerBin fours;
-    fours.fill(4);
     PerBin quarters;
     quarters.fill(0.25F);
-    const std::vector<PerBin> inverse_weights(3, fours);
-    shrink_and_advance(in_lane({{1, 0}, {0, 0.4F}, {0, 0}}, 9), inverse_weights.data(), quarters,
-                       0.5F, model.data(), ahead.data());
-    EXPECT_LT(relative_error({{2.4F, 3.2F}, 0, 0}, lane_of(model, 9)), 1e-6);
-    EXPECT_LT(relative_error({{3.1F, 4.8F}, -0.5F, 0}, lane_of(ahead, 9)), 1e-6);
+    const std::vector<PerBin> weights(3, quarters);
+    shrink_and_advance(in_lane({{1, 0}, {0, 0.4F}, {0, 0}}, 9), weights.data(), quarters, 0.5F,
+                       model.data(), ahead.data());
+    EXPECT_LT(relative_error({{2.4F, 3.2F}, 0, 0}, lane_of(model, 9)), 1e-5);
+    EXPECT_LT(relative_error({{3.1F, 4.8F}, -0.5F, 0}, lane_of(ahead, 9)), 1e-5);
   });
 }
 

@@ -23,24 +23,7 @@ struct Bins {
 
 inline std::size_t bands_for(std::size_t bins) { return (bins + band_size - 1) / band_size; }
 
-inline void add_scaled(const Bins& from, float weight, Bins& to) {
-  for (std::size_t i = 0; i < band_size; ++i) to.re[i] += weight * from.re[i];
-  for (std::size_t i = 0; i < band_size; ++i) to.im[i] += weight * from.im[i];
-}
-
-inline Bins scaled(const Bins& bins, float weight) {
-  Bins result;
-  for (std::size_t i = 0; i < band_size; ++i) result.re[i] = weight * bins.re[i];
-  for (std::size_t i = 0; i < band_size; ++i) result.im[i] = weight * bins.im[i];
-  return result;
-}
-
-inline PerBin power(const Bins& bins) {
-  PerBin result;
-  for (std::size_t i = 0; i < band_size; ++i) {
-    result[i] = bins.re[i] * bins.re[i] + bins.im[i] * bins.im[i];
-  }
-  return result;
-}
+/// Rounded up to whole bands, and so to whole vectors.
+inline std::size_t padded(std::size_t count) { return bands_for(count) * band_size; }
 
 }  // namespace gatherflow::interpolation

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "gatherflow/parallel.hpp"
+#include "interpolate/numerics/fourier_kernels.hpp"
 #include "interpolate/numerics/rows.hpp"
 #include "interpolate/numerics/short_time.hpp"
 #include "interpolate/numerics/windows.hpp"
@@ -20,6 +21,8 @@ class Spectra {
       : storage_(std::make_unique_for_overwrite<Bins[]>(rows * columns)),  // NOLINT(*-c-arrays)
         panel_(storage_.get(), rows, columns) {}
 
+  std::size_t rows() const { return panel_.rows(); }
+  Bins* data() const { return panel_.data(); }
   std::span<Bins> operator[](std::size_t row) const { return panel_[row]; }
 
   /// Calls `body(begin, end, rows)` in parallel.
@@ -53,21 +56,18 @@ class Blend {
     for (std::size_t i = 0; i < members.size(); ++i) shares_[members.rows[i]] += members.shares[i];
   }
 
-  /// `values` is [band][member].
-  void add(const Members& members, std::size_t frame, const Matrix<Bins>& values) {
-    for (std::size_t i = 0; i < values.columns(); ++i) {
-      Bins* sums = &sums_[members.rows[i]][frame * transform_.bands()];
-      for (std::size_t band = 0; band < values.rows(); ++band) {
-        add_scaled(values[band][i], members.shares[i], sums[band]);
-      }
+  /// `values` is [band][member], in units of `amplitude`.
+  void add(const Members& members, std::size_t frame, Panel<const Bins> values, float amplitude) {
+    for (std::size_t i = 0; values.rows() > 0 && i < members.size(); ++i) {
+      accumulate_scaled(&values[0][i], values.columns(), amplitude * members.shares[i],
+                        sums_[members.rows[i]].subspan(frame * transform_.bands(), values.rows()));
     }
   }
 
   void finish(float gain, Panel<float> traces) {
     sums_.for_blocks([&](std::size_t begin, std::size_t end, Panel<Bins> block) {
       for (std::size_t row = begin; row < end; ++row) {
-        if (!covers(row)) continue;
-        for (Bins& sum : sums_[row]) sum = scaled(sum, 1 / shares_[row]);
+        if (covers(row)) copy_scaled(sums_[row], 1 / shares_[row], sums_[row].data());
       }
       transform_.inverse(block, gain, rows_between(traces, begin, end));
     });

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/lane_fft.hpp"
+#include "numerics/vector_kernels.hpp"
+
 namespace gatherflow::interpolation {
 namespace {
 
@@ -16,121 +19,80 @@ struct Fineness {
 };
 constexpr std::array<Fineness, most_axes> fineness_by_axes{{{2, 16}, {1.5, 4}, {1.2, 2}, {1, 1.5}}};
 
-// [bin][wavenumber]: amplitudes over the root of their peak, so that weak frequencies have a say.
-Matrix<float> balanced_amplitudes(std::span<const Bins> correlations) {
-  PerBin gains{};
-  for (const Bins& bins : correlations) {
-    const PerBin powers = power(bins);
-    for (std::size_t i = 0; i < band_size; ++i) gains[i] = std::max(gains[i], powers[i]);
-  }
-  for (float& gain : gains) gain = 1 / std::sqrt(gain + 1e-30F);
-  Matrix<float> amplitudes(band_size, correlations.size());
-  for (std::size_t k = 0; k < correlations.size(); ++k) {
-    PerBin values = power(correlations[k]);
-    for (std::size_t i = 0; i < band_size; ++i) values[i] = std::sqrt(values[i] * gains[i]);
-    for (std::size_t i = 0; i < band_size; ++i) amplitudes[i][k] = values[i];
-  }
-  return amplitudes;
-}
-
-// Both arrays have the axes of `lines`, on which the amplitudes have `counts`.
-void add_along_lines(std::span<const DipLines> lines, const std::size_t* counts, std::size_t bin,
-                     std::span<const float> amplitudes, std::span<float> sums) {
-  const std::span<const std::uint32_t> crossings = lines.front().crossings[bin];
-  if (lines.size() == 1) {
-    for (std::size_t line = 0; line < sums.size(); ++line)
-      sums[line] += amplitudes[crossings[line]];
-    return;
-  }
-  const Panel from(amplitudes.data(), *counts, amplitudes.size() / *counts);
-  const Panel to(sums.data(), crossings.size(), sums.size() / crossings.size());
-  for (std::size_t line = 0; line < crossings.size(); ++line) {
-    add_along_lines(lines.subspan(1), counts + 1, bin, from[crossings[line]], to[line]);
-  }
-}
-
 }  // namespace
 
 DipLines::DipLines(const Wavenumbers& wavenumbers, std::size_t axis, std::size_t bins,
                    double steepest, double dominant_bin)
-    : claims(bins) {
-  const auto count = static_cast<std::uint32_t>(wavenumbers.counts[axis]);
+    : wavenumber_count(wavenumbers.counts[axis]) {
+  const auto count = static_cast<std::uint32_t>(wavenumber_count);
   const double slope = steepest / wavenumbers.spacings[axis];  // indices a bin
   const Fineness& fineness = fineness_by_axes[wavenumbers.axes - 1];
   const double sharp_bin =
       std::min(fineness.sharp_harmonic * dominant_bin, fineness.most_lines * count / (2 * slope));
   const auto side = static_cast<std::uint32_t>(std::ceil(slope * sharp_bin));
-  crossings = Matrix<std::uint32_t>(bins, 2 * side + 1);
+  line_count = 2 * side + 1;
+  const std::size_t width = axis + 1 == wavenumbers.axes ? vector_lanes() : 1;
+  std::vector<Link> crossed;
+  std::vector<Link> claimed;
+  // The lines of the other sign.
+  const auto add_mirrors = [](std::vector<Link>& links, std::uint32_t from, std::uint32_t to) {
+    for (std::size_t i = links.size(); i-- > 0;) {
+      const Link link = links[i];
+      if (2 * link.from != from || 2 * link.to != to)
+        links.push_back({from - link.from, to - link.to});
+    }
+  };
   for (std::size_t bin = 0; bin < bins; ++bin) {
+    const double spread = static_cast<double>(bin) / sharp_bin;
     const auto index_at = [&](double line) {
-      return static_cast<std::uint32_t>(line * bin / sharp_bin + 0.5) + count / 2;
+      return static_cast<std::uint32_t>(line * spread + 0.5) + count / 2;
     };
-    claims[bin].reserve(2 * size());
+    crossed.clear();
+    claimed.clear();
     for (std::uint32_t line = 0; line <= side; ++line) {
       const std::uint32_t crossing = index_at(line);
-      crossings[bin][side + line] = crossing % count;
-      crossings[bin][side - line] = count - 1 - crossing % count;
+      crossed.push_back({crossing % count, side + line});
       const std::uint32_t low = line == 0 ? crossing : std::min(crossing, index_at(line - 0.5));
       const std::uint32_t high = std::max(crossing + 1, index_at(line + 0.5));
-      for (std::uint32_t k = low; k < high; ++k) {
-        claims[bin].push_back({side + line, k % count});
-        claims[bin].push_back({side - line, count - 1 - k % count});
+      for (std::uint32_t left = high - low, k = low % count; left > 0; --left) {
+        claimed.push_back({side + line, k});
+        if (++k == count) k = 0;
       }
     }
+    add_mirrors(crossed, count - 1, 2 * side);
+    add_mirrors(claimed, 2 * side, count - 1);
+    crossings.emplace_back(crossed, padded(line_count), width);
+    claims.emplace_back(claimed, count, width);
   }
 }
 
-DipPrior::DipPrior(const Wavenumbers& wavenumbers, std::span<const DipLines> lines,
-                   Panel<const Bins> correlations)
-    : wavenumbers_(wavenumbers), lines_(lines), stages_(wavenumbers.axes - 1) {
+std::size_t dip_grid_size(std::span<const DipLines> lines) {
+  std::size_t size = padded(lines.back().line_count);
+  for (const DipLines& axis : lines.first(lines.size() - 1)) size *= axis.line_count;
+  return size;
+}
+
+DipPrior::DipPrior(std::span<const DipLines> lines, Panel<const Bins> correlations)
+    : lines_(lines) {
   if (lines.empty()) return;
-  std::size_t size = 1;
-  for (const DipLines& axis : lines) size *= axis.size();
-  strengths_.resize(size);
-  for (std::size_t band = 0; band < correlations.rows(); ++band) add_band(band, correlations[band]);
-  const float most = std::ranges::max(strengths_);
+  strengths_.resize(dip_grid_size(lines));
+  for (std::size_t band = 0; band < correlations.rows(); ++band) {
+    add_along_lines(lines, band, correlations[band], strengths_.data());
+  }
+  const float unit = 1 / std::max(max_abs(strengths_), 1e-30F);
   // With more axes there are more traces, and the data need less guidance.
+  const bool is_strict = lines.size() == 1;
   for (float& strength : strengths_) {
-    const float ratio = most > 0 ? strength / most : 1;
-    strength = (lines.size() == 1 ? ratio * ratio : ratio) * std::sqrt(ratio);
+    const float ratio = unit * strength;
+    strength = std::max(least_weight, (is_strict ? ratio * ratio : ratio) * std::sqrt(ratio));
   }
 }
 
-void DipPrior::add_band(std::size_t band, std::span<const Bins> correlations) {
-  const Matrix<float> amplitudes = balanced_amplitudes(correlations);
-  for (std::size_t i = 0; i < band_size; ++i) {
-    add_along_lines(lines_, wavenumbers_.counts.data(), band * band_size + i, amplitudes[i],
-                    strengths_);
-  }
-}
-
-void DipPrior::fill(std::size_t bin, Panel<float> weights) {
-  for (std::size_t row = 0; row < weights.rows(); ++row) {
-    std::fill_n(weights[row].begin(), wavenumbers_.last_count(), lines_.empty() ? 1 : least_weight);
-  }
-  if (lines_.empty()) return;
-  const float* from = strengths_.data();
-  std::size_t outer = 1;
-  std::size_t inner = strengths_.size();
-  for (std::size_t axis = 0; axis < stages_.size(); ++axis) {
-    const DipLines& lines = lines_[axis];
-    const std::size_t count = wavenumbers_.counts[axis];
-    inner /= lines.size();
-    stages_[axis].assign(outer * count * inner, 0);
-    for (std::size_t block = 0; block < outer; ++block) {
-      for (const auto [line, k] : lines.claims[bin]) {
-        const float* source = from + (block * lines.size() + line) * inner;
-        float* target = &stages_[axis][(block * count + k) * inner];
-        for (std::size_t i = 0; i < inner; ++i) target[i] = std::max(target[i], source[i]);
-      }
-    }
-    from = stages_[axis].data();
-    outer *= count;
-  }
-  for (std::size_t row = 0; row < outer; ++row, from += inner) {
-    float* target = weights[row].data();
-    for (const auto [line, k] : lines_.back().claims[bin])
-      target[k] = std::max(target[k], from[line]);
+void DipPrior::fill(std::size_t band, std::span<PerBin> weights) const {
+  if (lines_.empty()) {
+    for (PerBin& weight : weights) weight.fill(1);
+  } else {
+    take_strongest_lines(lines_, band, strengths_.data(), least_weight, weights);
   }
 }
 

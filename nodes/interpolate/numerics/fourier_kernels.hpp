@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <span>
 
 #include "interpolate/numerics/bins.hpp"
@@ -22,37 +21,24 @@ void sum_over_places(Panel<const Complex> phasors, const Bins* values, std::size
 void sum_over_wavenumbers(Panel<const Complex> phasors, const Bins* spectrum, std::size_t width,
                           Bins* values);
 
-/// The correlations of one frequency's residual with every atom, in aligned rows.
-struct Correlations {
-  float* re;
-  float* im;
-  const float* weights;
-  std::size_t row_size;  ///< a multiple of `band_size`
-  /// Where each row starts within an atom's column of the Gram matrix.
-  std::span<const std::uint32_t> gram_rows;
-};
+/// The greatest |value|² at each frequency.
+PerBin peak_powers(std::span<const Bins> values);
 
-/// An amount of one atom, with that atom's column of the Gram matrix.
-struct Subtraction {
-  const float* gram_re;
-  const float* gram_im;
-  Complex amount;
-};
+/// sums[i] += weight · |values[i]|².
+void add_powers(std::span<const Bins> values, float weight, PerBin* sums);
 
-struct Pick {
-  std::uint32_t atom;
-  float score;  ///< weight · |correlation|²
-};
+/// to[i · stride] = factor · from[i].
+void copy_scaled(std::span<const Bins> from, float factor, Bins* to, std::size_t stride = 1);
 
-/// Takes the atoms out of the correlations, and returns the first atom with the best score.
-Pick subtract_and_pick(const Correlations& correlations, std::span<const Subtraction> atoms);
+/// to[i] += factor · from[i · stride].
+void accumulate_scaled(const Bins* from, std::size_t stride, float factor, std::span<Bins> to);
 
-/// Lists the atoms that score above `least`. `picks` has room for all. Returns their number.
-std::size_t pick_above(const Correlations& correlations, float least, Pick* picks);
+/// Replaces each fit[i] with factor · weights[i] · (data[i] - fit[i]).
+void weigh_residual(const Bins* data, std::span<const float> weights, float factor, Bins* fit);
 
 /// One step of FISTA. With z = ahead + gradient and t² = squared_threshold / weight, the new model
 /// is z · max(0, 1 - t/|z|), and `ahead` lies beyond it by `momentum` times the model's change.
-void shrink_and_advance(std::span<const Bins> gradient, const PerBin* inverse_weights,
+void shrink_and_advance(std::span<const Bins> gradient, const PerBin* weights,
                         const PerBin& squared_threshold, float momentum, Bins* model, Bins* ahead);
 
 }  // namespace gatherflow::interpolation

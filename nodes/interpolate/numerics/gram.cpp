@@ -1,5 +1,6 @@
 #include "interpolate/numerics/gram.hpp"
 
+#include <algorithm>
 #include <numbers>
 
 namespace gatherflow::interpolation {
@@ -37,11 +38,11 @@ std::vector<Bins> analyse_orthants(const Window& window, const Wavenumbers& wave
 
 }  // namespace
 
-Gram::Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWaves& waves)
-    : row_size_(bands_for(wavenumbers.last_count()) * band_size), rows_{0} {
+Gram::Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWaves& waves) {
   const std::size_t axes = wavenumbers.axes;
   const std::size_t last_count = wavenumbers.last_count();
   std::array<std::size_t, band_size> corners{};  // of the orthants
+  std::vector<std::uint32_t> rows{0};            // the offset of each run of the last axis
   std::size_t stride = 1;
   for (std::size_t axis = axes; axis-- > 0;) {
     const std::size_t count = wavenumbers.counts[axis];
@@ -49,24 +50,28 @@ Gram::Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWave
     for (std::size_t orthant = 0; orthant < band_size; ++orthant) {
       if (is_upper(orthant, axis)) corners[orthant] += (count - 1) * stride;
     }
-    const std::size_t rows_so_far = rows_.size();
+    const std::size_t rows_so_far = rows.size();
     for (std::size_t i = 0; axis + 1 < axes && i < (count - 1) * rows_so_far; ++i) {
-      rows_.push_back(rows_[i] + stride);
+      rows.push_back(rows[i] + stride);
     }
     stride *= 2 * count - 1;
   }
   re_.resize(stride + band_size);
   im_.resize(stride + band_size);
-  for (const std::uint32_t row : rows_) {
-    for (std::uint32_t k = 0; k < row_size_; ++k) offsets_.push_back(row + k);
+  for (std::uint32_t row = 0; row < rows.size(); ++row) {
+    const auto count = static_cast<std::uint32_t>(last_count);
+    for (std::uint32_t k = 0; k < count; k += band_size) {
+      blocks_.push_back(
+          {row * count + k, rows[row] + k, std::min<std::uint32_t>(band_size, count - k)});
+    }
   }
 
   const std::vector<Bins> spectrum = analyse_orthants(window, wavenumbers, waves);
-  for (std::size_t row = 0; row < rows_.size(); ++row) {
+  for (std::size_t row = 0; row < rows.size(); ++row) {
     for (std::size_t orthant = 0; orthant < 1U << axes; ++orthant) {
       for (std::size_t k = 0; k < last_count; ++k) {
-        re_[corners[orthant] + rows_[row] + k] = spectrum[row * last_count + k].re[orthant];
-        im_[corners[orthant] + rows_[row] + k] = spectrum[row * last_count + k].im[orthant];
+        re_[corners[orthant] + rows[row] + k] = spectrum[row * last_count + k].re[orthant];
+        im_[corners[orthant] + rows[row] + k] = spectrum[row * last_count + k].im[orthant];
       }
     }
   }

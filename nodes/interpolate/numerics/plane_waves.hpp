@@ -6,7 +6,6 @@
 #include <memory>
 #include <span>
 
-#include "gatherflow/node.hpp"
 #include "interpolate/numerics/bins.hpp"
 #include "interpolate/numerics/point_index.hpp"
 
@@ -23,8 +22,10 @@ struct Wavenumbers {
 };
 
 /// Safe on many threads at once.
-class PlaneWaves : public Interface {
+class PlaneWaves {
  public:
+  virtual ~PlaneWaves() = default;
+
   /// spectrum[k] = Σ values[x] exp(-2πi k·x).
   virtual void analyse(std::span<const Bins> values, std::span<Bins> spectrum) const = 0;
   /// The adjoint: values[x] = Σ spectrum[k] exp(2πi k·x).

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include "gatherflow/parallel.hpp"
 #include "interpolate/numerics/blend.hpp"
@@ -11,6 +12,7 @@
 #include "interpolate/numerics/rows.hpp"
 #include "interpolate/numerics/short_time.hpp"
 #include "numerics/flush_denormals.hpp"
+#include "numerics/scratch.hpp"
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::interpolation {
@@ -121,10 +123,11 @@ class Reconstruction {
     std::unique_ptr<WindowSolver> solver;
   };
 
-  // Each is [band][member], up to the last band that matters.
+  // Both are [band][member], up to the last band that matters.
   struct Prediction {
-    Matrix<Bins> at_targets;
-    Matrix<Bins> at_traces;
+    Panel<Bins> at_targets;
+    Panel<Bins> at_traces;
+    float amplitude = 0;  // their unit
   };
 
   // `steepest` is in samples a step, or 0.
@@ -159,15 +162,16 @@ class Reconstruction {
       one.solver = method_.make_solver(one.window, tiling_.wavenumbers(), *one.at_traces);
     });
     const std::size_t frames = transform_.frames();
-    std::vector<Prediction> predictions(count * frames);
+    std::vector<Prediction> predictions = make_room(windows);
     parallel_for(predictions.size(), [&](std::size_t i) {
-      if (windows[i / frames].solver) predictions[i] = predict(windows[i / frames], i % frames);
+      if (windows[i / frames].solver) predict(windows[i / frames], i % frames, predictions[i]);
     });
     parallel_for(frames, [&](std::size_t frame) {
       for (std::size_t i = 0; i < count; ++i) {
-        const Prediction prediction = std::move(predictions[i * frames + frame]);
-        rebuilt_.add(windows[i].window.targets, frame, prediction.at_targets);
-        fit_.add(windows[i].window.traces, frame, prediction.at_traces);
+        const Prediction& one = predictions[i * frames + frame];
+        if (one.amplitude == 0) continue;
+        rebuilt_.add(windows[i].window.targets, frame, one.at_targets, one.amplitude);
+        if (wants_fit_) fit_.add(windows[i].window.traces, frame, one.at_traces, one.amplitude);
       }
     });
     for (const Prepared& one : windows) {
@@ -178,72 +182,86 @@ class Reconstruction {
                                  [](const Prepared& one) { return one.solver != nullptr; });
   }
 
-  const Bins& recorded(const Window& window, std::size_t trace, std::size_t frame,
-                       std::size_t band) const {
-    return spectra_[window.traces.rows[trace]][frame * transform_.bands() + band];
+  // A prediction for each frame of each window, in memory that all batches share.
+  std::vector<Prediction> make_room(std::span<const Prepared> windows) {
+    const std::size_t bands = transform_.bands();
+    const auto fitted = [&](const Window& window) { return wants_fit_ ? window.traces.size() : 0; };
+    std::size_t members = 0;
+    for (const Prepared& one : windows) members += one.window.targets.size() + fitted(one.window);
+    if (members > room_.rows()) room_ = Spectra(members + members / 8, transform_.size());
+    Bins* next = room_.data();
+    const auto take = [&](std::size_t count) {
+      return Panel(std::exchange(next, next + bands * count), bands, count);
+    };
+    std::vector<Prediction> predictions;
+    for (std::size_t i = 0; i < windows.size() * transform_.frames(); ++i) {
+      const Window& window = windows[i / transform_.frames()].window;
+      predictions.push_back({take(window.targets.size()), take(fitted(window))});
+    }
+    return predictions;
   }
 
-  std::vector<PerBin> energies_of(const Window& window, std::size_t frame) const {
-    std::vector<PerBin> energies(transform_.bands());
-    for (std::size_t trace = 0; trace < window.traces.size(); ++trace) {
-      for (std::size_t band = 0; band < energies.size(); ++band) {
-        const PerBin powers = power(recorded(window, trace, frame, band));
-        const float weight = window.weights[trace];
-        for (std::size_t i = 0; i < band_size; ++i) energies[band][i] += weight * powers[i];
-      }
-    }
-    return energies;
+  std::span<const Bins> recorded(const Window& window, std::size_t trace, std::size_t frame) const {
+    const std::size_t bands = transform_.bands();
+    return spectra_[window.traces.rows[trace]].subspan(frame * bands, bands);
   }
 
   // A correlation has Σ weight² = 1/n of the noise's power, and the greatest of n is about ln n
   // times that.
-  std::vector<PerBin> noise_peaks(const Window& window, std::size_t frame, float unit) const {
-    std::vector<PerBin> peaks(transform_.bands());
-    if (noise_.rows() == 0) return peaks;
+  void find_noise_peaks(const Window& window, std::size_t frame, float unit,
+                        std::span<PerBin> peaks) const {
     const auto gain = static_cast<float>(energy(window.weights));
     const float factor = gain * std::log(1 + 1 / gain) / unit;
     for (std::size_t band = 0; band < peaks.size(); ++band) {
-      for (std::size_t i = 0; i < band_size; ++i) peaks[band][i] = factor * noise_[frame][band][i];
+      scale(noise_[frame][band], factor, peaks[band]);
     }
-    return peaks;
   }
 
-  Prediction predict(const Prepared& prepared, std::size_t frame) const {
+  void predict(const Prepared& prepared, std::size_t frame, Prediction& prediction) const {
+    thread_local Scratch<PerBin> level_scratch;
+    thread_local Scratch<Bins> scratch;
     const Window& window = prepared.window;
-    std::vector<PerBin> energies = energies_of(window, frame);
+    const std::size_t traces = window.traces.size();
+    const Panel levels(level_scratch.room(2 * transform_.bands()).data(), 2, transform_.bands());
+    std::ranges::fill(levels.values(), PerBin{});
+    const std::span<PerBin> energies = levels[0];
+    for (std::size_t trace = 0; trace < traces; ++trace) {
+      add_powers(recorded(window, trace, frame), window.weights[trace], energies.data());
+    }
     float strongest = 0;
-    for (const PerBin& band : energies) strongest = std::max(strongest, std::ranges::max(band));
-    if (!(strongest > silence)) return {};
+    for (const PerBin& band : energies) strongest = std::max(strongest, max_abs(band));
+    if (!(strongest > silence)) return;
+    if (noise_.rows() > 0) find_noise_peaks(window, frame, strongest, levels[1]);
 
     std::size_t bands = 0;
     for (std::size_t band = 0; band < energies.size(); ++band) {
-      for (float& energy : energies[band]) energy /= strongest;
-      if (std::ranges::max(energies[band]) > method_.least_energy) bands = band + 1;
+      scale(energies[band], 1 / strongest, energies[band]);
+      if (max_abs(energies[band]) > method_.least_energy) bands = band + 1;
     }
     const float amplitude = std::sqrt(strongest);
-    Matrix<Bins> data(bands, window.traces.size());
-    Matrix<Bins> spectrum(bands, tiling_.wavenumbers().size());
-    std::vector<Bins> weighted(window.traces.size());
-    for (std::size_t band = 0; band < bands; ++band) {
-      for (std::size_t trace = 0; trace < weighted.size(); ++trace) {
-        data[band][trace] = scaled(recorded(window, trace, frame, band), 1 / amplitude);
-        weighted[trace] = scaled(data[band][trace], window.weights[trace]);
-      }
-      prepared.at_traces->analyse(weighted, spectrum[band]);
+    const std::size_t wavenumbers = tiling_.wavenumbers().size();
+    const Panel data(scratch.room(bands * (2 * traces + wavenumbers)).data(), bands, traces);
+    const Panel weighted(data.data() + bands * traces, bands, traces);
+    const Panel spectrum(weighted.data() + bands * traces, bands, wavenumbers);
+    for (std::size_t trace = 0; trace < traces; ++trace) {
+      const std::span<const Bins> bins = recorded(window, trace, frame).first(bands);
+      copy_scaled(bins, 1 / amplitude, data.data() + trace, traces);
+      copy_scaled(bins, window.weights[trace] / amplitude, weighted.data() + trace, traces);
     }
-    DipPrior prior(tiling_.wavenumbers(), lines_, spectrum.panel());
-    prepared.solver->solve(
-        {data.panel(), energies, noise_peaks(window, frame, strongest), prior, spectrum.panel()});
+    for (std::size_t band = 0; band < bands; ++band) {
+      prepared.at_traces->analyse(weighted[band], spectrum[band]);
+    }
+    prepared.solver->solve({data, energies, levels[1], DipPrior(lines_, spectrum), spectrum});
 
-    const auto evaluate = [&](const PlaneWaves& waves, std::size_t places) {
-      Matrix<Bins> values(bands, places);
-      for (std::size_t band = 0; band < bands; ++band)
+    const auto evaluate = [&](const PlaneWaves& waves, Panel<Bins>& values) {
+      values = {values.data(), bands, values.columns()};
+      for (std::size_t band = 0; band < bands; ++band) {
         waves.synthesize(spectrum[band], values[band]);
-      for (Bins& value : values.values()) value = scaled(value, amplitude);
-      return values;
+      }
     };
-    return {evaluate(*prepared.at_targets, window.targets.size()),
-            wants_fit_ ? evaluate(*prepared.at_traces, window.traces.size()) : Matrix<Bins>()};
+    evaluate(*prepared.at_targets, prediction.at_targets);
+    if (wants_fit_) evaluate(*prepared.at_traces, prediction.at_traces);
+    prediction.amplitude = amplitude;
   }
 
   const FourierMethod& method_;
@@ -257,6 +275,7 @@ class Reconstruction {
   Matrix<PerBin> noise_;  // empty unless denoising
   Blend rebuilt_;
   Blend fit_;
+  Spectra room_{0, 0};  // for the predictions of a batch
 };
 
 }  // namespace

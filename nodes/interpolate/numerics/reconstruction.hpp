@@ -20,15 +20,17 @@ struct Patch {
   /// [band]: the squared correlation that the strongest plane wave in the noise alone would have.
   /// Zero unless denoising.
   std::span<const PerBin> noise;
-  DipPrior& prior;
+  const DipPrior& prior;
   /// [band][wavenumber]: the weighted data's correlation with each plane wave. The solver replaces
   /// it with the waves' amplitudes.
   Panel<Bins> spectrum;
 };
 
 /// Made once for a spatial window, and used for all its times, on many threads at once.
-class WindowSolver : public Interface {
+class WindowSolver {
  public:
+  virtual ~WindowSolver() = default;
+
   virtual void solve(const Patch& patch) const = 0;
 };
 

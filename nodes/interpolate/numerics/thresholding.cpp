@@ -8,6 +8,7 @@
 #include "interpolate/numerics/fourier_kernels.hpp"
 #include "interpolate/numerics/reconstruction.hpp"
 #include "numerics/random.hpp"
+#include "numerics/scratch.hpp"
 
 namespace gatherflow::interpolation {
 namespace {
@@ -29,9 +30,7 @@ float largest_eigenvalue(const Window& window, std::size_t wavenumbers, const Pl
   const auto analysed_energy = [&] {
     waves.analyse(values, spectrum);
     PerBin sums{};
-    for (const Bins& bins : spectrum) {
-      std::ranges::transform(sums, power(bins), sums.begin(), std::plus());
-    }
+    for (const Bins& bins : spectrum) add_powers({&bins, 1}, 1, &sums);
     return sums;
   };
   PerBin before = analysed_energy();
@@ -39,7 +38,7 @@ float largest_eigenvalue(const Window& window, std::size_t wavenumbers, const Pl
   for (int iteration = 0; iteration < iterations; ++iteration) {
     waves.synthesize(spectrum, values);
     for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = scaled(values[i], window.weights[i] / growth);
+      copy_scaled({&values[i], 1}, window.weights[i] / growth, &values[i]);
     }
     const PerBin after = analysed_energy();
     std::ranges::transform(after, before, before.begin(), std::divides());
@@ -56,46 +55,28 @@ class ThresholdingSolver final : public WindowSolver {
       : options_(options),
         window_(window),
         waves_(waves),
-        row_size_(wavenumbers.last_count()),
         step_(1 / largest_eigenvalue(window, wavenumbers.size(), waves)) {}
 
   void solve(const Patch& patch) const override {
-    float largest = 0;
-    for (const Bins& bins : patch.spectrum.values()) {
-      largest = std::max(largest, std::ranges::max(power(bins)));
-    }
+    const float largest = std::ranges::max(peak_powers(patch.spectrum.values()));
     for (std::size_t band = 0; band < patch.spectrum.rows(); ++band) {
       solve_band(patch, band, std::sqrt(largest));
     }
   }
 
  private:
-  std::vector<PerBin> inverse_weights(const Patch& patch, std::size_t band) const {
-    const std::size_t size = patch.spectrum.columns();
-    std::vector<PerBin> inverses(size);
-    Matrix<float> weights(size / row_size_, row_size_);
-    for (std::size_t lane = 0; lane < band_size; ++lane) {
-      patch.prior.fill(band * band_size + lane, weights.panel());
-      for (std::size_t k = 0; k < size; ++k) inverses[k][lane] = 1 / weights.values()[k];
-    }
-    return inverses;
-  }
-
-  // Turns the fit into the weighted residual times the step.
-  void weigh_residual(std::span<const Bins> data, std::span<Bins> fit) const {
-    for (std::size_t trace = 0; trace < data.size(); ++trace) {
-      add_scaled(data[trace], -1, fit[trace]);
-      fit[trace] = scaled(fit[trace], -step_ * window_.weights[trace]);
-    }
-  }
-
   void solve_band(const Patch& patch, std::size_t band, float largest) const {
+    thread_local Scratch<PerBin> weight_scratch;
+    thread_local Scratch<Bins> scratch;
     const std::span<Bins> model = patch.spectrum[band];
-    const std::vector<PerBin> inverses = inverse_weights(patch, band);
-    std::vector<Bins> ahead(model.size());
-    std::vector<Bins> gradient(model.size());
-    std::vector<Bins> values(window_.traces.size());
+    const std::span<PerBin> weights = weight_scratch.room(model.size());
+    const std::span<Bins> room = scratch.room(2 * model.size() + window_.traces.size());
+    const std::span<Bins> ahead = room.first(model.size());
+    const std::span<Bins> gradient = room.subspan(model.size(), model.size());
+    const std::span<Bins> values = room.last(window_.traces.size());
+    patch.prior.fill(band, weights);
     std::ranges::fill(model, Bins{});
+    std::ranges::fill(ahead, Bins{});
 
     const double decay = std::pow(options_.last_threshold / options_.first_threshold,
                                   1 / std::max(1.0, options_.iterations - 1.0));
@@ -107,16 +88,16 @@ class ThresholdingSolver final : public WindowSolver {
       // No correlation exceeds the data's amplitude, so until then the model stays zero.
       if (threshold * threshold >= strongest) continue;
       waves_.synthesize(ahead, values);
-      weigh_residual(patch.data[band], values);
+      weigh_residual(patch.data[band].data(), window_.weights, step_, values.data());
       waves_.analyse(values, gradient);
       PerBin squared_thresholds;
       for (std::size_t i = 0; i < band_size; ++i) {
         squared_thresholds[i] =
             step_ * step_ *
-            std::max<float>(threshold * threshold, noise_share * patch.noise[band][i]);
+            std::max(static_cast<float>(threshold * threshold), noise_share * patch.noise[band][i]);
       }
       const double next_t = (1 + std::sqrt(1 + 4 * t * t)) / 2;
-      shrink_and_advance(gradient, inverses.data(), squared_thresholds,
+      shrink_and_advance(gradient, weights.data(), squared_thresholds,
                          static_cast<float>((t - 1) / next_t), model.data(), ahead.data());
       t = next_t;
     }
@@ -125,7 +106,6 @@ class ThresholdingSolver final : public WindowSolver {
   const ThresholdingOptions& options_;
   const Window& window_;
   const PlaneWaves& waves_;
-  std::size_t row_size_;
   float step_;
 };
 
