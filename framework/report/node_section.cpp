@@ -9,6 +9,7 @@
 #include "drawing/line_chart.hpp"
 #include "drawing/section.hpp"
 #include "gatherflow/parallel.hpp"
+#include "gatherflow/registry.hpp"
 #include "report/snapshots.hpp"
 
 namespace gatherflow::report {
@@ -99,6 +100,19 @@ Html snapshot_tabs(const NodeSummary& node, std::size_t index) {
   return tabs(fmt::format("snapshot-{}", index), shown);
 }
 
+// With those that have no default and were not given, as absent values.
+Table all_parameters(const NodeSummary& node) {
+  Table all = node.parameters;
+  if (const NodeType* type = find_node_type(node.type)) {
+    for (const Parameter& parameter : type->parameters) {
+      if (std::ranges::count(all, parameter.name, &Member::name) == 0) {
+        all.push_back({parameter.name, {}});
+      }
+    }
+  }
+  return all;
+}
+
 Html pictures_of(const NodeSummary& node) {
   Html all;
   for (const Picture& picture : node.pictures) {
@@ -140,7 +154,7 @@ Html node_section(const std::vector<NodeSummary>& nodes, std::size_t index) {
   for (const auto& [name, value] : results_of(node)) results.emplace_back(name, readable(value));
   return Html::of("<section id='node-{}'><h2>{}<small>{}{}{}</small></h2>\n{}{}{}{}{}</section>\n",
                   index, node.name, node.type, inputs.empty() ? "" : ", fed by ",
-                  list_in_words(inputs, "and"), settings_list(node.parameters), facts(results),
+                  list_in_words(inputs, "and"), settings_list(all_parameters(node)), facts(results),
                   pictures_of(node),
                   repeats_its_feeder(nodes, node) ? Html() : snapshot_tabs(node, index),
                   charts_of_figures(node));

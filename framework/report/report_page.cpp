@@ -1,5 +1,9 @@
 #include "report/report_page.hpp"
 
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+
 #include "core/text.hpp"
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/run.hpp"
@@ -62,8 +66,9 @@ Html time_table(const std::vector<NodeSummary>& nodes) {
 
 Html file_table(const char* heading, const std::vector<FileSummary>& files) {
   std::vector<report::Row> rows;
-  for (const FileSummary& file : files)
+  for (const FileSummary& file : files) {
     rows.push_back({file.path, file.node, format_bytes(file.bytes)});
+  }
   return report::table({{heading}, {"node"}, {"size", true}}, rows);
 }
 
@@ -98,8 +103,10 @@ std::string report_page(const Summary& summary) {
   if (!summary.nodes.empty()) body += overview(summary);
 
   std::vector<Html> sections(summary.nodes.size());
-  parallel_for(sections.size(),
-               [&](std::size_t i) { sections[i] = report::node_section(summary.nodes, i); });
+  const auto draw = [&](std::size_t i) { sections[i] = report::node_section(summary.nodes, i); };
+  // The run is over, but its limit on threads still holds.
+  const int threads = std::clamp<int>(summary.threads, 1, tbb::this_task_arena::max_concurrency());
+  tbb::task_arena(threads).execute([&] { parallel_for(sections.size(), draw); });
   for (const Html& section : sections) body += section;
   return report::page(summary.error.empty() ? name : "Failed: " + name, body);
 }

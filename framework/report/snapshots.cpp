@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "drawing/section_charts.hpp"
 
@@ -73,15 +74,15 @@ bool same_traces(const Gather& a, const Gather& b) {
 
 }  // namespace
 
-std::optional<Gather> difference_of(const NodeSummary& node, const Snapshot& snapshot) {
-  if (!of_one_kind(node.input, node.output) || node.input.non_negative ||
-      !same_traces(snapshot.before, snapshot.after)) {
-    return std::nullopt;
+Exhibit difference_of(const Exhibit& a, const Exhibit& b) {
+  if (!of_one_kind(*a.stream, *b.stream) || a.stream->non_negative ||
+      !same_traces(a.gather, b.gather)) {
+    return {a.title, {}, a.stream};
   }
-  MutableGather difference = MutableGather::like(snapshot.before);
-  std::ranges::transform(snapshot.before.samples().values(), snapshot.after.samples().values(),
+  MutableGather difference = MutableGather::like(a.gather);
+  std::ranges::transform(a.gather.samples().values(), b.gather.samples().values(),
                          difference.samples().data(), std::minus{});
-  return Gather(std::move(difference));
+  return {a.title, std::move(difference), a.stream};
 }
 
 bool repeats_its_feeder(const std::vector<NodeSummary>& nodes, const NodeSummary& node) {
@@ -106,9 +107,8 @@ Figure snapshot_figure(const NodeSummary& node, const Snapshot& snapshot) {
   const bool both = snapshot.before.trace_count() > 0 && snapshot.after.trace_count() > 0;
   std::vector<Exhibit> exhibits{{both ? "Before" : "Input", snapshot.before, &node.input},
                                 {both ? "After" : "Output", snapshot.after, &node.output}};
-  if (const auto difference = difference_of(node, snapshot)) {
-    exhibits.push_back({"Difference", *difference, &node.input});
-  }
+  exhibits.push_back(difference_of(exhibits[0], exhibits[1]));
+  exhibits.back().title = "Difference";
   std::erase_if(exhibits, [](const Exhibit& one) { return one.gather.trace_count() == 0; });
   std::vector<Measured> all = measure(exhibits);
 

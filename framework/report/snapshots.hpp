@@ -1,7 +1,6 @@
 // Pictures of what a node did to a gather.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,8 +15,9 @@ struct Exhibit {
   const Stream* stream = nullptr;
 };
 
-/// Before minus after, if the two are the same traces and hold the same kind of samples.
-std::optional<Gather> difference_of(const NodeSummary& node, const Snapshot& snapshot);
+/// `a` minus `b`, under the title of `a`. It has no traces unless the two are the same traces and
+/// hold the same kind of samples.
+Exhibit difference_of(const Exhibit& a, const Exhibit& b);
 
 /// True for a sink whose input is shown already, as the output of a node upstream.
 bool repeats_its_feeder(const std::vector<NodeSummary>& nodes, const NodeSummary& node);

@@ -85,19 +85,33 @@ Html grid_image(std::vector<drawing::Chart> charts, std::size_t columns, const s
   return report::image_of({title, std::move(charts), columns}, drawing::Format::png, title);
 }
 
-// The results, then what each trial removed, then the input if they all had the same one.
+// Each trial's input minus its result. Where there is no such thing, as after a stack, its result
+// minus the first trial's. Empty if there is neither.
+std::pair<std::string, std::vector<Exhibit>> differences_of(const std::vector<Attempt>& attempts,
+                                                            const std::vector<Exhibit>& results) {
+  std::vector<Exhibit> removed;
+  std::vector<Exhibit> changed;
+  for (std::size_t i = 0; i < attempts.size(); ++i) {
+    const Exhibit input{attempts[i].label, attempts[i].snapshot.before, &attempts[i].node->input};
+    removed.push_back(report::difference_of(input, results[i]));
+    changed.push_back(report::difference_of(results[i], results[0]));
+  }
+  const auto exists = [](const Exhibit& one) { return one.gather.trace_count() > 0; };
+  if (std::ranges::any_of(removed, exists)) return {"Input minus result", removed};
+  if (std::ranges::count_if(changed, exists) > 1)
+    return {"Result minus the first trial's", changed};
+  return {};
+}
+
+// The results, then their differences, then the input if they all had the same one.
 Html comparison_of(const std::vector<Attempt>& attempts, std::size_t columns) {
   std::vector<Exhibit> exhibits;
   for (const Attempt& one : attempts) {
     const Stream& stream = one.node->ports.empty() ? one.node->input : one.node->output;
     exhibits.push_back({one.label, one.snapshot.after, &stream});
   }
-  bool subtracted = false;
-  for (const Attempt& one : attempts) {
-    const Gather difference = report::difference_of(*one.node, one.snapshot).value_or(Gather());
-    subtracted = subtracted || difference.trace_count() > 0;
-    exhibits.push_back({one.label, difference, &one.node->input});
-  }
+  const auto [title, differences] = differences_of(attempts, exhibits);
+  exhibits.insert(exhibits.end(), differences.begin(), differences.end());
   const auto fed = std::ranges::find_if(
       attempts, [](const Attempt& one) { return one.snapshot.before.trace_count() > 0; });
   const bool one_input = fed != attempts.end() && all_alike(attempts, &Snapshot::before);
@@ -106,9 +120,8 @@ Html comparison_of(const std::vector<Attempt>& attempts, std::size_t columns) {
   const std::vector<drawing::Chart> charts = report::charts_on_one_scale(exhibits);
   const auto results_end = charts.begin() + std::ssize(attempts);
   Html images = grid_image({charts.begin(), results_end}, columns, "Result");
-  if (subtracted) {
-    images += grid_image({results_end, results_end + std::ssize(attempts)}, columns,
-                         "Input minus result");
+  if (!differences.empty()) {
+    images += grid_image({results_end, results_end + std::ssize(attempts)}, columns, title);
   }
   if (one_input) images += grid_image({charts.back()}, columns, "Input");
   return images;
