@@ -31,6 +31,7 @@ foreach(folder IN LISTS folders)
   add_test(NAME ${folder} COMMAND ${folder}_tests)
   set_tests_properties(${folder} PROPERTIES TIMEOUT 600)
 endforeach()
+target_link_libraries(display_tests PRIVATE PNG::PNG)
 
 add_library(kernels_main STATIC benchmarks/kernels_main.cpp)
 target_link_libraries(kernels_main PUBLIC test_options benchmark::benchmark)

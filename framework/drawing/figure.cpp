@@ -51,8 +51,11 @@ std::vector<Tick> horizontal_ticks(Canvas& canvas, const Axis& axis, double widt
   for (std::size_t most = 11;; --most) {
     std::vector<Tick> ticks = ticks_of(axis, most);
     if (most == 2 || ticks.size() < 2) return ticks;
-    const double pitch =
-        width * std::abs(axis.share(ticks[1].coordinate) - axis.share(ticks[0].coordinate));
+    double pitch = width;
+    for (std::size_t i = 1; i < ticks.size(); ++i) {
+      const double share = axis.share(ticks[i].coordinate) - axis.share(ticks[i - 1].coordinate);
+      pitch = std::min(pitch, width * std::abs(share));
+    }
     if (pitch >= std::max(widest_tick(canvas, ticks) + 16, 44.0)) return ticks;
   }
 }
@@ -211,7 +214,7 @@ class Layout {
   }
 
   bool names_y(std::size_t i) const {
-    return starts_row(i) || figure_.charts[i - 1].y != figure_.charts[i].y;
+    return starts_row(i) || shows_bar(i - 1) || figure_.charts[i - 1].y != figure_.charts[i].y;
   }
 
   void make_room(Canvas& ruler, std::size_t i) {
@@ -225,7 +228,9 @@ class Layout {
       after = bar_gap + bar_width + vertical_axis_width(ruler, axis_of(*chart.colour_bar));
     }
     const double before = (names_y(i) ? vertical_axis_width(ruler, chart.y) : 0) +
-                          (starts_row(i) ? 0 : chart_gap / 2);
+                          (starts_row(i)      ? 0
+                           : shows_bar(i - 1) ? chart_gap
+                                              : chart_gap / 2);
     widen(columns_[i % columns_.size()], {before, chart.width, after});
     const double above =
         (chart.title.empty() ? 4 : 1.2 * line_height) + (i < columns_.size() ? 0 : 8);

@@ -34,6 +34,7 @@ class PixelPlaces {
     if (reversed_) std::ranges::reverse(places_);
     for (std::size_t i = 1; i < places_.size(); ++i) gaps_.push_back(places_[i] - places_[i - 1]);
     if (gaps_.empty()) gaps_.push_back(lone_width);
+    for (std::size_t i = 0; i < gaps_.size(); ++i) holes_.push_back(usual_gap_around_hole(i));
   }
 
   Taps taps_at(double pixel) const {
@@ -42,7 +43,7 @@ class PixelPlaces {
     if (!(index >= -0.51 && index <= last + 0.51)) return {};
     const auto nearest = static_cast<std::size_t>(std::clamp(std::round(index), 0.0, last));
     const std::size_t source = reversed_ ? places_.size() - 1 - nearest : nearest;
-    if (const std::optional<double> usual = usual_gap_around_hole(gap_at(pixel))) {
+    if (const std::optional<double> usual = holes_[gap_at(pixel)]) {
       if (std::abs(pixel - places_[nearest]) > *usual / 2) return {source};
       return {source, source, {1.0F}};
     }
@@ -51,6 +52,7 @@ class PixelPlaces {
     const double centre = std::clamp(reversed_ ? last - index : index, 0.0, last);
     Taps taps{source, static_cast<std::size_t>(std::max(0.0, std::ceil(centre - 2 * stretch)))};
     const auto end = static_cast<std::size_t>(std::min(last, centre + 2 * stretch)) + 1;
+    taps.weights.reserve(end - std::min(end, taps.first));
     double total = 0;
     for (std::size_t i = taps.first; i < end; ++i) {
       taps.weights.push_back(cubic_kernel((static_cast<double>(i) - centre) / stretch));
@@ -86,6 +88,7 @@ class PixelPlaces {
 
   std::vector<double> places_;
   std::vector<double> gaps_;
+  std::vector<std::optional<double>> holes_;  // for each gap
   bool reversed_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <memory>
 #include <numeric>
 
@@ -10,47 +11,47 @@
 namespace gatherflow::drawing {
 namespace {
 
-// The step of `steps` that a value falls on, between `low` and `high`.
-class Quantizer {
- public:
-  Quantizer(double low, double high, std::size_t steps)
-      : low_(low), top_(static_cast<double>(steps - 1)), factor_(top_ / (high - low)) {}
+// A palette has 255 shades, which leaves one level for a blank.
+using Level = std::uint8_t;
+constexpr Level blank_level = 255;
 
-  unsigned operator()(float value) const {
-    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is not negative
-    return static_cast<unsigned>(std::min(std::max(0.0, (value - low_) * factor_), top_) + 0.5);
-  }
-
- private:
-  double low_;
-  double top_;
-  double factor_;
-};
-
-// `colour_at(x, y)` for each pixel. It goes by strips, since its values lie column after column.
-template <class ColourAt>
-void paint_pixels(Canvas& canvas, const Box& box, const ColourAt& colour_at) {
-  constexpr std::size_t strip = 16;
-  Matrix<Colour> pixels(canvas.pixels_in(box.height), canvas.pixels_in(box.width));
-  for (std::size_t left = 0; left < pixels.columns(); left += strip) {
-    const std::size_t right = std::min(pixels.columns(), left + strip);
-    for (std::size_t y = 0; y < pixels.rows(); ++y) {
-      for (std::size_t x = left; x < right; ++x) pixels[y][x] = colour_at(x, y);
-    }
-  }
-  canvas.image(box, pixels.panel());
+// The section on the frame's pixels, one row for each column of them, from 0 at `low` to 254 at
+// `high`.
+Matrix<Level> levels_of(const Section& section, double low, double high, const Canvas& canvas,
+                        const Frame& frame) {
+  constexpr float top = blank_level - 1;
+  const Matrix<float> values =
+      resample(section, frame.x, frame.y, canvas.pixels_in(frame.box.width),
+               canvas.pixels_in(frame.box.height));
+  // Single precision is quicker, and with the ends halved it cannot overflow.
+  const auto half_low = static_cast<float>(low / 2);
+  const auto half_span = static_cast<float>(high / 2 - low / 2);
+  Matrix<Level> levels(values.rows(), values.columns());
+  std::ranges::transform(values.values(), levels.values().begin(), [=](float value) {
+    const float level = (value / 2 - half_low) / half_span * top + 0.5F;
+    const auto inside = static_cast<Level>(std::min(std::max(0.0F, level), top));
+    return std::isnan(value) ? blank_level : inside;
+  });
+  return levels;
 }
 
-Matrix<float> on_pixels(const Section& section, const Canvas& canvas, const Frame& frame) {
-  return resample(section, frame.x, frame.y, canvas.pixels_in(frame.box.width),
-                  canvas.pixels_in(frame.box.height));
+// `colour_at(x, y)` for each pixel.
+template <class ColourAt>
+void paint_pixels(Canvas& canvas, const Box& box, const ColourAt& colour_at) {
+  Matrix<Colour> pixels(canvas.pixels_in(box.height), canvas.pixels_in(box.width));
+  for (std::size_t y = 0; y < pixels.rows(); ++y) {
+    const std::span<Colour> row = pixels[y];
+    for (std::size_t x = 0; x < row.size(); ++x) row[x] = colour_at(x, y);
+  }
+  canvas.image(box, pixels.panel());
 }
 
 void paint_marks(Canvas& canvas, const Frame& frame, const std::vector<Attachments::Mark>& marks) {
   constexpr Colour mark_colour = 0xE8272C;
   std::vector<Point> points;
-  for (const Attachments::Mark& mark : marks)
+  for (const Attachments::Mark& mark : marks) {
     points.push_back(frame.at(mark.coordinate, mark.time));
+  }
   canvas.stroke(points, white, 1.2);
   for (const Point& point : points) {
     canvas.dot(point, 4, white);
@@ -196,12 +197,11 @@ Chart density_chart(Section section, const ColourScale& scale) {
   Chart chart{.x = section.x, .y = section.y, .colour_bar = scale};
   chart.paint = [data = std::make_shared<const Section>(std::move(section)), scale](
                     Canvas& canvas, const Frame& frame) {
-    const Matrix<float> values = on_pixels(*data, canvas, frame);
-    const Shades& shades = shades_of(scale.palette);
-    const Quantizer shade_of(scale.low, scale.high, shades.size());
-    paint_pixels(canvas, frame.box, [&](std::size_t x, std::size_t y) {
-      return std::isnan(values[x][y]) ? white : shades[shade_of(values[x][y])];
-    });
+    const Matrix<Level> levels = levels_of(*data, scale.low, scale.high, canvas, frame);
+    std::array<Colour, blank_level + 1> colours{};
+    *std::ranges::copy(shades_of(scale.palette), colours.begin()).out = white;
+    paint_pixels(canvas, frame.box,
+                 [&](std::size_t x, std::size_t y) { return colours[levels[x][y]]; });
     paint_marks(canvas, frame, data->marks);
   };
   return chart;
@@ -240,16 +240,15 @@ Chart blend_chart(std::array<BlendChannel, 3> channels) {
   }
   chart.paint = [data = std::make_shared<const std::array<BlendChannel, 3>>(std::move(channels))](
                     Canvas& canvas, const Frame& frame) {
-    std::vector<Matrix<float>> values;
-    std::vector<Quantizer> levels;
+    std::vector<Matrix<Level>> levels;
     for (const BlendChannel& part : *data) {
-      values.push_back(on_pixels(part.section, canvas, frame));
-      levels.emplace_back(part.low, part.high, 256);
+      levels.push_back(levels_of(part.section, part.low, part.high, canvas, frame));
     }
     paint_pixels(canvas, frame.box, [&](std::size_t x, std::size_t y) {
-      if (std::isnan(values[0][x][y] + values[1][x][y] + values[2][x][y])) return white;
-      return rgb(levels[0](values[0][x][y]), levels[1](values[1][x][y]),
-                 levels[2](values[2][x][y]));
+      if (std::max({levels[0][x][y], levels[1][x][y], levels[2][x][y]}) == blank_level)
+        return white;
+      const auto light = [&](std::size_t c) { return levels[c][x][y] * 255U / (blank_level - 1); };
+      return rgb(light(0), light(1), light(2));
     });
   };
   return chart;
