@@ -1,7 +1,7 @@
 """Runs clang-tidy on the given sources, in a fraction of the usual time.
 
-clang-tidy spends most of its time in system headers, so the sources of a folder are checked as one
-unit. A pass is remembered under a hash of the tool, its settings, the compiler flags and every file
+clang-tidy spends most of its time in system headers, so the sources under a top folder are checked
+as one unit. A pass is remembered under a hash of the tool, its settings, the compiler flags and every file
 that the unit includes.
 """
 
@@ -22,6 +22,8 @@ SETTINGS = ROOT / ".clang-tidy"
 PASSES = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "gatherflow" / "tidy"
 # For sources outside the main build, such as examples and fuzzers.
 PLAIN_FLAGS = ["-std=c++20", *(f"-I{ROOT / name}" for name in ("include", "framework", "nodes"))]
+# Spares the headers of the intrinsics, and three more passes over each kernel.
+ONE_VECTOR_TARGET = "-DHWY_COMPILE_ONLY_EMU128"
 
 
 def run(*command: str) -> subprocess.CompletedProcess[str]:
@@ -50,7 +52,8 @@ def flags_by_source() -> dict[Path, list[str]]:
 
 def findings(sources: list[Path]) -> str:
     """What clang-tidy finds in these sources, taken as one unit."""
-    flags = [flag for source in sources for flag in flags_by_source().get(source, PLAIN_FLAGS)]
+    flag_sets = dict.fromkeys(tuple(flags_by_source().get(s, PLAIN_FLAGS)) for s in sources)
+    flags = [ONE_VECTOR_TARGET, *(flag for flag_set in flag_sets for flag in flag_set)]
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as unit:
         unit.writelines(f'#include "{source}"\n' for source in sources)
         unit.flush()
@@ -71,19 +74,20 @@ def passes(sources: list[Path]) -> bool:
     found = findings(sources)
     if "clang-diagnostic-error" in found and len(sources) > 1:
         clash = next(line for line in found.splitlines() if "clang-diagnostic-error" in line)
-        print(f"note: checking file by file, which is slow, because of: {clash}", flush=True)
-        found = "".join(findings([source]) for source in sources)
+        print(f"note: checking in halves, which is slower, because of: {clash}", flush=True)
+        middle = len(sources) // 2
+        return all([passes(sources[:middle]), passes(sources[middle:])])
     print(found, end="", flush=True)
     return not found
 
 
 def units(sources: list[Path]) -> list[list[Path]]:
-    """Sources by folder. One that Highway includes again, or that has a main, stands alone."""
+    """Sources by top folder. One that Highway includes again, or that has a main, stands alone."""
     grouped = defaultdict(list)
     for source in sources:
         text = source.read_text()
         alone = any(mark in text for mark in ("foreach_target.h", "int main(", "LLVMFuzzer"))
-        grouped[source if alone else source.parent].append(source)
+        grouped[source if alone else Path(source.relative_to(ROOT).parts[0])].append(source)
     return sorted(grouped.values(), key=len, reverse=True)
 
 

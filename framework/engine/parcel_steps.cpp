@@ -17,6 +17,17 @@ const std::vector<Key>& input_keys(const PlannedFlow& flow, std::size_t node) {
   return flow.stream(flow.wiring[node].inputs.front()).gather_keys;
 }
 
+// Where on a port the gathers of the last step that gave any begin.
+struct FirstEmitted {
+  std::size_t step = -1;
+  std::size_t index = 0;
+};
+
+[[noreturn]] void refuse_shape(const TimeAxis& time, const Gather& gather) {
+  throw DataError(fmt::format("it gave {} samples at {:g} s, but had planned {} at {:g} s",
+                              gather.sample_count(), gather.dt(), time.samples, time.dt));
+}
+
 class ParcelSteps final : public Step {
  public:
   ParcelSteps(const PlannedFlow& flow, std::size_t node, const Parcel& parcel, Notice notice)
@@ -38,26 +49,23 @@ class ParcelSteps final : public Step {
 
   ParcelResult run() && {
     const Map& map = *node_.as<Map>();
+    const std::size_t width = node_.wired->inputs.size();
     for (; step_ < parcel_.origins.size(); ++step_) {
+      inputs_ = std::span(parcel_.gathers).subspan(step_ * width, width);
       blame([&] { map.process(*this); }, [&] { return place_of(node_) + ", " + name(); });
-      result_.tally.traces += input().trace_count();
+      result_.tally.traces += inputs_[0].trace_count();
       if (notice_ == Notice::snapshots) take_snapshot();
-      result_.bytes += std::exchange(charged_, 0);
-      std::ranges::fill(emitted_, 0);
     }
     result_.tally.gathers = parcel_.origins.size();
     return std::move(result_);
   }
 
-  std::span<const Gather> inputs() const override {
-    const std::size_t width = node_.wired->inputs.size();
-    return std::span(parcel_.gathers).subspan(step_ * width, width);
-  }
+  std::span<const Gather> inputs() const override { return inputs_; }
   bool wants(std::size_t port) const override { return result_.ports.at(port) != nullptr; }
   std::uint64_t index() const override { return parcel_.first_step + step_; }
   bool observed() const override { return notice_ != Notice::nothing; }
   bool sampled() const override { return origin().at_probe != 0; }
-  void charge(std::size_t bytes) override { charged_ += bytes; }
+  void charge(std::size_t bytes) override { result_.bytes += bytes; }
   void warn(const std::string& text) override { node_.notes->warn(text); }
   void count(std::string_view what, std::int64_t number) override {
     result_.tally.count(what, number);
@@ -85,11 +93,13 @@ class ParcelSteps final : public Step {
  private:
   void emit_on(std::size_t port, Gather&& gather) override {
     if (!wants(port) || gather.trace_count() == 0) return;
-    require_planned_shape(node_, port, gather);
-    if (gather.samples().data() != input().samples().data()) result_.bytes += gather.bytes();
+    require_planned_shape(node_.streams[port].time, gather);
+    if (gather.samples().data() != inputs_[0].samples().data()) result_.bytes += gather.bytes();
     Parcel& target = *result_.ports[port];
     // Only the first of a step's gathers stands for it at a probe.
-    target.origins.push_back(emitted_[port]++ == 0 ? origin() : Origin{origin().position});
+    FirstEmitted& first = first_emitted_[port];
+    target.origins.push_back(first.step != step_ ? origin() : Origin{origin().position});
+    if (first.step != step_) first = {step_, target.gathers.size()};
     target.gathers.push_back(std::move(gather));
   }
 
@@ -97,7 +107,9 @@ class ParcelSteps final : public Step {
     const bool probed = origin().probe != Origin::no_probe;
     if (node_.wired->type->passes_through || (!probed && step_ > 0)) return;
     Gather after;
-    if (!emitted_.empty() && emitted_[0] > 0) after = result_.ports[0]->gathers.end()[-emitted_[0]];
+    if (!first_emitted_.empty() && first_emitted_[0].step == step_) {
+      after = result_.ports[0]->gathers[first_emitted_[0].index];
+    }
     std::string title = describe_keys(input(), input_keys(flow_, index_));
     if (title.empty()) title = fmt::format("trace {}", origin().position + 1);
     if (step_ == 0) result_.delivery.first_step = {title, input(), after};
@@ -124,8 +136,8 @@ class ParcelSteps final : public Step {
   Notice notice_;
   ParcelResult result_;
   std::size_t step_ = 0;
-  std::size_t charged_ = 0;
-  std::vector<std::ptrdiff_t> emitted_ = std::vector<std::ptrdiff_t>(node_.wired->ports.size());
+  std::span<const Gather> inputs_;
+  std::vector<FirstEmitted> first_emitted_ = std::vector<FirstEmitted>(node_.wired->ports.size());
 };
 
 }  // namespace
@@ -148,11 +160,9 @@ ParcelResult run_steps(const PlannedFlow& flow, std::size_t node, const Parcel& 
   return ParcelSteps(flow, node, parcel, notice).run();
 }
 
-void require_planned_shape(const PlannedNode& node, std::size_t port, const Gather& gather) {
-  const TimeAxis& time = node.streams.at(port).time;
+void require_planned_shape(const TimeAxis& time, const Gather& gather) {
   if (gather.sample_count() != time.samples || std::abs(gather.dt() - time.dt) > 1e-9 * time.dt) {
-    throw DataError(fmt::format("it gave {} samples at {:g} s, but had planned {} at {:g} s",
-                                gather.sample_count(), gather.dt(), time.samples, time.dt));
+    refuse_shape(time, gather);
   }
 }
 

@@ -44,7 +44,7 @@ ParcelResult run_steps(const PlannedFlow& flow, std::size_t node, const Parcel& 
 
 /// Throws unless the gather has the time axis that the node promised for the port. The nodes
 /// downstream rely on that promise.
-void require_planned_shape(const PlannedNode& node, std::size_t port, const Gather& gather);
+void require_planned_shape(const TimeAxis& time, const Gather& gather);
 
 /// "gather cdp 1010", for a gather that the node receives.
 std::string gather_name(const PlannedFlow& flow, std::size_t node, const Gather& input,

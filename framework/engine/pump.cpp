@@ -37,7 +37,8 @@ void Pump::send_parcel() {
     std::optional<Yield> yield = next(tally);
     if (!yield) break;
     if (yield->gather.trace_count() == 0) continue;
-    blame([&] { require_planned_shape(node_, 0, yield->gather); }, [&] { return place_of(node_); });
+    blame([&] { require_planned_shape(node_.streams.at(0).time, yield->gather); },
+          [&] { return place_of(node_); });
     bytes += yield->gather.bytes();
     parcel->origins.push_back(origin_of(*yield));
     parcel->gathers.push_back(std::move(yield->gather));

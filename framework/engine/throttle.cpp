@@ -28,7 +28,7 @@ bool Throttle::has_room() const {
 
 Throttle::Batch Throttle::batch() const {
   const std::scoped_lock lock(mutex_);
-  const auto share = static_cast<double>(budget_ / window_) / std::max(growth_, 1.0);
+  const double share = static_cast<double>(budget_) / (window_ * std::max(growth_, 1.0));
   return {batch_gathers_,
           std::clamp<std::size_t>(static_cast<std::size_t>(share), 1, parcel_bytes)};
 }

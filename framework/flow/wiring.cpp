@@ -191,13 +191,14 @@ class Wirer {
     }
     // A flow that gives nothing is run whole, for its timings and its report.
     const bool gives_nothing = std::ranges::none_of(nodes_, &WiredNode::live);
-    for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) {
-      if (gives_nothing && !node->live) {
-        node->live = true;
-        if (!node->wanted.empty()) node->wanted[0] = true;
+    for (std::size_t i = nodes_.size(); i-- > 0;) {
+      WiredNode& node = nodes_[i];
+      if (gives_nothing && !node.live) {
+        node.live = true;
+        if (!node.wanted.empty()) node.wanted[0] = true;
       }
-      if (!node->live) continue;
-      for (const Link& link : node->inputs) {
+      if (!node.live) continue;
+      for (const Link& link : node.inputs) {
         nodes_[link.node].live = true;
         nodes_[link.node].wanted[link.port] = true;
       }

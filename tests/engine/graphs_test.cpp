@@ -68,29 +68,33 @@ TEST(RandomGraphs, GiveTheSameBytesInAnyNumberOfShards) {
   });
 }
 
-// Counts its gathers, and suspends the run now and then.
-class Suspender : public Map {
+class Hook : public Map {
  public:
-  static inline std::optional<StopSwitch> stop;
-  static inline std::atomic<std::uint64_t> calls;
+  explicit Hook(std::function<void()> action) : action_(std::move(action)) {}
+  void process(Step& /*step*/) const override { action_(); }
 
-  explicit Suspender(Plan& /*plan*/) {}
-  void process(Step& /*step*/) const override {
-    if (++calls % 17 == 3 && stop) stop->suspend();
-  }
+ private:
+  std::function<void()> action_;
 };
 
 TEST(RandomGraphs, GiveTheSameBytesWhenSuspendedAgainAndAgain) {
-  register_node({.name = "suspender", .ports = {}, .make = construct<Suspender>});
+  std::optional<StopSwitch> stop;
+  std::atomic<int> calls = 0;
+  const auto suspend_now_and_then = [&] {
+    if (++calls % 17 == 3 && stop) stop->suspend();
+  };
+  register_node({.name = "suspender", .ports = {}, .make = [&](Plan&) {
+                   return std::make_unique<Hook>(suspend_now_and_then);
+                 }});
   int suspensions = 0;
   for_seeds(10, [&](std::uint64_t seed) {
     RandomGraph graph(seed, true);
     graph.flow.add("suspender", "suspender", {}, {"n0"});
-    Suspender::calls = 0;
+    calls = 0;
     for (bool done = false; !done;) {
       RunOptions options = graph.random_options();
       options.resume = true;
-      options.stop = &Suspender::stop.emplace();
+      options.stop = &stop.emplace();
       try {
         run(graph.flow, options);
         done = true;
@@ -99,7 +103,7 @@ TEST(RandomGraphs, GiveTheSameBytesWhenSuspendedAgainAndAgain) {
       }
     }
     EXPECT_EQ(graph.written(), graph.expected);
-    EXPECT_EQ(Suspender::calls, graph.source_length) << "work was done twice";
+    EXPECT_EQ(calls, graph.source_length) << "work was done twice";
   });
   EXPECT_GT(suspensions, 0);
 }
