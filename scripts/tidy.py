@@ -87,7 +87,9 @@ def units(sources: list[Path]) -> list[list[Path]]:
     for source in sources:
         text = source.read_text()
         alone = any(mark in text for mark in ("foreach_target.h", "int main(", "LLVMFuzzer"))
-        grouped[source if alone else Path(source.relative_to(ROOT).parts[0])].append(source)
+        path = source.relative_to(ROOT)
+        apart = source.parent.name in ("benchmarks", "fuzz")
+        grouped[path if alone else path.parent if apart else Path(path.parts[0])].append(source)
     return sorted(grouped.values(), key=len, reverse=True)
 
 
