@@ -8,6 +8,7 @@ TRACES_IN_SECTION = 100_000
 
 def measure(bench: Bench) -> None:
     measure_report(bench)
+    (bench.folder / "line.sgy").unlink()
     measure_long_section(bench)
 
 
@@ -28,10 +29,10 @@ def measure_report(bench: Bench) -> None:
     )
     (bench.folder / "job.toml").write_text(text)
     run = f"'{PROGRAM}' run job.toml --quiet --threads 2"
-    # By turns, so that a slow spell of the machine falls on both.
+    # By turns, so that a slow spell of the machine falls on both, and often, as they differ little.
     rounds = [
         [bench.shell(run + flags, repeats=1).seconds for flags in ("", " --report report.html")]
-        for _ in range(bench.repeats)
+        for _ in range(2 * bench.repeats - 1)
     ]
     plain, reported = (min(times) for times in zip(*rounds, strict=True))
     added = 100 * (reported / plain - 1)
@@ -44,7 +45,7 @@ def measure_report(bench: Bench) -> None:
 
 def measure_long_section(bench: Bench) -> None:
     one_trace = [{"key": "offset", "first": 0, "step": 25, "count": 1}]
-    make(bench, "long.sgy", gathers=TRACES_IN_SECTION, axes=one_trace)
+    make(bench, "long.sgy", gathers=TRACES_IN_SECTION, samples=500, axes=one_trace)
     timing = bench.flow(
         flags="--memory 64M",
         line={"type": "read", "path": "long.sgy"},
