@@ -82,6 +82,17 @@ TEST_F(Layouts, EitherByteOrder) {
   }
 }
 
+TEST_F(Layouts, EveryLittleEndianFieldKeepsItsValue) {
+  std::string bytes = stored_traces(ramps(1, 10), {little});
+  std::vector<Key> free(Key::all().begin(), Key::all().end());
+  std::erase_if(free, [](Key key) { return key == keys::ns || key == keys::dt; });
+  const auto is_wide = [](Key key) { return key.width == Key::Width::i32; };
+  const auto value_of = [&](Key key) { return (is_wide(key) ? 0x01020300 : 0x0300) + key.byte; };
+  for (const Key key : free) put(bytes, key.byte, is_wide(key) ? 4 : 2, value_of(key), little);
+  const TraceHeader stored = read(bytes).gather.header(0);
+  for (const Key key : free) EXPECT_EQ(stored.raw(key), value_of(key)) << key.name;
+}
+
 TEST_F(Layouts, SampleCountMissingOrStale) {
   EXPECT_TRUE(gives(file_header(0, 0) + body, data));
   EXPECT_TRUE(gives(header + stored_traces(data, {.stated_samples = 0, .microseconds = 0}), data));

@@ -21,11 +21,11 @@ double reference_from_ibm(std::uint32_t word) {
 
 std::uint32_t reference_to_ibm(float value) {
   const std::uint32_t sign = std::signbit(value) ? 1U << 31U : 0;
-  double fraction = std::abs(value);
-  if (fraction == 0) return sign;
-  std::uint32_t exponent = 64;
-  for (; fraction >= 1; fraction /= 16) ++exponent;
-  for (; fraction < 1.0 / 16; fraction *= 16) --exponent;
+  if (value == 0) return sign;
+  int power = -64;  // of 16: the least that leaves a fraction below 1
+  while (std::abs(value) >= std::ldexp(1.0, 4 * power)) ++power;
+  const double fraction = std::ldexp(std::abs(double{value}), -4 * power);
+  const auto exponent = static_cast<std::uint32_t>(64 + power);
   return sign | exponent << 24U | static_cast<std::uint32_t>(std::nearbyint(fraction * 16777216));
 }
 

@@ -29,10 +29,10 @@ TEST(Table, ReadsTheSamePicksHoweverTheyWereSaved) {
            "cdp;time;velocity\n1;0.7;1'700.5\n3;1.500;2 200\n",
            "cdp,time,velocity\n1,0.7,\"1,700.5\"\n3,1.5,\"2,200\"\n",
            "cdp,time,velocity\n1,\"0,7\",\"1700,5\"\n3,\"1,5\",2200\n",
-           "Nordsj\xF8 12\n\ncdp\ttime\tvelocity\tnote\n1\t0.7\t1700.5\tsea "
-           "bed\n\n3\t1.5\t2200\t\n",
-           "cdp time velocity picks\n2026\nCDP   TIME   VELOCITY\n---   ----   ---\n 1 0.7 1700.5\n"
-           "# again\n 3\t1.5   2200 # weak\n",
+           "Nordsj\xF8 12\n\ncdp\ttime\tvelocity\tnote\n1\t0.7\t1700.5\ta b\n\n3\t1.5\t2200\t\n",
+           ("cdp time velocity picks\n2026\nCDP   TIME   VELOCITY\n---   ----   ---\n 1 0.7 "
+            "1700.5\n"
+            "# again\n 3\t1.5   2200 # weak\n"),
            "# cmp time velocity\n1.0 7.0e-01 1700.5\n3.0 1.5e+00 2200\n",
            "CMP  Two way time (ms)  Velocity [m/s]\n1  700  1700.5\n3  1500  2200\n",
            "Velocity (km/s) CDP Time (ms)\n1.7005 1 700\n2.2 3 1500\n",

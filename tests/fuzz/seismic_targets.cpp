@@ -9,9 +9,9 @@
 #include "formats/encoder.hpp"
 #include "formats/file_info.hpp"
 #include "formats/trace_reader.hpp"
-#include "fuzz/targets.hpp"
 #include "gatherflow/error.hpp"
 #include "gatherflow/node.hpp"
+#include "targets.hpp"
 
 namespace gatherflow::test {
 namespace {

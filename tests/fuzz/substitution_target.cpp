@@ -5,7 +5,7 @@
 #include "flow/substitution.hpp"
 #include "flow/toml_reader.hpp"
 #include "formats/text_file.hpp"
-#include "fuzz/targets.hpp"
+#include "targets.hpp"
 
 namespace gatherflow::test {
 namespace {

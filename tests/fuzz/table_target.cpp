@@ -5,7 +5,7 @@
 
 #include "formats/table.hpp"
 #include "formats/text_file.hpp"
-#include "fuzz/targets.hpp"
+#include "targets.hpp"
 
 namespace gatherflow::test {
 
