@@ -10,7 +10,9 @@
 namespace gatherflow::edit {
 namespace {
 
-// Larger transfers gain little from a disk, and fall out of the processor's cache.
+// Runs are written in sequence, so a block should rather stay in the processor's cache.
+constexpr std::size_t largest_block = std::size_t{256} << 10U;
+// They are read by turns. Larger transfers gain little from a disk.
 constexpr std::size_t largest_transfer = std::size_t{1} << 20U;
 // Smaller ones would cost more than another pass over the data.
 constexpr std::size_t smallest_transfer = std::size_t{64} << 10U;
@@ -83,7 +85,7 @@ class ExternalSort::Merge {
 
 ExternalSort::ExternalSort(Layout layout, std::size_t memory, std::filesystem::path folder)
     : layout_(layout),
-      memory_(memory - std::min(memory / 8, largest_transfer)),
+      memory_(memory - std::min(memory / 8, largest_block)),
       folder_(std::move(folder)),
       block_records_(records_in(memory - memory_, layout.record_bytes)),
       // A record also costs a pointer, the room for the list to grow, and another while sorting.

@@ -33,14 +33,13 @@ std::vector<SortKey> sort_keys_of(const Plan& plan) {
 
 // Checked now, since the first spill may be hours away.
 std::filesystem::path scratch_folder_of(const Plan& plan) {
+  std::filesystem::path folder = temporary_folder();
+  if (plan.given("scratch")) folder = plan["scratch"].text();
   std::error_code error;
-  std::filesystem::path folder = plan.given("scratch")
-                                     ? std::filesystem::path(plan["scratch"].text())
-                                     : std::filesystem::temp_directory_path(error);
   if (!std::filesystem::is_directory(folder, error) || access(folder.c_str(), W_OK | X_OK) != 0) {
-    plan.refuse("scratch",
-                fmt::format("{} is not a folder that can be written; name another",
-                            plan.given("scratch") ? "'" + folder.string() + "'" : "TMPDIR"));
+    plan.refuse("scratch", fmt::format("'{}' is not a folder that can be written; set scratch to "
+                                       "another",
+                                       folder.string()));
   }
   return folder;
 }

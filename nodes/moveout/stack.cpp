@@ -14,9 +14,15 @@ bool is_live(const Gather& gather, std::size_t trace) {
   return gather.trace(trace)[gather.sample_count() / 2] != 0 || max_abs(gather.trace(trace)) != 0;
 }
 
+bool mixes_midpoints(const Gather& gather) {
+  return std::ranges::any_of(gather.headers(), [&](const TraceHeader& header) {
+    return header.raw(keys::cdp) != gather.header(0).raw(keys::cdp);
+  });
+}
+
 class Stack : public Map {
  public:
-  explicit Stack(Plan& plan) {
+  explicit Stack(Plan& plan) : is_keyed_(!plan.input().gather_keys.empty()) {
     plan.require_traces();
     plan.output().single_traces = true;
   }
@@ -24,6 +30,9 @@ class Stack : public Map {
   void process(Step& step) const override {
     const Gather gather = with_dead_traces_zeroed(step.input());
     static_cast<void>(gather.start_time());  // refuses traces that start at different times
+    if (!is_keyed_ && mixes_midpoints(gather)) {
+      step.warn("traces of several cdps are stacked together; for a trace each, sort by cdp first");
+    }
 
     std::size_t first_live = 0;
     int fold = 0;
@@ -39,6 +48,9 @@ class Stack : public Map {
     if (step.observed()) step.figure("fold", fold);
     step.emit(std::move(out));
   }
+
+ private:
+  bool is_keyed_;  ///< false if gathers are cut by size, or if their key has been set anew
 };
 
 NodeType declare_stack() {

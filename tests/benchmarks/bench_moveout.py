@@ -76,7 +76,7 @@ def measure_stack(bench: Bench) -> None:
     cores = sorted(os.sched_getaffinity(0))
     for count in sorted({1, min(3, len(cores))}):
         confine = f"taskset -c {','.join(map(str, cores[:count]))}"
-        theirs = bench.shell(f"{confine} bash -o pipefail -c '{pipe}'")
+        theirs = bench.shell(f"{confine} bash -o pipefail -c '{pipe}'", min(2, bench.repeats))
         ours = bench.flow(
             count,
             launcher=confine,
@@ -126,7 +126,7 @@ def measure_light_nodes(bench: Bench) -> None:
 
 def measure_scan(bench: Bench) -> None:
     scan = {"type": "velocity_scan", "velocity": [1400, 3400], "picks": "picks.csv"}
-    write_line(bench, "gathers.su", 40)
+    write_line(bench, "gathers.su", 20)
     theirs = bench.shell("suvelan fv=1400 dv=20 nv=101 dtratio=5 < gathers.su > theirs.su")
     ours = bench.flow(source=read("gathers.su"), scan=scan, sink=write("ours.su"))
     quality = agreement(samples_of(bench, "theirs.su"), samples_of(bench, "ours.su")[:, ::5])
@@ -136,8 +136,8 @@ def measure_scan(bench: Bench) -> None:
 def measure_threads(bench: Bench) -> None:
     scan = {"type": "velocity_scan", "velocity": [1400, 3400], "picks": "picks.csv"}
     for job, source in (
-        ("200 gathers", read("line.su", last=200)),
-        ("one gather of 19,200 traces", read("line.su", gather=200 * FOLD, last=1)),
+        ("100 gathers", read("line.su", last=100)),
+        ("one gather of 9,600 traces", read("line.su", gather=100 * FOLD, last=1)),
     ):
         one, two = (bench.flow(threads, source=source, scan=scan) for threads in (1, 2))
         bench.compare(f"velocity_scan on two threads, {job}", "one thread", two, one, 1.85)

@@ -174,6 +174,8 @@ TEST(Gain, AgcLevelsAnyAmplitudeAndKeepsMutes) {
   EXPECT_EQ(max_abs(out.trace(0).first(100)), 0);
   for (std::size_t i = 100; i < 175; ++i) ASSERT_NEAR(out.trace(0)[i], 2, 1e-5);
   for (std::size_t i = 225; i < 400; ++i) ASSERT_NEAR(out.trace(0)[i], -2, 1e-5);
+  const Gather loudest = make_gather({0}, 90, 0.004, [](double, double) { return 3e38; });
+  EXPECT_NEAR(apply_node("gain", "agc = 0.2", loudest).trace(0)[9], 1, 1e-5);
   EXPECT_TRUE(apply_node("gain", "agc = 0.2", MutableGather(1, 90, 0.004)).is_dead(0));
   EXPECT_TRUE(fails_with<DataError>([&] { apply_node("gain", "scale = 1e25", in); }, {"overflow"}));
   EXPECT_TRUE(fails_with<Error>([&] { apply_node("gain", "scale = 1e20\ntime_power = -9", in); },

@@ -101,6 +101,16 @@ TEST(Stack, PassesOverDeadTracesAndCountsTheFold) {
   EXPECT_FALSE(stacked.is_dead(0));
 }
 
+TEST(Stack, WarnsOfMidpointsThatWereSetButNotSorted) {
+  const auto warnings = [](const std::string& between) {
+    const std::string flow = "[nodes.h]\ntype = 'headers'\nset = { cdp = 'offset' }\n" + between +
+                             "[nodes.s]\ntype = 'stack'";
+    return run_nodes(flow, {noise_gather(3, 9)}, {"s"}).summary.warnings.size();
+  };
+  EXPECT_EQ(warnings(""), 1);
+  EXPECT_EQ(warnings("[nodes.o]\ntype = 'sort'\nby = 'cdp'\n"), 0);
+}
+
 TEST(Stack, RefusesTracesThatStartApart) {
   MutableGather made = noise_gather(3, 9);
   made.header(2).set_start_time(0.1);

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
+#include <memory>
 #include <stdexcept>
 
 #include "gatherflow/methods/moveout.hpp"
@@ -9,6 +9,8 @@
 #include "moveout/numerics/kernels.hpp"
 #include "numerics/flush_denormals.hpp"
 #include "numerics/sliding_sum.hpp"
+#include "numerics/trace_blocks.hpp"
+#include "numerics/unit_peak.hpp"
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::moveout {
@@ -18,13 +20,12 @@ namespace {
 std::size_t padded_length(std::size_t samples) { return (samples + 15) / 16 * 16 + kernel_margin; }
 
 // Scaled to a peak of 1, so that squares neither overflow nor vanish.
-Matrix<float> padded_and_scaled(Panel<const float> gather) {
-  Matrix<float> padded(gather.rows(), padded_length(gather.columns()));
-  const float factor = 1 / std::max(max_abs(gather.values()), std::numeric_limits<float>::min());
-  for (std::size_t i = 0; i < gather.rows(); ++i) {
+void pad_and_scale(Panel<const float> gather, Panel<float> padded) {
+  const float factor = factor_to_unit_peak(gather.values());
+  for_each_trace(gather.rows(), gather.columns(), [&](std::size_t i) {
     scale(gather[i], factor, padded[i].first(gather.columns()));
-  }
-  return padded;
+    std::ranges::fill(padded[i].subspan(gather.columns()), 0.0F);
+  });
 }
 
 // Turns one velocity's sums over traces into a row of each panel.
@@ -71,7 +72,11 @@ VelocitySpectrum scan_velocities(Panel<const float> gather, std::span<const doub
   }
   const FlushDenormals flush;
   const std::size_t samples = gather.columns();
-  const Matrix<float> traces = padded_and_scaled(gather);
+  const std::size_t length = padded_length(samples);
+  // NOLINTNEXTLINE(*-avoid-c-arrays): not zeroed, so that the threads share the page faults
+  const auto storage = std::make_unique_for_overwrite<float[]>(gather.rows() * length);
+  const Panel<float> traces(storage.get(), gather.rows(), length);
+  pad_and_scale(gather, traces);
   const auto panel = [&] { return Matrix<float>(velocities.size(), samples); };
   VelocitySpectrum spectrum{
       {velocities.begin(), velocities.end()}, options, panel(), panel(), panel()};
