@@ -172,7 +172,7 @@ std::vector<float> plain_semblance(const Gather& gather, double velocity, const 
     }
     for (int j = std::max(0, i - 2); j <= std::min(samples - 1, i + 2); ++j) {
       above[j] += sum * sum;
-      below[j] += fold * squares;
+      below[j] += std::max<double>(fold, gather.trace_count() / 4.0) * squares;
     }
   }
   std::vector<float> semblance(samples);

@@ -52,6 +52,7 @@ struct VelocitySpectrum {
   std::vector<double> velocities;
   ScanOptions options;
   /// Σ (Σ a)² / Σ (n Σ a²), over the window and the n traces that are not zero: from 0 to 1.
+  /// A few traces agree by chance, so n is at least 8, or a quarter of a gather of under 32.
   Matrix<float> semblance;
   /// Σ (Σ a)² / Σ Σ a²: the stack's energy over what unrelated traces would give, from 0 to n.
   Matrix<float> gain;

@@ -29,7 +29,7 @@ void pad_and_scale(Panel<const float> gather, Panel<float> padded) {
 }
 
 // Turns one velocity's sums over traces into a row of each panel.
-void finish_row(const HyperbolaSums& sums, std::size_t row, VelocitySpectrum& spectrum) {
+void finish_row(const HyperbolaSums& sums, float least_fold, std::size_t row, VelocitySpectrum& spectrum) {
   const std::size_t samples = spectrum.semblance.columns();
   const auto reach =
       static_cast<std::size_t>(std::lround(spectrum.options.window / spectrum.options.dt / 2));
@@ -50,7 +50,7 @@ void finish_row(const HyperbolaSums& sums, std::size_t row, VelocitySpectrum& sp
   const auto coherent = over_window(windows[0], square);
   const auto incoherent = over_window(windows[1], [&](std::size_t i) { return sums.energy[i]; });
   const auto ideal =
-      over_window(windows[2], [&](std::size_t i) { return sums.fold[i] * sums.energy[i]; });
+      over_window(windows[2], [&](std::size_t i) { return std::max(sums.fold[i], least_fold) * sums.energy[i]; });
   const std::span<float> semblance = spectrum.semblance[row];
   const std::span<float> gain = spectrum.gain[row];
   for (std::size_t i = 0; i < samples; ++i) {
@@ -81,6 +81,7 @@ VelocitySpectrum scan_velocities(Panel<const float> gather, std::span<const doub
   VelocitySpectrum spectrum{
       {velocities.begin(), velocities.end()}, options, panel(), panel(), panel()};
 
+  const float least_fold = std::min(8.0F, static_cast<float>(gather.rows()) / 4);
   parallel_for(velocities.size(), [&](std::size_t row) {
     Matrix<float> room(3, traces.columns());
     const HyperbolaSums sums{room[0].data(), room[1].data(), room[2].data()};
@@ -91,7 +92,7 @@ VelocitySpectrum scan_velocities(Panel<const float> gather, std::span<const doub
       geometry.offset_squared = static_cast<float>(offsets[i] * offsets[i]);
       add_along_hyperbolas(geometry, slowness_squared, traces[i].data(), sums);
     }
-    finish_row(sums, row, spectrum);
+    finish_row(sums, least_fold, row, spectrum);
   });
   return spectrum;
 }
