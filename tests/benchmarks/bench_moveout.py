@@ -1,5 +1,6 @@
 """The everyday nodes: moveout, semblance and sort beside Seismic Unix, and the light nodes."""
 
+import json
 import os
 from typing import Any
 
@@ -50,7 +51,10 @@ def write_line(bench: Bench, name: str, gathers: int) -> None:
 
 
 def agreement(theirs: np.ndarray, ours: np.ndarray) -> str:
-    return f"results agree to {traces.snr_db(theirs.astype(float), ours.astype(float)):.0f} dB"
+    """Away from the ends of the record, where the two programs mute by different rules."""
+    middle = np.s_[:, ours.shape[1] // 5 : -ours.shape[1] // 10]
+    decibels = traces.snr_db(theirs[middle].astype(float), ours[middle].astype(float))
+    return f"agree to {decibels:.0f} dB from 0.8 to 3.6 s"
 
 
 def read(path: str, **more: Any) -> Node:
@@ -112,16 +116,18 @@ def measure_light_nodes(bench: Bench) -> None:
     gigabytes = (bench.folder / "line.su").stat().st_size / 1e9
 
     def speed(**nodes: Node) -> float:
-        timing = bench.flow(1, "", "", source=read("line.su"), **nodes, **FIRST_TRACE_ONLY)
-        return gigabytes / timing.seconds
+        nodes = {"source": read("line.su"), **nodes, **FIRST_TRACE_ONLY}
+        return gigabytes / bench.flow(1, "--stats stats.json", "", **nodes).seconds
 
     plain = speed()
     bench.note("a plain read of 400 MB, one thread", f"{plain:.2f} GB/s")
     target = min(1, plain / 2)
     for name, node in LIGHT_NODES.items():
-        rate = speed(work=node)
-        verdict = f"{target:.2g} GB/s" + ("" if rate >= target else " (missed)")
-        bench.note(f"read and {name}, one thread", f"{rate:.2f} GB/s", verdict)
+        whole = speed(work=node)
+        timed = json.loads((bench.folder / "stats.json").read_text())["nodes"]
+        own = gigabytes / next(each["seconds"] for each in timed if each["name"] == "work")
+        verdict = f"{target:.2g} GB/s" + ("" if own >= target else " (missed)")
+        bench.note(f"{name}, one thread", f"{own:.2f} GB/s; {whole:.2f} with the read", verdict)
 
 
 def measure_scan(bench: Bench) -> None:

@@ -17,6 +17,7 @@ constexpr double dt = 0.004;
 double offset_of(std::size_t trace) { return 100 + 50 * static_cast<double>(trace); }
 
 // Times `work(gather, out)`, which does `flops` operations for each sample of the gather.
+// With none, it is bound by the bytes that it reads.
 template <class Work>
 void time_gather(benchmark::State& state, double flops, const Work& work) {
   Matrix<float> gather(fold, samples);
@@ -52,11 +53,11 @@ void nmo(benchmark::State& state) {
 
 void inverse_nmo(benchmark::State& state) {
   const moveout::Correction correction = unmuted_correction();
-  time_traces(state, 0, [&](auto in, double x, auto out) { correction.undo(in, x, out); });
+  time_traces(state, 15 + 12, [&](auto in, double x, auto out) { correction.undo(in, x, out); });
 }
 
 void stacking(benchmark::State& state) {
-  time_gather(state, 2, [](auto& gather, auto& out) { moveout::stack(gather.panel(), out[0]); });
+  time_gather(state, 0, [](auto& gather, auto& out) { moveout::stack(gather.panel(), out[0]); });
 }
 
 void semblance(benchmark::State& state) {
@@ -72,7 +73,8 @@ void semblance(benchmark::State& state) {
 
 void bandpass(benchmark::State& state) {
   const filters::Bandpass filter({4, 8, 60, 80}, samples, dt);
-  time_traces(state, 0, [&](auto in, double /*x*/, auto out) { filter.apply(in, out); });
+  // Two complex transforms of 640 points, at the customary 5 n log2(n) operations each.
+  time_traces(state, 60, [&](auto in, double /*x*/, auto out) { filter.apply(in, out); });
 }
 
 void resample_by_half(benchmark::State& state) {
@@ -83,7 +85,7 @@ void resample_by_half(benchmark::State& state) {
 }
 
 void agc(benchmark::State& state) {
-  time_traces(state, 0,
+  time_traces(state, 17 + 15,
               [](auto in, double /*x*/, auto out) { filters::automatic_gain(in, 62, out); });
 }
 
