@@ -136,6 +136,7 @@ def measure_scan(bench: Bench) -> None:
     theirs = bench.shell("suvelan fv=1400 dv=20 nv=101 dtratio=5 < gathers.su > theirs.su")
     ours = bench.flow(source=read("gathers.su"), scan=scan, sink=write("ours.su"))
     quality = agreement(samples_of(bench, "theirs.su"), samples_of(bench, "ours.su")[:, ::5])
+    quality += "; its window is a sample shorter, and off centre"
     bench.compare("velocity_scan with picks, 101 velocities", "`suvelan`", ours, theirs, 5, quality)
 
 
