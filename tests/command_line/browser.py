@@ -6,6 +6,7 @@ import os
 import select
 import signal
 import subprocess
+import time
 from pathlib import Path
 from typing import Any
 
@@ -63,9 +64,12 @@ class Browser:
         for domain in ("Page", "Log", "Runtime", "Network"):
             self.call(f"{domain}.enable")
         self._events = []
-        self.call("Page.navigate", url=page.resolve().as_uri())
+        reply = self.call("Page.navigate", url=page.resolve().as_uri())
+        assert "errorText" not in reply, reply
+        deadline = time.monotonic() + SECONDS_TO_WAIT
         while self.evaluate("location.protocol + document.readyState") != "file:complete":
-            pass
+            assert time.monotonic() < deadline, f"{page} does not finish loading"
+            time.sleep(0.02)
 
     def evaluate(self, expression: str) -> Any:
         reply = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
