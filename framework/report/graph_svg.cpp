@@ -82,10 +82,16 @@ class GraphLayout {
           20 + std::max({estimated_width(node.name, 13), estimated_width(node.type, 11), 56.0});
       for (const Connection& input : node.inputs) {
         const auto from = earlier.find(input.node);
-        if (from == earlier.end()) continue;
+        const auto first = std::ranges::find(node.inputs, input.node, &Connection::node);
+        if (from == earlier.end() || &*first != &input) continue;
+        // Edges between the same two nodes are drawn as one.
+        const auto count = std::ranges::count(node.inputs, input.node, &Connection::node);
         const std::vector<std::string>& ports = nodes[from->second].ports;
         const bool usual = ports.empty() || input.port == ports[0];
-        edges.push_back({usual ? "" : input.port, {from->second, i}});
+        edges.push_back({count > 1 ? fmt::format("{} ports", count)
+                         : usual   ? ""
+                                   : input.port,
+                         {from->second, i}});
       }
       earlier.emplace(node.name, i);
     }

@@ -104,6 +104,11 @@ std::vector<Chart> charts_on_one_scale(const std::vector<Exhibit>& exhibits) {
 }
 
 Figure snapshot_figure(const NodeSummary& node, const Snapshot& snapshot) {
+  const Gather& after = snapshot.after;
+  if (after.trace_count() > 0 &&
+      std::ranges::equal(snapshot.before.samples().values(), after.samples().values())) {
+    return {.charts = charts_on_one_scale({{"No sample changed", after, &node.output}})};
+  }
   const bool both = snapshot.before.trace_count() > 0 && snapshot.after.trace_count() > 0;
   std::vector<Exhibit> exhibits{{both ? "Before" : "Input", snapshot.before, &node.input},
                                 {both ? "After" : "Output", snapshot.after, &node.output}};

@@ -45,6 +45,7 @@ th { font-size: 13px; font-weight: normal; }
 
 .beside { display: flex; flex-wrap: wrap; gap: 12px 40px; align-items: flex-start; }
 .beside > div { max-width: 100%; }
+.beside > div + div { flex: 1 1 680px; min-width: 0; }
 .charts { display: flex; flex-wrap: wrap; gap: 0 8px; margin: 10px 0; }
 
 .graph { font-family: "DejaVu Sans", Verdana, sans-serif; text-anchor: middle; }

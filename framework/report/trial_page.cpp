@@ -128,7 +128,7 @@ Html comparison_of(const std::vector<Attempt>& attempts, std::size_t columns) {
 }
 
 // Nothing for a node whose results are the same in every trial, unless there is only one.
-Html snapshot_tabs(const std::vector<Trial>& trials, const NodeSummary& model, std::size_t index) {
+Html result_tabs(const std::vector<Trial>& trials, const NodeSummary& model, std::size_t index) {
   std::vector<std::vector<Attempt>> places;
   for (std::size_t i = 0; i < model.snapshots.size(); ++i) {
     places.push_back(attempts_at(trials, model, i));
@@ -167,7 +167,7 @@ Html trial_sections(const std::vector<Trial>& trials, const std::vector<NodeSumm
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const NodeSummary& node = nodes[i];
     Html content = picture_tabs(trials, node, i);
-    if (!report::repeats_its_feeder(nodes, node)) content += snapshot_tabs(trials, node, i);
+    if (!report::repeats_its_feeder(nodes, node)) content += result_tabs(trials, node, i);
     if (content.empty()) continue;
     sections += Html::of("<section><h2>{}<small>{}</small></h2>\n{}</section>\n", node.name,
                          node.type, content);

@@ -102,6 +102,9 @@ TEST(Snapshot, ShowsADifferenceOnlyBetweenTheSameTraces) {
   transform.output.domain = "radon";
   EXPECT_THAT(chart_titles(figure_of(transform)), ElementsAre("Before", "After"));
 
+  EXPECT_THAT(chart_titles(figure_of(node_giving("n", uniform_gather(10)))),
+              ElementsAre("No sample changed"));
+
   const drawing::Figure gained = figure_of(node_giving("n", uniform_gather(1e4)));
   EXPECT_NE(gained.charts[0].colour_bar, gained.charts[1].colour_bar);
 }
@@ -117,7 +120,9 @@ TEST(Graph, PutsEachNodeBelowItsInputsAndClearOfTheOthers) {
   const std::string svg = report::graph_svg(nodes).markup();
   std::map<std::string, drawing::Box> boxes;
   std::size_t at = 0;
+  std::size_t doubled = 0;
   for (const NodeSummary& node : nodes) {
+    if (!node.inputs.empty() && node.inputs[0].node == node.inputs[1].node) ++doubled;
     at = svg.find("translate", at + 1);
     drawing::Box box;
     ASSERT_EQ(std::sscanf(&svg.at(at), "translate(%lf,%lf)'><rect x='%*f' width='%lf'", &box.left,
@@ -131,7 +136,9 @@ TEST(Graph, PutsEachNodeBelowItsInputsAndClearOfTheOthers) {
     }
     boxes[node.name] = box;
   }
-  EXPECT_EQ(occurrences(svg, "class='edge'"), 70);
+  EXPECT_EQ(occurrences(svg, "class='edge'"), 70 - doubled);
+  EXPECT_GT(doubled, 0);
+  EXPECT_EQ(occurrences(svg, "2 ports"), doubled);
 }
 
 TEST(Trials, AreShownAtTheNodesWhereTheyDiffer) {
@@ -148,6 +155,13 @@ TEST(Trials, AreShownAtTheNodesWhereTheyDiffer) {
   EXPECT_EQ(occurrences(page, "<h2>steady"), 0);
   EXPECT_EQ(occurrences(page, "<img"), 3);
   EXPECT_EQ(occurrences(page, "cut = 9 failed"), 1);
+}
+
+TEST(Trials, OfAStackAreSubtractedFromEachOther) {
+  const auto trial = [](double level) {
+    return Trial{{{"cut", level}}, {.nodes = {node_giving("sum", uniform_gather(level, 1))}}};
+  };
+  EXPECT_THAT(trial_page("F", {trial(1), trial(2)}), HasSubstr("Result minus the first"));
 }
 
 TEST(Trials, ShareOneScale) {
