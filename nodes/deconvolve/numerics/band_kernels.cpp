@@ -1,6 +1,7 @@
 #include "deconvolve/numerics/band_kernels.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -19,13 +20,56 @@ constexpr hn::CappedTag<float, row_block> floats;
 constexpr std::size_t lanes = hn::MaxLanes(floats);
 
 void correlate_kernel(const PulseMatrix& matrix, const float* rows, float* HWY_RESTRICT out) {
-  const float* value = matrix.values.data();
-  for (const PulseMatrix::Column& column : matrix.columns) {
-    auto sum = hn::Zero(floats);
-    for (std::size_t i = column.begin; i < column.end; i += lanes, value += lanes) {
-      sum = hn::MulAdd(hn::Load(floats, value), hn::Load(floats, rows + i), sum);
+  const float* strip_values = matrix.strip_values.data();
+  for (const PulseMatrix::Strip strip : matrix.strips) {
+    for (std::size_t lane = 0; lane < row_block; lane += lanes, out += lanes) {
+      const float* value = strip_values + lane;
+      const auto add = [&](std::size_t i, std::size_t k, auto sum) {
+        return hn::MulAdd(hn::Load(floats, value + k * row_block), hn::Set(floats, rows[i + k]),
+                          sum);
+      };
+      auto a = hn::Zero(floats);
+      auto b = a;
+      auto c = a;
+      auto d = a;
+      for (std::size_t i = strip.begin; i < strip.end; i += 4, value += 4 * row_block) {
+        a = add(i, 0, a);
+        b = add(i, 1, b);
+        c = add(i, 2, c);
+        d = add(i, 3, d);
+      }
+      hn::Store((a + b) + (c + d), floats, out);
     }
-    *out++ = hn::GetLane(hn::SumOfLanes(floats, sum));
+    strip_values += (strip.end - strip.begin) * row_block;
+  }
+}
+
+void excess_kernel(std::span<const float> gradient, float threshold, const float* scales,
+                   float* excess) {
+  const auto thresholds = hn::Set(floats, threshold);
+  const auto margins = hn::Set(floats, threshold / 100);
+  for (std::size_t j = 0; j < gradient.size(); j += lanes) {
+    const auto over = hn::Abs(hn::Load(floats, &gradient[j])) - thresholds;
+    hn::Store(hn::IfThenElseZero(over > margins, over * hn::Load(floats, scales + j)), floats,
+              excess + j);
+  }
+}
+
+void main_lobes_kernel(const PulseMatrix& matrix, const float* excess, float* peaks) {
+  const auto side_lobe = hn::Set(floats, 0.7F);
+  for (std::size_t j = 0; j < matrix.padded_rows(); j += lanes) {
+    const PulseMatrix::Strip strip = matrix.strips[j / row_block];
+    const float* at = excess + j;
+    auto before = hn::LoadU(floats, at - 1);
+    auto after = hn::LoadU(floats, at + 1);
+    const auto here = hn::Load(floats, at);
+    const auto is_peak = hn::And(here >= before, here > after);
+    for (std::size_t k = 2; k <= (strip.end - strip.begin) / 6; ++k) {
+      before = hn::Max(before, hn::LoadU(floats, at - k));
+      after = hn::Max(after, hn::LoadU(floats, at + k));
+    }
+    const auto is_main = here >= side_lobe * hn::Max(before, after);
+    hn::Store(hn::IfThenElseZero(hn::And(is_peak, is_main), here), floats, peaks + j);
   }
 }
 
@@ -107,6 +151,8 @@ HWY_AFTER_NAMESPACE();
 namespace gatherflow::deconvolution {
 
 HWY_EXPORT(correlate_kernel);
+HWY_EXPORT(excess_kernel);
+HWY_EXPORT(main_lobes_kernel);
 HWY_EXPORT(subtract_kernel);
 HWY_EXPORT(gram_kernel);
 HWY_EXPORT(solve_kernel);
@@ -120,20 +166,61 @@ void subtract_columns(const PulseMatrix& matrix, std::span<const std::uint32_t> 
   HWY_DYNAMIC_DISPATCH(subtract_kernel)(matrix, chosen, amplitudes, rows);
 }
 
-void weighted_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
-                   const float* weights, BandMatrix& gram) {
+void threshold_excess(std::span<const float> gradient, float threshold, const float* scales,
+                      float* excess) {
+  HWY_DYNAMIC_DISPATCH(excess_kernel)(gradient, threshold, scales, excess);
+}
+
+void keep_main_lobes(const PulseMatrix& matrix, const float* excess, float* peaks) {
+  HWY_DYNAMIC_DISPATCH(main_lobes_kernel)(matrix, excess, peaks);
+}
+
+namespace {
+
+// Makes `gram` zeros in the shape that the chosen columns need.
+void shape_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
+                BandMatrix& gram) {
   gram.heights.resize(chosen.size());
   std::size_t tallest = 0;
-  for (std::size_t j = 0, end = 0; j < chosen.size(); ++j) {
-    while (end < chosen.size() && chosen[end] < matrix.overlap_end[chosen[j]]) ++end;
+  // One step of either index a turn, as a branch here could not be predicted.
+  for (std::size_t j = 0, end = 0; j < chosen.size();) {
+    const bool overlaps = end < chosen.size() && chosen[end] < matrix.overlap_end[chosen[j]];
     gram.heights[j] = end - j;
     tallest = std::max(tallest, end - j);
+    end += static_cast<std::size_t>(overlaps);
+    j += static_cast<std::size_t>(!overlaps);
   }
   // A vector may be loaded from any place in a column.
   gram.stride = whole_blocks(tallest + row_block - 1);
   gram.values.resize(std::max(gram.values.size(), gram.stride * chosen.size()));
   std::fill_n(gram.values.data(), gram.stride * chosen.size(), 0.0F);
+}
+
+}  // namespace
+
+void weighted_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
+                   const float* weights, BandMatrix& gram) {
+  shape_gram(matrix, chosen, gram);
   HWY_DYNAMIC_DISPATCH(gram_kernel)(matrix, chosen, weights, gram);
+}
+
+BandMatrix whole_gram(const PulseMatrix& matrix) {
+  std::vector<std::uint32_t> all(matrix.size());
+  std::iota(all.begin(), all.end(), 0);
+  AlignedVector<float> ones(matrix.padded_rows(), 1);
+  BandMatrix gram;
+  weighted_gram(matrix, all, ones.data(), gram);
+  return gram;
+}
+
+void select_gram(const BandMatrix& whole, const PulseMatrix& matrix,
+                 std::span<const std::uint32_t> chosen, BandMatrix& gram) {
+  shape_gram(matrix, chosen, gram);
+  for (std::size_t j = 0; j < chosen.size(); ++j) {
+    const float* from = whole.column(chosen[j]);
+    float* to = gram.column(j);
+    for (std::size_t k = 0; k < gram.heights[j]; ++k) to[k] = from[chosen[j + k] - chosen[j]];
+  }
 }
 
 void solve_band(BandMatrix& matrix, float* first, float* second) {

@@ -22,7 +22,7 @@ struct BandMatrix {
   AlignedVector<float> values;
 };
 
-/// out = Gᵀ·rows.
+/// out = Gᵀ·rows, also `padded_rows()` long.
 void correlate_columns(const PulseMatrix& matrix, const float* rows, float* out);
 
 /// rows -= Σ amplitudes[k] · column chosen[k].
@@ -32,6 +32,19 @@ void subtract_columns(const PulseMatrix& matrix, std::span<const std::uint32_t> 
 /// gram = Gᵀ·diag(weights)·G on the chosen columns, which are in rising order.
 void weighted_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
                    const float* weights, BandMatrix& gram);
+
+/// GᵀG on all the columns, from which `select_gram` takes that on the chosen ones.
+BandMatrix whole_gram(const PulseMatrix& matrix);
+void select_gram(const BandMatrix& whole, const PulseMatrix& matrix,
+                 std::span<const std::uint32_t> chosen, BandMatrix& gram);
+
+/// excess = (|gradient| - threshold)·scales, or 0 where that is within 1% of the threshold.
+void threshold_excess(std::span<const float> gradient, float threshold, const float* scales,
+                      float* excess);
+
+/// Keeps the local maxima of `excess` that are no side lobe of a stronger one, and zeroes the rest.
+/// `excess` has `padded_rows()` zeros on either side.
+void keep_main_lobes(const PulseMatrix& matrix, const float* excess, float* peaks);
 
 /// Solves a positive definite system for two right-hand sides in place, and destroys the matrix.
 void solve_band(BandMatrix& matrix, float* first, float* second);

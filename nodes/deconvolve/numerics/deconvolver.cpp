@@ -46,6 +46,7 @@ struct Deconvolver::Parts {
   Parts(const AbsorbedWavelet& wavelet, std::span<const double> loss,
         const DeconvolutionOptions& chosen)
       : options(checked(chosen)), matrix(wavelet, loss, options.balance) {
+    if (options.noise == NoiseKind::gaussian) gram = whole_gram(matrix);
     if (!options.misfit) estimator.emplace(matrix);
   }
 
@@ -105,6 +106,7 @@ struct Deconvolver::Parts {
 
   DeconvolutionOptions options;
   deconvolution::PulseMatrix matrix;
+  deconvolution::BandMatrix gram;
   std::optional<deconvolution::NoiseEstimator> estimator;
 };
 
@@ -113,7 +115,8 @@ Deconvolver::Deconvolver(const AbsorbedWavelet& wavelet, std::span<const double>
     : parts_(std::make_shared<Parts>(wavelet, loss, options)) {}
 
 std::size_t Deconvolver::bytes() const {
-  return parts_->matrix.bytes() + (parts_->estimator ? parts_->estimator->bytes() : 0);
+  return parts_->matrix.bytes() + parts_->gram.values.size() * sizeof(float) +
+         (parts_->estimator ? parts_->estimator->bytes() : 0);
 }
 
 DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<float> reflectivity,
@@ -135,7 +138,7 @@ DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<f
   AlignedVector<float> scaled(matrix.padded_rows());
   std::ranges::transform(trace, scaled.begin(), [peak](float value) { return value / peak; });
   const LiveRange live(scaled);
-  Irrls solver(matrix, parts_->options, scaled, live);
+  Irrls solver(matrix, parts_->gram, parts_->options, scaled, live);
   const Irrls::Ending ending = parts_->iterate(solver, scaled, live, result);
   // An estimate that is out of reach was too low, and the limit on λ has put it right.
   result.converged = ending == Irrls::Ending::bound_met ||

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "gatherflow/parallel.hpp"
@@ -30,9 +31,10 @@ float magnitude_quantile(std::span<const float> values, double share) {
 
 }  // namespace
 
-Irrls::Irrls(const PulseMatrix& matrix, const DeconvolutionOptions& options,
-             std::span<const float> trace, LiveRange live)
+Irrls::Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
+             const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live)
     : matrix_(matrix),
+      whole_gram_(whole_gram),
       options_(options),
       trace_(trace),
       live_(live),
@@ -41,7 +43,9 @@ Irrls::Irrls(const PulseMatrix& matrix, const DeconvolutionOptions& options,
       weights_(trace.size()),
       residual_(trace.begin(), trace.end()),
       work_(trace.size()),
-      gradient_(matrix.size()) {
+      gradient_(trace.size()),
+      scales_(trace.size()),
+      excess_(3 * trace.size()) {
   trace_size_ = misfit();
   std::fill_n(weights_.data() + live.begin, live.size(), 1.0F);
   if (spiky()) {
@@ -50,8 +54,12 @@ Irrls::Irrls(const PulseMatrix& matrix, const DeconvolutionOptions& options,
     corner_ = 2 * signal;
     least_corner_ = signal / 250;
   }
+  for (std::size_t j = 0; j < matrix.size(); ++j) {
+    const auto counts = static_cast<float>(live.contains(matrix.peak_rows[j]));
+    scales_[j] = counts / (matrix.norms[j] + 1e-20F);
+  }
   for (std::uint32_t j = 0; j < matrix.size() && !options.accelerate; ++j) {
-    if (live.contains(matrix.peak_rows[j])) support_.push_back(j);
+    if (scales_[j] > 0) support_.push_back(j);
   }
   amplitudes_.resize(support_.size());
 }
@@ -94,70 +102,38 @@ double Irrls::reweight() {
   return std::sqrt(dot(work_, work_) / static_cast<double>(live_.size()));
 }
 
-// A zero of r is optimal while its gradient is below the threshold. Of a run that is not, only the
-// peak is taken: its neighbours are mostly the same event.
-void Irrls::find_candidates() {
-  const auto threshold = static_cast<float>(penalty_ / lambda_);
-  const float margin = 1.01F * threshold;
-  candidates_.clear();
-  std::size_t member = 0;
-  Candidate last{0, 0};
-  for (std::uint32_t j = 0; j < gradient_.size(); ++j) {
-    if (std::abs(gradient_[j]) <= margin) continue;
-    while (member < support_.size() && support_[member] < j) ++member;
-    if (member < support_.size() && support_[member] == j) continue;
-    if (!live_.contains(matrix_.peak_rows[j]) || matrix_.norms[j] == 0) continue;
-    const Candidate next{j, (std::abs(gradient_[j]) - threshold) / matrix_.norms[j]};
-    const bool follows = !candidates_.empty() && last.column + 1 == j;
-    if (!follows || next.excess > last.excess) {
-      if (follows && candidates_.back().column == last.column) candidates_.pop_back();
-      candidates_.push_back(next);
-    }
-    last = next;
+// A zero of r is optimal while its gradient is below the threshold. Of those that are not, only
+// the main lobes join the support: their neighbours are mostly the same event.
+void Irrls::grow_support() {
+  float* excess = &excess_[gradient_.size()];
+  threshold_excess(gradient_, static_cast<float>(penalty_ / lambda_), scales_.data(), excess);
+  for (const std::uint32_t j : support_) excess[j] = 0;
+  keep_main_lobes(matrix_, excess, work_.data());
+  // A mark that no amplitude equals lets one pass without branches merge the old and the new.
+  constexpr float absent = std::numeric_limits<float>::infinity();
+  for (float& value : work_) value = value > 0 ? 0 : absent;
+  for (std::size_t k = 0; k < support_.size(); ++k) work_[support_[k]] = amplitudes_[k];
+  support_.resize(work_.size());
+  amplitudes_.resize(work_.size());
+  std::size_t count = 0;
+  for (std::uint32_t j = 0; j < work_.size(); ++j) {
+    support_[count] = j;
+    count += work_[j] < absent ? 1 : 0;
   }
-}
-
-// Candidates in the side lobes of a stronger one wait for the next iteration.
-void Irrls::admit_candidates() {
-  const auto is_side_lobe = [&](std::size_t k) {
-    const Candidate candidate = candidates_[k];
-    const std::size_t reach = matrix_.column(candidate.column).size() / 5;
-    const auto outshines = [&](std::size_t i) {
-      return 0.7F * candidates_[i].excess > candidate.excess;
-    };
-    for (std::size_t i = k; i-- > 0 && candidates_[i].column + reach >= candidate.column;) {
-      if (outshines(i)) return true;
-    }
-    for (std::size_t i = k + 1;
-         i < candidates_.size() && candidates_[i].column <= candidate.column + reach; ++i) {
-      if (outshines(i)) return true;
-    }
-    return false;
-  };
-  // Merges from the back, in place.
-  std::size_t kept = support_.size();
-  std::size_t free = kept + candidates_.size();
-  support_.resize(free);
-  amplitudes_.resize(free);
-  for (std::size_t k = candidates_.size(); k-- > 0;) {
-    if (is_side_lobe(k)) continue;
-    for (; kept > 0 && support_[kept - 1] > candidates_[k].column; --kept) {
-      support_[--free] = support_[kept - 1];
-      amplitudes_[free] = amplitudes_[kept - 1];
-    }
-    support_[--free] = candidates_[k].column;
-    amplitudes_[free] = 0;
-  }
-  support_.erase(support_.begin() + kept, support_.begin() + free);
-  amplitudes_.erase(amplitudes_.begin() + kept, amplitudes_.begin() + free);
+  support_.resize(count);
+  amplitudes_.resize(count);
+  for (std::size_t k = 0; k < count; ++k) amplitudes_[k] = work_[support_[k]];
 }
 
 // The increment of r is fitting_step - shrinking_step·(1 - α)/λ.
 void Irrls::solve_normal_equations() {
   constexpr float rounding = 1e-5F;  // of the Gram matrix, relative to its diagonal
   constexpr float least_amplitude = 1e-7F;
-  weighted_gram(matrix_, support_, weights_.data(), gram_);
+  // Leaving the mute out of the matrix only shortens the steps at its edge.
+  spiky() ? weighted_gram(matrix_, support_, weights_.data(), gram_)
+          : select_gram(whole_gram_, matrix_, support_, gram_);
   for (auto* values : {&signs_, &damping_, &fitting_step_, &shrinking_step_, &trial_}) {
+    values->reserve(gradient_.size());
     values->resize(support_.size());
   }
   const auto threshold = static_cast<float>(1 / lambda_);
@@ -282,10 +258,7 @@ Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambd
     throw_if_cancelled();
     const bool corner_rests = narrow_corner();
     const double noise = reweight();
-    if (options_.accelerate) {
-      find_candidates();
-      admit_candidates();
-    }
+    if (options_.accelerate) grow_support();
     const double before = lambda_;
     // Newton's rule for Gaussian noise looks ahead at the step; the others look back at the last.
     const bool looks_ahead = rule == LambdaRule::newton && !spiky();

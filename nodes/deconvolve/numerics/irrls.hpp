@@ -27,8 +27,9 @@ class Irrls {
   };
 
   /// Starts from r = 0. The trace has `padded_rows()` values and peaks at 1.
-  Irrls(const PulseMatrix& matrix, const DeconvolutionOptions& options,
-        std::span<const float> trace, LiveRange live);
+  /// Only Gaussian noise needs `whole_gram`.
+  Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
+        const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live);
 
   /// Iterates on from the present r, and logs each iteration in `result`.
   /// λ stays below where its threshold would be `least_threshold` standard deviations of noise.
@@ -46,19 +47,13 @@ class Irrls {
   double relative_misfit() const;
 
  private:
-  struct Candidate {
-    std::uint32_t column;
-    float excess;
-  };
-
   bool spiky() const { return options_.noise == NoiseKind::spiky; }
   double misfit() const;
   double objective(std::span<const float> amplitudes, std::span<const float> residual) const;
 
   bool narrow_corner();
   double reweight();
-  void find_candidates();
-  void admit_candidates();
+  void grow_support();
   void solve_normal_equations();
   double next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit_is_valid) const;
   double newton_for_gaussian_noise(const MisfitBound& bound) const;
@@ -67,6 +62,7 @@ class Irrls {
   void drop_zeros();
 
   const PulseMatrix& matrix_;
+  const BandMatrix& whole_gram_;
   const DeconvolutionOptions& options_;
   std::span<const float> trace_;
   LiveRange live_;
@@ -83,9 +79,10 @@ class Irrls {
   AlignedVector<float> weights_;
   AlignedVector<float> residual_;
   AlignedVector<float> work_;
-  // By column: GᵀΦₘ(y - G·r).
-  std::vector<float> gradient_;
-  std::vector<Candidate> candidates_;
+  // By column.
+  AlignedVector<float> gradient_;  // GᵀΦₘ(y - G·r)
+  AlignedVector<float> scales_;    // one over the norm, or 0 in a mute
+  AlignedVector<float> excess_;
   // By member of the support.
   std::vector<std::uint32_t> support_;
   std::vector<float> amplitudes_;

@@ -13,7 +13,7 @@ struct LiveRange {
   }
 
   std::size_t size() const { return end - begin; }
-  bool contains(std::size_t index) const { return begin <= index && index < end; }
+  bool contains(std::size_t index) const { return index - begin < size(); }
 
   std::size_t begin = 0;
   std::size_t end;

@@ -23,6 +23,26 @@ std::vector<std::uint32_t> find_overlaps(const std::vector<PulseMatrix::Column>&
   return ends;
 }
 
+void lay_out_strips(PulseMatrix& matrix) {
+  for (std::size_t j = 0; j < matrix.size(); j += row_block) {
+    const std::size_t width = std::min(row_block, matrix.size() - j);
+    PulseMatrix::Strip strip{matrix.columns[j].begin, matrix.columns[j].end};
+    for (const PulseMatrix::Column& column : std::span(matrix.columns).subspan(j, width)) {
+      strip = {std::min(strip.begin, column.begin), std::max(strip.end, column.end)};
+    }
+    matrix.strips.push_back(strip);
+    const std::size_t offset = matrix.strip_values.size();
+    matrix.strip_values.resize(offset + (strip.end - strip.begin) * row_block);
+    for (std::size_t k = 0; k < width; ++k) {
+      std::size_t row = matrix.columns[j + k].begin - strip.begin;
+      for (const float value : matrix.column(j + k)) {
+        matrix.strip_values[offset + row++ * row_block + k] = value;
+      }
+    }
+  }
+  matrix.strip_values.shrink_to_fit();
+}
+
 }  // namespace
 
 float quantile(std::vector<float> values, double share) {
@@ -62,13 +82,15 @@ PulseMatrix::PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double>
     scale(pulse, gains[j], pulse);
     norms[j] *= gains[j];
   }
+  lay_out_strips(*this);
   const float least = std::ranges::max(norms) / most_balancing;
   typical_norm = std::max(least, quantile(norms, 0.5));
   weak_norm = std::max(least, quantile(norms, 0.1));
 }
 
 std::size_t PulseMatrix::bytes() const {
-  return values.size() * sizeof(float) + size() * (sizeof(Column) + 4 * sizeof(float));
+  return (values.size() + strip_values.size()) * sizeof(float) +
+         size() * (sizeof(Column) + 4 * sizeof(float));
 }
 
 }  // namespace gatherflow::deconvolution

@@ -25,6 +25,12 @@ struct PulseMatrix {
     std::uint32_t end = 0;
   };
 
+  /// `row_block` neighbouring columns, row after row, so that Gᵀ·y needs no sums across a vector.
+  struct Strip {
+    std::uint32_t begin = 0;
+    std::uint32_t end = 0;
+  };
+
   /// With `balance`, the columns are also scaled to one norm.
   PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double> loss, bool balance);
 
@@ -38,6 +44,8 @@ struct PulseMatrix {
 
   AlignedVector<float> values;
   std::vector<Column> columns;
+  AlignedVector<float> strip_values;
+  std::vector<Strip> strips;
   std::vector<float> norms;
   std::vector<float> gains;                ///< what each column was multiplied by
   std::vector<std::uint32_t> peak_rows;    ///< where each column is largest

@@ -1,26 +1,11 @@
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <stdexcept>
 
 #include "gatherflow/methods/deconvolve.hpp"
+#include "numerics/sinc.hpp"
 
 namespace gatherflow {
-namespace {
-
-constexpr double sinc_reach = 16;
-
-// A sinc under a Blackman window.
-double tapered_sinc(double x) {
-  if (std::abs(x) >= sinc_reach) return 0;
-  const double angle = std::numbers::pi * x;
-  const double taper =
-      0.42 + 0.5 * std::cos(angle / sinc_reach) + 0.08 * std::cos(2 * angle / sinc_reach);
-  return x == 0 ? 1 : taper * std::sin(angle) / angle;
-}
-
-}  // namespace
-
 Wavelet resample_wavelet(std::span<const float> samples, double from_dt, double zero_time,
                          double dt) {
   if (samples.empty() || !(from_dt > 0 && dt > 0 && std::isfinite(zero_time))) {
@@ -31,6 +16,8 @@ Wavelet resample_wavelet(std::span<const float> samples, double from_dt, double 
       zero > -0.5) {
     return {{samples.begin(), samples.end()}, static_cast<std::size_t>(std::lround(zero))};
   }
+  constexpr WindowedSinc tapered_sinc{.taps = 32, .beta = 8};
+  constexpr double sinc_reach = tapered_sinc.taps / 2.0;
   const double coarser = std::max(dt, from_dt);
   const double duration = from_dt * static_cast<double>(samples.size() - 1);
   const double lead = std::max(0.0, std::ceil((zero_time + sinc_reach * coarser) / dt));
