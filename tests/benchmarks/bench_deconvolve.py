@@ -1,0 +1,128 @@
+"""q_deconvolve against PyLops' FISTA, and how its cost grows with length and threads."""
+
+from typing import Any
+
+import numpy as np
+import traces
+from harness import Bench, Timing
+
+DT = 0.004
+SAMPLES = 400
+PEAK_HERTZ = 40
+INTERVAL_Q = np.array([120, 60, 100, 80])
+NOISE_SHARE = 0.01
+MISFIT = float(np.sqrt(NOISE_SHARE / (1 + NOISE_SHARE)))
+JUDGED = 16  # the traces that the peer solves too
+
+
+def pulses(samples: int, at: np.ndarray) -> np.ndarray:
+    """Columns `at` of G, as rows. Q grows with the length, so the total absorption is fixed."""
+    size = 4 * samples
+    lag = np.arange(size)
+    cepstrum = np.where((lag % 2 == 1) & (lag < size // 2), 2 / np.pi / np.maximum(lag, 1) ** 2, 0)
+    cepstrum[0] = -np.pi / 4
+    inverse_q = SAMPLES / samples / np.repeat(INTERVAL_Q, samples // len(INTERVAL_Q))
+    loss = (np.cumsum(inverse_q) - inverse_q)[at, None]
+    delay = np.exp(-2j * np.pi * np.fft.rfftfreq(size) * at[:, None])
+    wavelet = np.fft.rfft(np.fft.ifftshift(traces.ricker((lag - size // 2) * DT, PEAK_HERTZ)))
+    return np.fft.irfft(wavelet * delay * np.exp(loss * np.fft.rfft(cepstrum)))[:, :samples]
+
+
+def make_traces(count: int, samples: int) -> tuple[np.ndarray, np.ndarray]:
+    """(reflectivity, noisy traces), with a spike about every 30 samples."""
+    rng = np.random.default_rng(1)
+    starts = np.arange(30, samples - 50, 30)
+    choices = (starts[:, None] + np.arange(15)).ravel()
+    reflectivity = np.zeros((count, samples))
+    for row in reflectivity:
+        sizes = rng.uniform(0.3, 1, len(starts)) * rng.choice([-1, 1], len(starts))
+        row[starts + rng.integers(0, 15, len(starts))] = sizes
+    clean = reflectivity[:, choices] @ pulses(samples, choices)
+    noise = rng.standard_normal(clean.shape)
+    noise *= np.sqrt(NOISE_SHARE * np.sum(clean**2, 1) / np.sum(noise**2, 1))[:, None]
+    return reflectivity, clean + noise
+
+
+def error_percent(truth: np.ndarray, estimate: np.ndarray) -> float:
+    return 100 * 10 ** (-traces.snr_db(truth, estimate) / 10)
+
+
+def deconvolve(
+    bench: Bench, samples: int, threads: int = 1, gather: object = 100, **options: Any
+) -> Timing:
+    stretch = samples / SAMPLES
+    layers = [[0.4 * i * stretch, float(q * stretch)] for i, q in enumerate(INTERVAL_Q)]
+    node = {"wavelet": {"ricker": PEAK_HERTZ}, "q": layers, "misfit": MISFIT, **options}
+    return bench.flow(
+        threads,
+        source={"type": "read", "path": f"in{samples}.su", "gather": gather},
+        sharp={"type": "q_deconvolve", **node},
+        sink={"type": "write", "path": "out.su"},
+    )
+
+
+class Fista:
+    """PyLops' solver on a dense single-precision operator, with its step found beforehand."""
+
+    def __init__(self) -> None:
+        import pylops
+
+        matrix = np.ascontiguousarray(pulses(SAMPLES, np.arange(SAMPLES)).T, np.float32)
+        self.operator = pylops.MatrixMult(matrix, dtype="float32")
+        self.step = float(np.linalg.norm(matrix, 2)) ** -2
+        self.solver = pylops.optimization.sparsity.fista
+
+    def solve(self, trace: np.ndarray, weight: float, iterations: int, **more: Any) -> np.ndarray:
+        options = {"niter": iterations, "eps": weight, "alpha": self.step, "tol": 0, **more}
+        return self.solver(self.operator, trace, **options)[0]
+
+    def best_settings(self, data: np.ndarray, truth: np.ndarray, error: float) -> tuple[int, float]:
+        """The fewest iterations that reach the error, and their weight. It looks at the truth."""
+        reached = []
+        for weight in np.geomspace(0.005, 0.02, 7):
+            iterates: list[np.ndarray] = []
+            for trace in data:
+                self.solve(trace, float(weight), 250, callback=iterates.append)
+            by_iteration = np.reshape(iterates, (len(data), -1, SAMPLES)).swapaxes(0, 1)
+            good = [error_percent(truth, estimate) <= error for estimate in by_iteration]
+            if any(good):
+                reached.append((good.index(True) + 1, float(weight)))
+        return min(reached)
+
+
+def measure(bench: Bench) -> None:
+    copies = 30
+    truth, data = make_traces(1000, SAMPLES)
+    traces.write(bench.folder / f"in{SAMPLES}.su", np.tile(data, (copies, 1)))
+    ours = deconvolve(bench, SAMPLES)
+    each = Timing(ours.seconds / (copies * len(data)), ours.peak_mb)
+    error = error_percent(truth[:JUDGED], traces.read(bench.folder / "out.su")["data"][:JUDGED])
+    if bench.has("pylops"):
+        peer = Fista()
+        judged = data[:JUDGED].astype(np.float32)
+        iterations, weight = peer.best_settings(judged, truth[:JUDGED], error)
+        theirs, found = bench.call(lambda: [peer.solve(y, weight, iterations) for y in judged])
+        bench.compare(
+            "`q_deconvolve`, a trace",
+            f"PyLops FISTA, best λ, {iterations} iterations",
+            each,
+            Timing(theirs.seconds / JUDGED),
+            200,
+            f"error {error:.2f}% / {error_percent(truth[:JUDGED], np.array(found)):.2f}%",
+        )
+
+    long = 10 * SAMPLES
+    _, long_data = make_traces(100, long)
+    traces.write(bench.folder / f"in{long}.su", np.tile(long_data, (copies, 1)))
+    longer = deconvolve(bench, long, gather=10)
+    growth = longer.seconds / (copies * len(long_data)) / each.seconds
+    result = f"{growth:.1f}× the time, in {longer.peak_mb:.0f} MB"
+    bench.note(f"`q_deconvolve`, {long} samples against {SAMPLES}", result, "at most 15×")
+
+    # Spiky noise makes more work of a trace, so that reading and writing weigh little.
+    traces.write(bench.folder / f"in{SAMPLES}.su", np.tile(data, (5, 1)))
+    for shape, gather in (("many gathers", 50), ("one gather", "all")):
+        one, two = (
+            deconvolve(bench, SAMPLES, n, gather, noise="spiky", misfit="auto") for n in (1, 2)
+        )
+        bench.compare(f"`q_deconvolve`, two threads, {shape}", "one thread", two, one, 1.85)
