@@ -62,7 +62,9 @@ class Mpd final : public Map {
   explicit Mpd(Plan& plan)
       : options_{.kind = plan["atom"].text() == "gabor" ? AtomKind::gabor : AtomKind::morlet,
                  .residual = plan["residual"].number(),
-                 .most_atoms = plan["atoms"].present() ? plan["atoms"].count() : 0} {
+                 .most_atoms = plan["atoms"].present() ? plan["atoms"].count() : 0,
+                 .least_scale = plan["scale"].pair()[0],
+                 .most_scale = plan["scale"].pair()[1]} {
     plan.require_traces();
     plan["method"].text() == "stft" ? plan_stft(plan) : plan_pursuit(plan);
     plan_sections(plan);
@@ -120,6 +122,9 @@ class Mpd final : public Map {
 
   void plan_pursuit(Plan& plan) {
     if (plan.given("window")) plan.refuse("window", "`window` goes only with `method = \"stft\"`");
+    if (plan.given("scale") && options_.kind == AtomKind::gabor) {
+      plan.refuse("scale", "`scale` goes only with Morlet atoms; a Gabor atom's width is free");
+    }
     if (plan["atoms_file"].present()) {
       atoms_file_.emplace(plan, plan["atoms_file"].text(), options_.kind);
     }
@@ -265,6 +270,7 @@ class Mpd final : public Map {
 };
 
 NodeType declare_mpd() {
+  const PursuitOptions defaults;
   return {
       .name = "mpd",
       .summary = "Spectral decomposition by matching pursuit",
@@ -286,11 +292,16 @@ NodeType declare_mpd() {
            defaulted("method", types::one_of({"pursuit", "stft"}), "pursuit",
                      "\"stft\" gives the frequency ports from a short-time Fourier transform."),
            defaulted("atom", types::one_of({"morlet", "gabor"}), "morlet",
-                     "A Morlet atom lasts 0.5 to 16 periods. A Gabor atom's width is free."),
-           defaulted("residual", types::real().at_least(1e-10).below(1), PursuitOptions{}.residual,
+                     "A Morlet atom's width goes with its period. A Gabor atom's is free."),
+           defaulted("scale", types::range(types::real().at_least(0.25).at_most(64)),
+                     List{Value(defaults.least_scale), Value(defaults.most_scale)},
+                     "The width of a Morlet atom's envelope at half its height, in periods. A low "
+                     "upper end gives sharper times, vaguer frequencies and more atoms."),
+           defaulted("residual", types::real().at_least(1e-10).below(1), defaults.residual,
                      "The share of a trace's energy that may be left."),
            optional("atoms", types::integer().at_least(1),
-                    "The most atoms for a trace. By default as many as it has samples."),
+                    "The most atoms for a trace. By default as many as it has samples, and at "
+                    "least 32."),
            optional("atoms_file", types::output_file(),
                     "A CSV file with a row for each atom: trace (from 1), time, frequency, scale, "
                     "phase (degrees) and amplitude. The scale is the envelope's width at half its "

@@ -31,7 +31,10 @@ struct Atom {
 struct PursuitOptions {
   AtomKind kind = AtomKind::morlet;
   double residual = 0.01;      ///< stop once this share of the energy is left
-  std::size_t most_atoms = 0;  ///< 0 means as many as the trace has samples
+  std::size_t most_atoms = 0;  ///< 0 means as many as the trace has samples, and at least 32
+  /// The range of a Morlet atom's width, in periods.
+  double least_scale = 0.5;
+  double most_scale = 16;
 };
 
 /// The atoms of a trace, in the order found. `residual` becomes the trace less their sum.

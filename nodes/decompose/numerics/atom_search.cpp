@@ -17,8 +17,6 @@ constexpr double widest_deviation = 256;
 
 // A Morlet atom's width in periods, its scale σ, times this is omega·deviation.
 constexpr double turns_per_scale = 2 * pi / width_per_deviation;
-constexpr double least_turns = 0.5 * turns_per_scale;
-constexpr double most_turns = 16 * turns_per_scale;
 
 // In deviations. The search neglects 1e-5 of an atom's energy, and the result 4e-6 of its height.
 constexpr double search_reach = 3.2;
@@ -45,16 +43,20 @@ using Unknowns = std::array<double, unknowns>;
 
 // Gaussian elimination on the upper triangle. False unless the matrix is positive definite.
 bool solve_definite(std::array<Unknowns, unknowns>& matrix, Unknowns& values) {
+#pragma GCC unroll 5
   for (std::size_t j = 0; j < unknowns; ++j) {
     if (!(matrix[j][j] > 0)) return false;
     matrix[j][j] = 1 / matrix[j][j];
+#pragma GCC unroll 5
     for (std::size_t i = j + 1; i < unknowns; ++i) {
       const double factor = matrix[j][i] * matrix[j][j];
       for (std::size_t k = i; k < unknowns; ++k) matrix[i][k] -= factor * matrix[j][k];
       values[i] -= factor * values[j];
     }
   }
-  for (std::size_t j = unknowns; j-- > 0;) {
+#pragma GCC unroll 5
+  for (std::size_t done = 1; done <= unknowns; ++done) {
+    const std::size_t j = unknowns - done;
     for (std::size_t k = j + 1; k < unknowns; ++k) values[j] -= matrix[j][k] * values[k];
     values[j] *= matrix[j][j];
   }
@@ -63,8 +65,10 @@ bool solve_definite(std::array<Unknowns, unknowns>& matrix, Unknowns& values) {
 
 }  // namespace
 
-AtomSearch::AtomSearch(AtomKind kind, Residual& residual)
-    : kind_(kind),
+AtomSearch::AtomSearch(const PursuitOptions& options, Residual& residual)
+    : kind_(options.kind),
+      least_turns_(options.least_scale * turns_per_scale),
+      most_turns_(options.most_scale * turns_per_scale),
       residual_(residual),
       widest_(std::clamp(static_cast<double>(residual.size()) / 2, 1.0, widest_deviation)),
       x_(span_of({0, 0, widest_}, full_reach).count + vector_slack),
@@ -76,8 +80,8 @@ Shape AtomSearch::allowed(Shape shape) const {
   shape.deviation = std::clamp(shape.deviation, narrowest_deviation, widest_);
   if (kind_ == AtomKind::gabor) return shape;
   const double turns = shape.omega * shape.deviation;
-  if (turns > most_turns) shape.deviation = most_turns / shape.omega;
-  if (turns < least_turns) shape.omega = least_turns / shape.deviation;
+  if (turns > most_turns_) shape.deviation = most_turns_ / shape.omega;
+  if (turns < least_turns_) shape.omega = std::min(least_turns_ / shape.deviation, pi);
   return shape;
 }
 
@@ -149,8 +153,10 @@ std::optional<Shape> AtomSearch::newton_step(const Fit& from, double damping) co
   // Unknown j has the order j/2 in τ, and is imaginary if j is odd.
   std::array<Unknowns, unknowns> hessian{};
   Unknowns step{};
+#pragma GCC unroll 5
   for (std::size_t j = 0; j < unknowns; ++j) {
     step[j] = j % 2 == 0 ? ex[j / 2] : -ey[j / 2];
+#pragma GCC unroll 5
     for (std::size_t i = j; i < unknowns; ++i) {
       const std::size_t k = i / 2 + j / 2;
       const std::array<double, 3> by_parity = {xx[k] - ex[k], ey[k] - xy[k], yy[k] + ex[k]};
@@ -159,10 +165,13 @@ std::optional<Shape> AtomSearch::newton_step(const Fit& from, double damping) co
     hessian[j][j] += damping * (xx[j / 2 * 2] + yy[j / 2 * 2]) / 2;
   }
 
-  // At the least scale, a step that would cross it runs along it: a penalty holds p₃ = -turns·p₄.
+  // At a limit of the scale, a step that would cross it runs along it: a penalty holds
+  // p₃ = -turns·p₄.
   const Shape& shape = from.shape;
   const double turns = shape.omega * shape.deviation;
-  if (kind_ == AtomKind::morlet && turns < least_turns * 1.001 && step[3] + turns * step[4] < 0) {
+  const bool blocked =
+      step[3] + turns * step[4] < 0 ? turns < least_turns_ * 1.001 : turns > most_turns_ * 0.999;
+  if (kind_ == AtomKind::morlet && blocked) {
     const double penalty = 1000 * (xx[0] + yy[0]);
     hessian[3][3] += penalty;
     hessian[3][4] += penalty * turns;

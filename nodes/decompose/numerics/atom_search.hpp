@@ -16,7 +16,7 @@ inline constexpr double width_per_deviation = 2.3548200450309493;
 
 class AtomSearch {
  public:
-  AtomSearch(AtomKind kind, Residual& residual);
+  AtomSearch(const PursuitOptions& options, Residual& residual);
 
   /// Subtracts the atom at the envelope's peak, and returns it with a sample interval of 1.
   Atom take_atom();
@@ -39,6 +39,8 @@ class AtomSearch {
   Atom subtract(const Fit& found);
 
   AtomKind kind_;
+  double least_turns_;  // omega·deviation
+  double most_turns_;
   Residual& residual_;
   double widest_;  // deviation
   AlignedVector<float> x_;

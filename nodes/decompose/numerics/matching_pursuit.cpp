@@ -23,6 +23,9 @@ std::vector<Atom> matching_pursuit(std::span<const float> trace, double dt,
     throw std::invalid_argument(
         "the trace must be finite, with a positive interval and a residual of its length");
   }
+  if (!(options.least_scale > 0 && options.least_scale <= options.most_scale)) {
+    throw std::invalid_argument("the scales must be positive, and the least must come first");
+  }
   const FlushDenormals flush;
   std::vector<Atom> atoms;
   const float unit = max_abs(trace);
@@ -32,10 +35,11 @@ std::vector<Atom> matching_pursuit(std::span<const float> trace, double dt,
   }
 
   decomposition::Residual left(trace, unit);
-  decomposition::AtomSearch search(options.kind, left);
+  decomposition::AtomSearch search(options, left);
   constexpr double rounding = 1e-12;
   const double enough = std::max(options.residual, rounding) * left.energy();
-  const std::size_t most = options.most_atoms > 0 ? options.most_atoms : trace.size();
+  const std::size_t most =
+      options.most_atoms > 0 ? options.most_atoms : std::max<std::size_t>(trace.size(), 32);
   while (left.energy() > enough && atoms.size() < most) {
     if (atoms.size() % 1024 == 1023) throw_if_cancelled();
     Atom& atom = atoms.emplace_back(search.take_atom());

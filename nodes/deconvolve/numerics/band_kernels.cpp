@@ -1,6 +1,8 @@
 #include "deconvolve/numerics/band_kernels.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <numeric>
 
 // Highway compiles this file once for each instruction set.
@@ -18,6 +20,10 @@ namespace hn = hwy::HWY_NAMESPACE;
 // Pulses are a few dozen samples long, so wider vectors would mostly carry padding.
 constexpr hn::CappedTag<float, row_block> floats;
 constexpr std::size_t lanes = hn::MaxLanes(floats);
+// The columns of a BandMatrix are padded anyway.
+constexpr hn::CappedTag<float, band_block> band_floats;
+constexpr hn::RebindToSigned<decltype(band_floats)> band_indices;
+constexpr std::size_t band_lanes = hn::MaxLanes(band_floats);
 
 void correlate_kernel(const PulseMatrix& matrix, const float* rows, float* HWY_RESTRICT out) {
   const float* strip_values = matrix.strip_values.data();
@@ -55,7 +61,10 @@ void excess_kernel(std::span<const float> gradient, float threshold, const float
   }
 }
 
-void main_lobes_kernel(const PulseMatrix& matrix, const float* excess, float* peaks) {
+std::size_t main_lobes_kernel(const PulseMatrix& matrix, const float* excess,
+                              std::uint32_t* peaks) {
+  constexpr hn::RebindToUnsigned<decltype(floats)> indices;
+  std::size_t count = 0;
   const auto side_lobe = hn::Set(floats, 0.7F);
   for (std::size_t j = 0; j < matrix.padded_rows(); j += lanes) {
     const PulseMatrix::Strip strip = matrix.strips[j / row_block];
@@ -69,8 +78,11 @@ void main_lobes_kernel(const PulseMatrix& matrix, const float* excess, float* pe
       after = hn::Max(after, hn::LoadU(floats, at + k));
     }
     const auto is_main = here >= side_lobe * hn::Max(before, after);
-    hn::Store(hn::IfThenElseZero(hn::And(is_peak, is_main), here), floats, peaks + j);
+    count += hn::CompressStore(hn::Iota(indices, 0) + hn::Set(indices, j),
+                               hn::RebindMask(indices, hn::And(is_peak, is_main)), indices,
+                               peaks + count);
   }
+  return count;
 }
 
 void subtract_kernel(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
@@ -86,8 +98,50 @@ void subtract_kernel(const PulseMatrix& matrix, std::span<const std::uint32_t> c
   }
 }
 
+// Gives `gram` the shape that the chosen columns need.
+void shape_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
+                BandMatrix& gram) {
+  gram.members.assign(chosen.begin(), chosen.end());
+  gram.members.resize(chosen.size() + band_block, std::numeric_limits<std::int32_t>::max());
+  gram.heights.resize(chosen.size());
+  std::size_t tallest = 0;
+  for (std::size_t j = 0; j < chosen.size(); ++j) {
+    const auto end = hn::Set(band_indices, matrix.overlap_end[chosen[j]]);
+    std::size_t height = 0;
+    for (std::size_t more = band_lanes; more == band_lanes; height += more) {
+      more = hn::CountTrue(band_indices, hn::LoadU(band_indices, &gram.members[j + height]) < end);
+    }
+    gram.heights[j] = height;
+    tallest = std::max(tallest, height);
+  }
+  gram.tallest = tallest;
+  // A vector may be loaded from any place in a column.
+  gram.stride = (tallest + 2 * band_block - 1) / band_block * band_block;
+  gram.values.resize(std::max(gram.values.size(), gram.stride * chosen.size()));
+}
+
+void select_kernel(const BandMatrix& whole, const PulseMatrix& matrix,
+                   std::span<const std::uint32_t> chosen, BandMatrix& gram) {
+  shape_gram(matrix, chosen, gram);
+  for (std::size_t j = 0; j < chosen.size(); ++j) {
+    const float* from = whole.column(chosen[j]);
+    float* to = gram.column(j);
+    // The whole column is zero from its height on.
+    const auto last = hn::Set(band_indices, whole.heights[chosen[j]]);
+    const auto first = hn::Set(band_indices, chosen[j]);
+    std::size_t k = 0;
+    for (; k < gram.heights[j]; k += band_lanes) {
+      const auto rows = hn::Min(hn::LoadU(band_indices, &gram.members[j + k]) - first, last);
+      hn::Store(hn::GatherIndex(band_floats, from, rows), band_floats, to + k);
+    }
+    for (; k < gram.stride; k += band_lanes) hn::Store(hn::Zero(band_floats), band_floats, to + k);
+  }
+}
+
 void gram_kernel(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
                  const float* weights, BandMatrix& gram) {
+  shape_gram(matrix, chosen, gram);
+  std::fill_n(gram.values.data(), gram.stride * chosen.size(), 0.0F);
   const float* values = matrix.values.data();
   for (std::size_t j = 0; j < chosen.size(); ++j) {
     const PulseMatrix::Column left = matrix.columns[chosen[j]];
@@ -107,40 +161,65 @@ void gram_kernel(const PulseMatrix& matrix, std::span<const std::uint32_t> chose
   }
 }
 
-// L·D·Lᵀ by outer products. The diagonal ends up as 1/D, and the values below it as L·D.
+// Cholesky's L·Lᵀ, each column from those to its left, so that its sums stay in registers.
+// The diagonal ends up as 1/L.
 void solve_kernel(BandMatrix& matrix, float* HWY_RESTRICT first, float* HWY_RESTRICT second) {
   const std::size_t size = matrix.heights.size();
-  const std::size_t stride = matrix.stride;
+  const std::size_t step = matrix.stride - 1;  // along a row
+  const std::size_t tallest = matrix.tallest;
+  float* values = matrix.values.data();
   for (std::size_t j = 0; j < size; ++j) {
     float* column = matrix.column(j);
-    const std::size_t height = matrix.heights[j];
+    // Every row is taken to be as long as the longest, as a loop of one length is predicted.
+    const std::size_t left = j - std::min(j, tallest - 1);
+    auto sum = hn::Load(band_floats, column);
+    float a = first[j];
+    float b = second[j];
+    for (std::size_t p = left; p < j; ++p) {
+      const float* at = values + p * step + j;
+      sum = hn::NegMulAdd(hn::Set(band_floats, *at), hn::LoadU(band_floats, at), sum);
+      a -= *at * first[p];
+      b -= *at * second[p];
+    }
     // Where rounding leaves no pivot, the unknown is held at zero.
-    const float inverse = column[0] > 0 ? 1 / column[0] : 0;
-    for (std::size_t k = 1; k < height; ++k) {
-      const float factor = column[k] * inverse;
-      const auto factors = hn::Set(floats, factor);
-      float* target = column + k * stride;
-      for (std::size_t i = 0; i + k < height; i += lanes) {
-        hn::Store(
-            hn::NegMulAdd(factors, hn::LoadU(floats, column + k + i), hn::Load(floats, target + i)),
-            floats, target + i);
+    const float pivot = hn::GetLane(sum);
+    const float inverse = pivot > 0 ? 1 / std::sqrt(pivot) : 0;
+    hn::Store(sum * hn::Set(band_floats, inverse), band_floats, column);
+    for (std::size_t i = band_lanes; i < matrix.heights[j]; i += band_lanes) {
+      sum = hn::Load(band_floats, column + i);
+      for (std::size_t p = j - std::min(j, tallest - 1 - i); p < j; ++p) {
+        const float* at = values + p * step + j;
+        sum = hn::NegMulAdd(hn::Set(band_floats, *at), hn::LoadU(band_floats, at + i), sum);
       }
-      first[j + k] -= factor * first[j];
-      second[j + k] -= factor * second[j];
+      hn::Store(sum * hn::Set(band_floats, inverse), band_floats, column + i);
     }
     column[0] = inverse;
+    first[j] = a * inverse;
+    second[j] = b * inverse;
   }
   for (std::size_t j = size; j-- > 0;) {
     const float* column = matrix.column(j);
     float a = first[j];
     float b = second[j];
-    for (std::size_t k = matrix.heights[j] - 1; k > 0; --k) {
+    for (std::size_t k = std::min(tallest, size - j) - 1; k > 0; --k) {
       a -= column[k] * first[j + k];
       b -= column[k] * second[j + k];
     }
     first[j] = a * column[0];
     second[j] = b * column[0];
   }
+}
+
+double huber_kernel(std::span<const float> rows, float corner) {
+  const auto corners = hn::Set(floats, corner);
+  const auto slope = hn::Set(floats, corner > 0 ? 0.5F / corner : 0);
+  auto sum = hn::Zero(floats);
+  for (std::size_t i = 0; i < rows.size(); i += lanes) {
+    const auto size = hn::Abs(hn::Load(floats, &rows[i]));
+    const auto inner = hn::Min(size, corners);
+    sum += hn::MulAdd(inner * inner, slope, size - inner);
+  }
+  return hn::GetLane(hn::SumOfLanes(floats, sum));
 }
 
 }  // namespace
@@ -155,7 +234,9 @@ HWY_EXPORT(excess_kernel);
 HWY_EXPORT(main_lobes_kernel);
 HWY_EXPORT(subtract_kernel);
 HWY_EXPORT(gram_kernel);
+HWY_EXPORT(select_kernel);
 HWY_EXPORT(solve_kernel);
+HWY_EXPORT(huber_kernel);
 
 void correlate_columns(const PulseMatrix& matrix, const float* rows, float* out) {
   HWY_DYNAMIC_DISPATCH(correlate_kernel)(matrix, rows, out);
@@ -171,36 +252,16 @@ void threshold_excess(std::span<const float> gradient, float threshold, const fl
   HWY_DYNAMIC_DISPATCH(excess_kernel)(gradient, threshold, scales, excess);
 }
 
-void keep_main_lobes(const PulseMatrix& matrix, const float* excess, float* peaks) {
-  HWY_DYNAMIC_DISPATCH(main_lobes_kernel)(matrix, excess, peaks);
+std::size_t find_main_lobes(const PulseMatrix& matrix, const float* excess, std::uint32_t* peaks) {
+  return HWY_DYNAMIC_DISPATCH(main_lobes_kernel)(matrix, excess, peaks);
 }
 
-namespace {
-
-// Makes `gram` zeros in the shape that the chosen columns need.
-void shape_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
-                BandMatrix& gram) {
-  gram.heights.resize(chosen.size());
-  std::size_t tallest = 0;
-  // One step of either index a turn, as a branch here could not be predicted.
-  for (std::size_t j = 0, end = 0; j < chosen.size();) {
-    const bool overlaps = end < chosen.size() && chosen[end] < matrix.overlap_end[chosen[j]];
-    gram.heights[j] = end - j;
-    tallest = std::max(tallest, end - j);
-    end += static_cast<std::size_t>(overlaps);
-    j += static_cast<std::size_t>(!overlaps);
-  }
-  // A vector may be loaded from any place in a column.
-  gram.stride = whole_blocks(tallest + row_block - 1);
-  gram.values.resize(std::max(gram.values.size(), gram.stride * chosen.size()));
-  std::fill_n(gram.values.data(), gram.stride * chosen.size(), 0.0F);
+double huber_norm(std::span<const float> rows, float corner) {
+  return HWY_DYNAMIC_DISPATCH(huber_kernel)(rows, corner);
 }
-
-}  // namespace
 
 void weighted_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen,
                    const float* weights, BandMatrix& gram) {
-  shape_gram(matrix, chosen, gram);
   HWY_DYNAMIC_DISPATCH(gram_kernel)(matrix, chosen, weights, gram);
 }
 
@@ -215,12 +276,7 @@ BandMatrix whole_gram(const PulseMatrix& matrix) {
 
 void select_gram(const BandMatrix& whole, const PulseMatrix& matrix,
                  std::span<const std::uint32_t> chosen, BandMatrix& gram) {
-  shape_gram(matrix, chosen, gram);
-  for (std::size_t j = 0; j < chosen.size(); ++j) {
-    const float* from = whole.column(chosen[j]);
-    float* to = gram.column(j);
-    for (std::size_t k = 0; k < gram.heights[j]; ++k) to[k] = from[chosen[j + k] - chosen[j]];
-  }
+  HWY_DYNAMIC_DISPATCH(select_kernel)(whole, matrix, chosen, gram);
 }
 
 void solve_band(BandMatrix& matrix, float* first, float* second) {

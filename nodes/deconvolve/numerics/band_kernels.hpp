@@ -11,6 +11,9 @@
 
 namespace gatherflow::deconvolution {
 
+/// The stride of a BandMatrix is a multiple of this.
+inline constexpr std::size_t band_block = 16;
+
 /// The lower half of a symmetric matrix. Column j holds `heights[j]` values from the diagonal down,
 /// and then zeros.
 struct BandMatrix {
@@ -18,6 +21,8 @@ struct BandMatrix {
   const float* column(std::size_t j) const { return values.data() + j * stride; }
 
   std::vector<std::uint32_t> heights;
+  std::vector<std::int32_t> members;  ///< the columns of G that it stands for, and padding
+  std::size_t tallest = 0;
   std::size_t stride = 0;
   AlignedVector<float> values;
 };
@@ -42,9 +47,12 @@ void select_gram(const BandMatrix& whole, const PulseMatrix& matrix,
 void threshold_excess(std::span<const float> gradient, float threshold, const float* scales,
                       float* excess);
 
-/// Keeps the local maxima of `excess` that are no side lobe of a stronger one, and zeroes the rest.
-/// `excess` has `padded_rows()` zeros on either side.
-void keep_main_lobes(const PulseMatrix& matrix, const float* excess, float* peaks);
+/// Lists the local maxima of `excess` that are no side lobe of a stronger one, and counts them.
+/// `excess` has `padded_rows()` zeros on either side, and `peaks` room for `padded_rows()`.
+std::size_t find_main_lobes(const PulseMatrix& matrix, const float* excess, std::uint32_t* peaks);
+
+/// Σ x²/(2·corner) below the corner, and Σ |x| - corner/2 above it. A corner of 0 gives ‖x‖₁.
+double huber_norm(std::span<const float> rows, float corner);
 
 /// Solves a positive definite system for two right-hand sides in place, and destroys the matrix.
 void solve_band(BandMatrix& matrix, float* first, float* second);

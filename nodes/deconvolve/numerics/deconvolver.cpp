@@ -135,10 +135,13 @@ DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<f
   if (!std::isnormal(peak)) return result;
   if (matrix.typical_norm == 0) return {.converged = false, .misfit = 1};
 
-  AlignedVector<float> scaled(matrix.padded_rows());
+  thread_local Scratch<float> padded;
+  thread_local Irrls::Room room;
+  const std::span<float> scaled = padded.room(matrix.padded_rows());
+  std::ranges::fill(scaled.subspan(size), 0.0F);
   std::ranges::transform(trace, scaled.begin(), [peak](float value) { return value / peak; });
   const LiveRange live(scaled);
-  Irrls solver(matrix, parts_->gram, parts_->options, scaled, live);
+  Irrls solver(matrix, parts_->gram, parts_->options, scaled, live, room);
   const Irrls::Ending ending = parts_->iterate(solver, scaled, live, result);
   // An estimate that is out of reach was too low, and the limit on λ has put it right.
   result.converged = ending == Irrls::Ending::bound_met ||
@@ -146,16 +149,16 @@ DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<f
   if (parts_->options.refit) solver.refit();
   result.misfit = solver.relative_misfit();
 
-  const auto restored = [peak](double value) {
-    constexpr double largest = std::numeric_limits<float>::max();
-    return static_cast<float>(std::clamp(value * peak, -largest, largest));
-  };
+  constexpr float largest = std::numeric_limits<float>::max();
   for (std::size_t k = 0; k < solver.support().size(); ++k) {
     const std::size_t j = solver.support()[k];
-    reflectivity[j] = restored(double{solver.amplitudes()[k]} * matrix.gains[j]);
+    const double value = double{solver.amplitudes()[k]} * matrix.gains[j] * peak;
+    reflectivity[j] = static_cast<float>(std::clamp<double>(value, -largest, largest));
   }
   const std::span<const float> residual = solver.residual();
-  for (std::size_t i = live.begin; i < live.end; ++i) fit[i] = restored(scaled[i] - residual[i]);
+  for (std::size_t i = live.begin; i < live.end; ++i) {
+    fit[i] = std::max(std::min((scaled[i] - residual[i]) * peak, largest), -largest);
+  }
   return result;
 }
 

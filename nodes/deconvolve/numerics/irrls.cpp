@@ -1,8 +1,8 @@
 #include "deconvolve/numerics/irrls.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "gatherflow/parallel.hpp"
@@ -32,7 +32,8 @@ float magnitude_quantile(std::span<const float> values, double share) {
 }  // namespace
 
 Irrls::Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
-             const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live)
+             const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live,
+             Room& room)
     : matrix_(matrix),
       whole_gram_(whole_gram),
       options_(options),
@@ -40,12 +41,25 @@ Irrls::Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
       live_(live),
       penalty_(1 - options.alpha),
       theta_(options.accelerate ? first_theta : 1),
-      weights_(trace.size()),
-      residual_(trace.begin(), trace.end()),
-      work_(trace.size()),
-      gradient_(trace.size()),
-      scales_(trace.size()),
-      excess_(3 * trace.size()) {
+      gram_(room.gram) {
+  const std::size_t rows = trace.size();
+  const std::array arrays = {&weights_,      &residual_,       &work_,  &gradient_,
+                             &scales_,       &amplitudes_,     &signs_, &damping_,
+                             &fitting_step_, &shrinking_step_, &trial_};
+  std::span<float> rest = room.values.room((arrays.size() + 3) * rows);
+  for (std::span<float>* array : arrays) {
+    *array = rest.first(rows);
+    rest = rest.subspan(rows);
+  }
+  excess_ = rest.subspan(rows, rows);
+  for (const std::span<float> array : {weights_, scales_, amplitudes_, rest}) {
+    std::ranges::fill(array, 0.0F);
+  }
+  const std::span<std::uint32_t> indices = room.indices.room(2 * rows);
+  support_ = indices.first(rows);
+  joining_ = indices.last(rows);
+
+  std::ranges::copy(trace, residual_.begin());
   trace_size_ = misfit();
   std::fill_n(weights_.data() + live.begin, live.size(), 1.0F);
   if (spiky()) {
@@ -54,48 +68,66 @@ Irrls::Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
     corner_ = 2 * signal;
     least_corner_ = signal / 250;
   }
+  const auto begin = static_cast<std::uint32_t>(live.begin);
+  const auto length = static_cast<std::uint32_t>(live.size());
   for (std::size_t j = 0; j < matrix.size(); ++j) {
-    const auto counts = static_cast<float>(live.contains(matrix.peak_rows[j]));
+    const auto counts = static_cast<float>(matrix.peak_rows[j] - begin < length);
     scales_[j] = counts / (matrix.norms[j] + 1e-20F);
   }
+  std::size_t count = 0;
   for (std::uint32_t j = 0; j < matrix.size() && !options.accelerate; ++j) {
-    if (scales_[j] > 0) support_.push_back(j);
+    if (scales_[j] > 0) support_[count++] = j;
   }
-  amplitudes_.resize(support_.size());
+  resize_support(count);
+}
+
+void Irrls::resize_support(std::size_t count) {
+  support_ = {support_.data(), count};
+  for (auto* array :
+       {&amplitudes_, &signs_, &damping_, &fitting_step_, &shrinking_step_, &trial_}) {
+    *array = {array->data(), count};
+  }
 }
 
 double Irrls::misfit() const {
-  return spiky() ? sum_of_magnitudes(residual_) : dot(residual_, residual_);
+  return spiky() ? huber_norm(residual_, 0) : dot(residual_, residual_);
 }
 
 double Irrls::relative_misfit() const {
   return spiky() ? misfit() / trace_size_ : std::sqrt(misfit() / trace_size_);
 }
 
-double Irrls::objective(std::span<const float> amplitudes, std::span<const float> residual) const {
-  const auto huber = [corner = corner_, slope = 0.5F / corner_](float value) {
-    const float inner = std::min(std::abs(value), corner);
-    return inner * inner * slope + (std::abs(value) - inner);
-  };
-  const double data =
-      spiky() ? std::transform_reduce(residual.begin(), residual.end(), 0.0, std::plus(), huber)
-              : dot(residual, residual) / 2;
-  return penalty_ * sum_of_magnitudes(amplitudes) + lambda_ * data;
+double Irrls::data_term(std::span<const float> residual) const {
+  return lambda_ * (spiky() ? huber_norm(residual, corner_) : dot(residual, residual) / 2);
 }
 
 // A narrow corner from the start would freeze the first fit. True once it has come to rest.
 bool Irrls::narrow_corner() {
   if (!spiky()) return true;
   const float before = corner_;
-  const float background = magnitude_quantile(residual_, 0.5);
-  corner_ = std::min(before, std::max({before / 2, least_corner_, background}));
+  const float narrowest = std::max(before / 2, least_corner_);
+  // The corner is the median of the residual, held within these limits. Counting mostly settles it.
+  const auto median_exceeds = [&](float level) {
+    int excess = 0;
+    for (const float value : residual_) {
+      excess += 2 * static_cast<int>(std::abs(value) > level) - static_cast<int>(value != 0);
+    }
+    return excess > 0;
+  };
+  if (!median_exceeds(narrowest)) {
+    corner_ = narrowest;
+  } else if (!median_exceeds(before)) {
+    corner_ = magnitude_quantile(residual_, 0.5);
+  }
   return corner_ > 0.9F * before;
 }
 
 // Sets Φₘ and the gradient, and returns the root mean square of Φₘ(y - G·r).
 double Irrls::reweight() {
-  for (std::size_t i = 0; i < weights_.size() && spiky(); ++i) {
-    weights_[i] = 1 / std::max(std::abs(residual_[i]), corner_);
+  if (spiky()) {
+    std::ranges::transform(residual_, weights_.begin(), [corner = corner_](float value) {
+      return 1 / std::max(std::abs(value), corner);
+    });
   }
   multiply(weights_, residual_, work_);
   correlate_columns(matrix_, work_.data(), gradient_.data());
@@ -105,24 +137,24 @@ double Irrls::reweight() {
 // A zero of r is optimal while its gradient is below the threshold. Of those that are not, only
 // the main lobes join the support: their neighbours are mostly the same event.
 void Irrls::grow_support() {
-  float* excess = &excess_[gradient_.size()];
-  threshold_excess(gradient_, static_cast<float>(penalty_ / lambda_), scales_.data(), excess);
-  for (const std::uint32_t j : support_) excess[j] = 0;
-  keep_main_lobes(matrix_, excess, work_.data());
-  // A mark that no amplitude equals lets one pass without branches merge the old and the new.
-  constexpr float absent = std::numeric_limits<float>::infinity();
-  for (float& value : work_) value = value > 0 ? 0 : absent;
-  for (std::size_t k = 0; k < support_.size(); ++k) work_[support_[k]] = amplitudes_[k];
-  support_.resize(work_.size());
-  amplitudes_.resize(work_.size());
-  std::size_t count = 0;
-  for (std::uint32_t j = 0; j < work_.size(); ++j) {
-    support_[count] = j;
-    count += work_[j] < absent ? 1 : 0;
+  threshold_excess(gradient_, static_cast<float>(penalty_ / lambda_), scales_.data(),
+                   excess_.data());
+  for (const std::uint32_t j : support_) excess_[j] = 0;
+  std::size_t fresh = find_main_lobes(matrix_, excess_.data(), joining_.data());
+  std::size_t old = support_.size();
+  resize_support(old + fresh);
+  // Merged from the back, in place, and without a branch that could not be predicted.
+  while (fresh > 0 && old > 0) {
+    const std::uint32_t last_old = support_[old - 1];
+    const std::uint32_t last_fresh = joining_[fresh - 1];
+    const auto takes_old = static_cast<std::uint32_t>(last_old > last_fresh);
+    support_[old + fresh - 1] = std::max(last_old, last_fresh);
+    amplitudes_[old + fresh - 1] = amplitudes_[old - 1] * static_cast<float>(takes_old);
+    old -= takes_old;
+    fresh -= 1 - takes_old;
   }
-  support_.resize(count);
-  amplitudes_.resize(count);
-  for (std::size_t k = 0; k < count; ++k) amplitudes_[k] = work_[support_[k]];
+  std::copy_n(joining_.begin(), fresh, support_.begin());
+  std::fill_n(amplitudes_.begin(), fresh, 0.0F);
 }
 
 // The increment of r is fitting_step - shrinking_step·(1 - α)/λ.
@@ -132,10 +164,6 @@ void Irrls::solve_normal_equations() {
   // Leaving the mute out of the matrix only shortens the steps at its edge.
   spiky() ? weighted_gram(matrix_, support_, weights_.data(), gram_)
           : select_gram(whole_gram_, matrix_, support_, gram_);
-  for (auto* values : {&signs_, &damping_, &fitting_step_, &shrinking_step_, &trial_}) {
-    values->reserve(gradient_.size());
-    values->resize(support_.size());
-  }
   const auto threshold = static_cast<float>(1 / lambda_);
   for (std::size_t k = 0; k < support_.size(); ++k) {
     const float gradient = gradient_[support_[k]];
@@ -218,16 +246,20 @@ void Irrls::try_step(float length) {
 double Irrls::take_step() {
   try_step(1);
   if (options_.accelerate) {
-    const double before = objective(amplitudes_, residual_) * (1 + 1e-5);
+    const auto model_term = [&](auto amplitudes) {
+      return penalty_ * sum_of_magnitudes(amplitudes);
+    };
+    // The margin is for rounding. Large spikes of noise make the data term large, but no less sure.
+    const double before = model_term(amplitudes_) * (1 + 1e-5) + data_term(residual_) * (1 + 2e-7);
     constexpr int most_halvings = 4;
     int halvings = 0;
-    while (halvings < most_halvings && objective(trial_, work_) > before) {
+    while (halvings < most_halvings && model_term(trial_) + data_term(work_) > before) {
       try_step(std::ldexp(1.0F, -++halvings));
     }
     theta_ = halvings == 0 ? std::max(theta_ / 2, least_theta) : std::min(theta_ * 3, 1.0F);
   }
-  residual_.swap(work_);
-  amplitudes_.swap(trial_);
+  std::swap(residual_, work_);
+  std::swap(amplitudes_, trial_);
   add_scaled(trial_, -1, amplitudes_, trial_);
   const double change = energy(trial_);
   const double size = energy(amplitudes_);
@@ -242,8 +274,7 @@ void Irrls::drop_zeros() {
     amplitudes_[kept] = amplitudes_[k];
     kept += amplitudes_[k] != 0 ? 1 : 0;
   }
-  support_.resize(kept);
-  amplitudes_.resize(kept);
+  resize_support(kept);
 }
 
 Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambda,

@@ -15,6 +15,7 @@
 #include "deconvolve/numerics/band_kernels.hpp"
 #include "deconvolve/numerics/lambda_rules.hpp"
 #include "deconvolve/numerics/live_range.hpp"
+#include "numerics/scratch.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -26,10 +27,18 @@ class Irrls {
     out_of_iterations
   };
 
+  /// A solver's arrays. Kept from trace to trace, it spares their allocation.
+  struct Room {
+    Scratch<float> values;
+    Scratch<std::uint32_t> indices;
+    BandMatrix gram;
+  };
+
   /// Starts from r = 0. The trace has `padded_rows()` values and peaks at 1.
   /// Only Gaussian noise needs `whole_gram`.
   Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
-        const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live);
+        const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live,
+        Room& room);
 
   /// Iterates on from the present r, and logs each iteration in `result`.
   /// λ stays below where its threshold would be `least_threshold` standard deviations of noise.
@@ -49,10 +58,11 @@ class Irrls {
  private:
   bool spiky() const { return options_.noise == NoiseKind::spiky; }
   double misfit() const;
-  double objective(std::span<const float> amplitudes, std::span<const float> residual) const;
+  double data_term(std::span<const float> residual) const;
 
   bool narrow_corner();
   double reweight();
+  void resize_support(std::size_t count);
   void grow_support();
   void solve_normal_equations();
   double next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit_is_valid) const;
@@ -76,22 +86,23 @@ class Irrls {
   float least_corner_ = 0;
 
   // By row.
-  AlignedVector<float> weights_;
-  AlignedVector<float> residual_;
-  AlignedVector<float> work_;
+  std::span<float> weights_;
+  std::span<float> residual_;
+  std::span<float> work_;
   // By column.
-  AlignedVector<float> gradient_;  // GᵀΦₘ(y - G·r)
-  AlignedVector<float> scales_;    // one over the norm, or 0 in a mute
-  AlignedVector<float> excess_;
-  // By member of the support.
-  std::vector<std::uint32_t> support_;
-  std::vector<float> amplitudes_;
-  std::vector<float> signs_;
-  std::vector<float> damping_;
-  std::vector<float> fitting_step_;
-  std::vector<float> shrinking_step_;
-  std::vector<float> trial_;
-  BandMatrix gram_;
+  std::span<float> gradient_;  // GᵀΦₘ(y - G·r)
+  std::span<float> scales_;    // one over the norm, or 0 in a mute
+  std::span<float> excess_;
+  std::span<std::uint32_t> joining_;
+  // By member of the support, with room for every column.
+  std::span<std::uint32_t> support_;
+  std::span<float> amplitudes_;
+  std::span<float> signs_;
+  std::span<float> damping_;
+  std::span<float> fitting_step_;
+  std::span<float> shrinking_step_;
+  std::span<float> trial_;
+  BandMatrix& gram_;
 };
 
 }  // namespace gatherflow::deconvolution

@@ -13,7 +13,6 @@ struct LiveRange {
   }
 
   std::size_t size() const { return end - begin; }
-  bool contains(std::size_t index) const { return index - begin < size(); }
 
   std::size_t begin = 0;
   std::size_t end;

@@ -27,14 +27,14 @@ class NoiseEstimator {
   std::size_t bytes() const { return pulse_power_.values().size_bytes(); }
 
  private:
-  /// Adds the power spectrum of `samples`, which begin at `row`, as a window sees them.
+  /// Adds the power spectrum of `samples`, which begin at `row`, as a window sees them, to a column
+  /// of `power`.
   void add_power(std::span<const float> samples, std::size_t row, std::size_t window,
-                 AlignedVector<float>& signal, AlignedVector<Complex>& spectrum,
-                 std::span<float> power) const;
+                 Panel<float> power, std::size_t column) const;
 
   std::vector<float> taper_;
   RealFft fft_;
-  Matrix<float> pulse_power_;  // a row for each window
+  Matrix<float> pulse_power_;  // a row for each bin, a column for each window
 };
 
 }  // namespace gatherflow::deconvolution
