@@ -3,6 +3,7 @@
 // For an envelope exp(-τ²/2s²) it is energy·2·exp(-τ²/s² - (2π·s)²·(f - f₀)²). What falls below
 // zero frequency or past Nyquist is folded back, as it is in a real, sampled trace.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <stdexcept>
@@ -43,6 +44,11 @@ class Blob {
                                            : 2 * std::exp(-pi * pi * deviation_ * deviation_) *
                                                  std::cos(2 * pi * centre_);
     height_ = atom.energy / unit_energy / (std::sqrt(pi) * deviation_ * (1 + ripple));
+    for (const double image :
+         {frequency_, -frequency_, 1 - frequency_, 1 + frequency_, frequency_ - 1}) {
+      const double outside = std::abs(image - 0.25) - 0.25;
+      if (outside * sharpness_ <= gaussian_reach) images_.at(image_count_++) = image;
+    }
   }
 
   std::size_t first() const { return first_; }
@@ -50,17 +56,16 @@ class Blob {
   double frequency() const { return frequency_; }
   double height() const { return height_; }
 
-  // The time profile over its height, from `first` to `end`.
-  std::span<const float> sample(std::vector<float>& room) const {
-    room.resize(end_ - first_ + decomposition::vector_slack);
+  // The time profile over its height, from `first` to `end`. The room has `vector_slack` more.
+  std::span<const float> sample(float* room) const {
     decomposition::sample_gaussian(centre_, deviation_, static_cast<std::ptrdiff_t>(first_),
-                                   end_ - first_, room.data());
-    return std::span(room).first(end_ - first_);
+                                   end_ - first_, room);
+    return {room, end_ - first_};
   }
 
   Profile at(double frequency) const {
     Profile sum;
-    for (const double image : {frequency_, -frequency_, 1 - frequency_, 1 + frequency_}) {
+    for (const double image : std::span(images_).first(image_count_)) {
       const double x = (frequency - image) * sharpness_;
       if (std::abs(x) > gaussian_reach) continue;
       const double value = sharpness_ / std::sqrt(pi) * std::exp(static_cast<float>(-x * x));
@@ -77,7 +82,9 @@ class Blob {
       const double x = distance * sharpness_;
       return x > gaussian_reach ? 0 : (std::exp(-x * x) / std::sqrt(pi) - x * std::erfc(x));
     };
-    return frequency_ + (folded(frequency_) - folded(0.5 - frequency_)) / sharpness_;
+    return frequency_ + (folded(frequency_) + folded(1 - frequency_) - folded(0.5 - frequency_) -
+                         folded(0.5 + frequency_)) /
+                            sharpness_;
   }
 
  private:
@@ -92,6 +99,8 @@ class Blob {
   std::size_t first_;
   std::size_t end_;
   double height_ = 0;
+  std::array<double, 5> images_{};  // the frequency, and those of its folds that reach the band
+  std::size_t image_count_ = 0;
 };
 
 // Energies are relative to the greatest, so that no amplitude scale overflows a float.
@@ -128,10 +137,17 @@ Blob::Profile total_at(std::span<const Presence> present, double frequency) {
   return sum;
 }
 
-// Climbs from a frequency by Newton's method on the logarithm, which is exact for a lone Gaussian.
-double climb(std::span<const Presence> present, double frequency) {
+// A frequency, and the sum of the blobs there.
+struct Foothold {
+  double frequency = 0;
+  Blob::Profile profile;
+};
+
+// Climbs by Newton's method on the logarithm, which is exact for a lone Gaussian. The profile of
+// the result is that before the last, short step.
+Foothold climb(std::span<const Presence> present, Foothold foothold) {
   constexpr double resolution = 2e-3;  // the error left after such a step is far smaller
-  Blob::Profile here = total_at(present, frequency);
+  auto& [frequency, here] = foothold;
   double longest = 0.05;
   for (int trial = 0; trial < 12; ++trial) {
     const double slope = here.slope / here.value;
@@ -139,7 +155,7 @@ double climb(std::span<const Presence> present, double frequency) {
     const double step =
         bend > 0 ? std::clamp(slope / bend, -longest, longest) : std::copysign(longest, slope);
     const double next = std::clamp(frequency + step, 0.0, 0.5);
-    if (std::abs(next - frequency) < resolution) return next;
+    if (std::abs(next - frequency) < resolution) return {next, here};
     const Blob::Profile there = total_at(present, next);
     if (there.value > here.value) {
       frequency = next;
@@ -148,7 +164,21 @@ double climb(std::span<const Presence> present, double frequency) {
       longest = std::abs(step) / 2;
     }
   }
-  return frequency;
+  return foothold;
+}
+
+// A lower foothold may lead to a higher peak, where blobs lie side by side.
+double highest_peak(std::span<const Presence> present, std::span<const Foothold> footholds) {
+  constexpr double rival = 0.75;
+  const auto height = [](const Foothold& foothold) { return foothold.profile.value; };
+  const auto first = std::ranges::max_element(footholds, {}, height);
+  Foothold best = climb(present, *first);
+  for (const Foothold& foothold : footholds) {
+    if (&foothold == &*first || height(foothold) < rival * height(best)) continue;
+    const Foothold top = climb(present, foothold);
+    if (height(top) > height(best)) best = top;
+  }
+  return best.frequency;
 }
 
 }  // namespace
@@ -160,9 +190,9 @@ void atom_amplitudes(std::span<const Atom> atoms, double dt, std::span<const dou
   }
   const Blobs blobs(atoms, dt, amplitudes.columns());
   std::ranges::fill(amplitudes.values(), 0.0F);
-  std::vector<float> room;
+  std::vector<float> room(amplitudes.columns() + decomposition::vector_slack);
   for (const Blob& blob : blobs.all) {
-    const std::span<const float> in_time = blob.sample(room);
+    const std::span<const float> in_time = blob.sample(room.data());
     for (std::size_t row = 0; row < frequencies.size(); ++row) {
       const auto weight = static_cast<float>(blob.height() * blob.at(frequencies[row] * dt).value);
       const std::span<float> part = amplitudes[row].subspan(blob.first(), in_time.size());
@@ -177,9 +207,9 @@ void atom_mean_frequency(std::span<const Atom> atoms, double dt, std::span<float
   const Blobs blobs(atoms, dt, hertz.size());
   std::ranges::fill(hertz, 0.0F);
   std::vector<float> total(hertz.size());
-  std::vector<float> room;
+  std::vector<float> room(hertz.size() + decomposition::vector_slack);
   for (const Blob& blob : blobs.all) {
-    const std::span<const float> in_time = blob.sample(room);
+    const std::span<const float> in_time = blob.sample(room.data());
     const auto add = [&](std::span<float> sums, double weight) {
       const std::span<float> part = sums.subspan(blob.first(), in_time.size());
       add_scaled(part, static_cast<float>(weight), in_time, part);
@@ -193,39 +223,39 @@ void atom_mean_frequency(std::span<const Atom> atoms, double dt, std::span<float
 void atom_peak_frequency(std::span<const Atom> atoms, double dt, std::span<float> hertz) {
   Blobs blobs(atoms, dt, hertz.size());
   std::ranges::stable_sort(blobs.all, {}, &Blob::first);
+  std::size_t pool_size = 0;
+  for (const Blob& blob : blobs.all) pool_size += blob.end() - blob.first();
+  std::vector<float> pool(pool_size + decomposition::vector_slack);
   struct Active {
-    const Blob* blob;
-    double crest;  // the frequency profile at the atom's own frequency
-    std::vector<float> in_time;
+    const Blob* blob = nullptr;
+    const float* in_time = nullptr;  // from the present sample on
+    double crest = 0;                // the energy at the atom's own time and frequency
   };
   std::vector<Active> active;
   std::vector<Presence> present;
-  std::vector<double> crests;
+  std::vector<Foothold> crests;
   auto next = blobs.all.begin();
+  float* room = pool.data();
   for (std::size_t i = 0; i < hertz.size(); ++i) {
     for (; next != blobs.all.end() && next->first() == i; ++next) {
-      active.push_back({&*next, next->at(next->frequency()).value, {}});
-      next->sample(active.back().in_time);
+      active.push_back({&*next, room, next->height() * next->at(next->frequency()).value});
+      room += next->sample(room).size();
     }
     std::erase_if(active, [i](const Active& one) { return one.blob->end() <= i; });
-    const auto weight = [i](const Active& one) {
-      return one.blob->height() * one.in_time[i - one.blob->first()];
-    };
     double highest = 0;
-    for (const Active& one : active) highest = std::max(highest, weight(one) * one.crest);
+    for (const Active& one : active) highest = std::max(highest, *one.in_time * one.crest);
 
     // Faint blobs cannot move the peak, and it lies near the crest of a strong one.
     present.clear();
     crests.clear();
-    for (const Active& one : active) {
-      const double crest = weight(one) * one.crest;
-      if (crest > highest / 300) present.push_back({one.blob, weight(one)});
-      if (crest > highest / 3) crests.push_back(one.blob->frequency());
+    for (Active& one : active) {
+      const double share = *one.in_time++;
+      if (share * one.crest > highest / 300)
+        present.push_back({one.blob, share * one.blob->height()});
+      if (share * one.crest > highest / 5) crests.push_back({one.blob->frequency()});
     }
-    const auto total = [&](double frequency) { return total_at(present, frequency).value; };
-    hertz[i] = crests.empty()
-                   ? 0
-                   : static_cast<float>(climb(present, std::ranges::max(crests, {}, total)) / dt);
+    for (Foothold& crest : crests) crest.profile = total_at(present, crest.frequency);
+    hertz[i] = crests.empty() ? 0 : static_cast<float>(highest_peak(present, crests) / dt);
   }
 }
 

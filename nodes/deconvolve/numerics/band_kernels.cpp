@@ -114,7 +114,6 @@ void shape_gram(const PulseMatrix& matrix, std::span<const std::uint32_t> chosen
     gram.heights[j] = height;
     tallest = std::max(tallest, height);
   }
-  gram.tallest = tallest;
   // A vector may be loaded from any place in a column.
   gram.stride = (tallest + 2 * band_block - 1) / band_block * band_block;
   gram.values.resize(std::max(gram.values.size(), gram.stride * chosen.size()));
@@ -166,47 +165,56 @@ void gram_kernel(const PulseMatrix& matrix, std::span<const std::uint32_t> chose
 void solve_kernel(BandMatrix& matrix, float* HWY_RESTRICT first, float* HWY_RESTRICT second) {
   const std::size_t size = matrix.heights.size();
   const std::size_t step = matrix.stride - 1;  // along a row
-  const std::size_t tallest = matrix.tallest;
-  float* values = matrix.values.data();
-  for (std::size_t j = 0; j < size; ++j) {
+  for (std::size_t j = 0, left = 0; j < size; ++j) {
     float* column = matrix.column(j);
-    // Every row is taken to be as long as the longest, as a loop of one length is predicted.
-    const std::size_t left = j - std::min(j, tallest - 1);
-    auto sum = hn::Load(band_floats, column);
+    while (left + matrix.heights[left] <= j) ++left;
+    const float* row = matrix.values.data() + j;  // L[j][p] is row[p * step]
+    // Rows j + i and down, less what the columns from p on give them. Two sums hide the latency.
+    const auto reduced = [&](std::size_t i, std::size_t p, auto also) {
+      const auto less = [&](std::size_t q, auto sum) {
+        const float* at = row + q * step;
+        also(*at, q);
+        return hn::NegMulAdd(hn::Set(band_floats, *at), hn::LoadU(band_floats, at + i), sum);
+      };
+      auto even = hn::Load(band_floats, column + i);
+      auto odd = hn::Zero(band_floats);
+      for (; p + 1 < j; p += 2) {
+        odd = less(p, odd);
+        even = less(p + 1, even);
+      }
+      return (p < j ? less(p, odd) : odd) + even;
+    };
     float a = first[j];
     float b = second[j];
-    for (std::size_t p = left; p < j; ++p) {
-      const float* at = values + p * step + j;
-      sum = hn::NegMulAdd(hn::Set(band_floats, *at), hn::LoadU(band_floats, at), sum);
-      a -= *at * first[p];
-      b -= *at * second[p];
-    }
+    const auto top = reduced(0, left, [&](float factor, std::size_t p) {
+      a -= factor * first[p];
+      b -= factor * second[p];
+    });
     // Where rounding leaves no pivot, the unknown is held at zero.
-    const float pivot = hn::GetLane(sum);
+    const float pivot = hn::GetLane(top);
     const float inverse = pivot > 0 ? 1 / std::sqrt(pivot) : 0;
-    hn::Store(sum * hn::Set(band_floats, inverse), band_floats, column);
-    for (std::size_t i = band_lanes; i < matrix.heights[j]; i += band_lanes) {
-      sum = hn::Load(band_floats, column + i);
-      for (std::size_t p = j - std::min(j, tallest - 1 - i); p < j; ++p) {
-        const float* at = values + p * step + j;
-        sum = hn::NegMulAdd(hn::Set(band_floats, *at), hn::LoadU(band_floats, at + i), sum);
-      }
-      hn::Store(sum * hn::Set(band_floats, inverse), band_floats, column + i);
+    const auto inverses = hn::Set(band_floats, inverse);
+    hn::Store(top * inverses, band_floats, column);
+    for (std::size_t i = band_lanes, p = left; i < matrix.heights[j]; i += band_lanes) {
+      while (p + matrix.heights[p] <= j + i) ++p;
+      hn::Store(reduced(i, p, [](float, std::size_t) {}) * inverses, band_floats, column + i);
     }
     column[0] = inverse;
     first[j] = a * inverse;
     second[j] = b * inverse;
   }
+  // On plain floats the compiler would vectorize these short sums, at three times the cost.
+  constexpr hn::CappedTag<float, 1> one;
   for (std::size_t j = size; j-- > 0;) {
     const float* column = matrix.column(j);
-    float a = first[j];
-    float b = second[j];
-    for (std::size_t k = std::min(tallest, size - j) - 1; k > 0; --k) {
-      a -= column[k] * first[j + k];
-      b -= column[k] * second[j + k];
+    auto a = hn::LoadU(one, first + j);
+    auto b = hn::LoadU(one, second + j);
+    for (std::size_t k = matrix.heights[j] - 1; k > 0; --k) {
+      a = hn::NegMulAdd(hn::LoadU(one, column + k), hn::LoadU(one, first + j + k), a);
+      b = hn::NegMulAdd(hn::LoadU(one, column + k), hn::LoadU(one, second + j + k), b);
     }
-    first[j] = a * column[0];
-    second[j] = b * column[0];
+    first[j] = hn::GetLane(a) * column[0];
+    second[j] = hn::GetLane(b) * column[0];
   }
 }
 

@@ -22,7 +22,6 @@ struct BandMatrix {
 
   std::vector<std::uint32_t> heights;
   std::vector<std::int32_t> members;  ///< the columns of G that it stands for, and padding
-  std::size_t tallest = 0;
   std::size_t stride = 0;
   AlignedVector<float> values;
 };

@@ -39,6 +39,20 @@ PassBand find_pass_band(std::span<const float> sums) {
   return {2, end + 1 >= sums.size() ? end : end * 3 / 4};
 }
 
+// Drops the windows that reach into a mute inside the trace, which would pass for data without
+// noise. Where most have such zeros, that is what they are.
+void drop_muted(std::vector<std::size_t>& windows, std::span<const float> trace, std::size_t hop) {
+  const auto is_muted = [&](std::size_t window) {
+    const auto part = trace.subspan(window * hop, 2 * hop);
+    int zeros = 0;
+    for (const float value : part) zeros += static_cast<int>(value == 0);
+    const auto run = static_cast<int>(hop / 2);
+    return zeros >= run && !std::ranges::search_n(part, run, 0.0F).empty();
+  };
+  const auto muted = static_cast<std::size_t>(std::ranges::count_if(windows, is_muted));
+  if (muted > 0 && 3 * muted <= 2 * windows.size()) std::erase_if(windows, is_muted);
+}
+
 // Windows are fitted in groups of this many, which the compiler turns into vectors.
 constexpr std::size_t window_group = 4;
 using WindowGroup = std::array<float, window_group>;
@@ -141,7 +155,10 @@ std::optional<double> NoiseEstimator::unexplained_energy(std::span<const float> 
   const std::size_t first = (live.begin + hop - 1 - hop / 8) / hop;
   const std::size_t end = std::min(pulse_power_.columns() + 1, (live.end + hop / 8) / hop);
   if (first + 1 >= end) return std::nullopt;
-  const std::size_t windows = end - first - 1;
+  std::vector<std::size_t> chosen(end - first - 1);
+  std::iota(chosen.begin(), chosen.end(), first);
+  drop_muted(chosen, trace, hop);
+  const std::size_t windows = chosen.size();
   const std::size_t bins = fft_.bins();
   const std::size_t columns = (windows + window_group - 1) / window_group * window_group;
   thread_local Scratch<float> scratch;
@@ -151,9 +168,9 @@ std::optional<double> NoiseEstimator::unexplained_energy(std::span<const float> 
   const Panel<float> pulses(&room[bins * columns], bins, columns);
   const std::span<float> levels = room.subspan(2 * bins * columns, columns);
   const std::span<float> sums = room.last(bins);
-  for (std::size_t w = 0; w < windows; ++w) add_power(trace, 0, first + w, power, w);
+  for (std::size_t w = 0; w < windows; ++w) add_power(trace, 0, chosen[w], power, w);
   for (std::size_t k = 0; k < bins; ++k) {
-    std::ranges::copy(pulse_power_[k].subspan(first, windows), pulses[k].begin());
+    for (std::size_t w = 0; w < windows; ++w) pulses[k][w] = pulse_power_[k][chosen[w]];
     sums[k] = std::reduce(power[k].begin(), power[k].end());
   }
   const PassBand band = find_pass_band(sums);
@@ -169,7 +186,9 @@ std::optional<double> NoiseEstimator::unexplained_energy(std::span<const float> 
     unexplained += gain * gain * noise + (1 - gain) * (1 - gain) * modelled;
   }
   const double variance = unexplained / static_cast<double>(bins * windows) / energy(taper_);
-  return variance * static_cast<double>(live.size());
+  const std::size_t muted = (end - first - 1 - windows) * hop;
+  // A mute costs about one window more than it covers.
+  return variance * static_cast<double>(live.size() - muted + std::min(muted, hop));
 }
 
 }  // namespace gatherflow::deconvolution
