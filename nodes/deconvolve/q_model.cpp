@@ -32,12 +32,14 @@ QModel::QModel(Plan& plan) : time_(plan.input().time) {
   const Value& q = plan["q"];
   if (q.is_text() && q.text() != "none") {
     path_ = q.text();
-    is_text_file(path_) ? read_table() : open_section();
+    is_text_file(path_) ? read_table() : open_section(plan.notes());
     return;
   }
   std::vector<QLayer>& layers = layers_by_cdp_[0];
   if (q.is_number()) layers = {{0, q.number()}};
-  if (q.is_table()) layers = estimate_layers(file_spectra(q["estimate"].text()), {0}, plan.notes());
+  if (q.is_table()) {
+    layers = estimate_layers(file_spectra(q["estimate"].text(), plan.notes()), {0}, plan.notes());
+  }
   if (q.is_list()) {
     for (const auto& [time, value] : q.pairs()) layers.push_back({time, value});
   }
@@ -62,8 +64,8 @@ void QModel::read_table() {
 }
 
 // Traces are matched by the first headers that tell the section's traces apart.
-void QModel::open_section() {
-  section_.emplace(path_);
+void QModel::open_section(Notes& notes) {
+  section_ = open_noted(path_, notes);
   if (std::abs(section_->time().dt / time_.dt - 1) > 1e-6) {
     throw DataError(fmt::format(
         "{}: the Q section does not match the data: its sample interval is {:g} s, not {:g} s",

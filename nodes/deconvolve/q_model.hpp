@@ -44,7 +44,7 @@ class QModel {
   using Address = std::array<std::int32_t, 2>;
 
   void read_table();
-  void open_section();
+  void open_section(Notes& notes);
   Address address_of(const TraceHeader& header) const;
   std::vector<QLayer> section_layers(std::uint64_t index, std::optional<double> start_time) const;
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/seismic_file.hpp"
+#include "gatherflow/parallel.hpp"
 
 namespace gatherflow::deconvolution {
 namespace {
@@ -47,18 +47,17 @@ WindowSpectra planned_spectra(Plan& plan, const std::array<double, 2>& times) {
   return {static_cast<std::size_t>(std::lround(window / axis.dt)), axis.dt, first};
 }
 
-void add_gather(WindowSpectra& spectra, const Gather& gather, const std::array<double, 2>& times) {
-  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-    if (gather.is_dead(i)) continue;
-    const double start = gather.header(i).start_time();
-    const auto sample_at = [&](double time) {
-      return static_cast<std::size_t>(
-          std::clamp<double>(std::round((time - start) / gather.dt()), 0, gather.sample_count()));
-    };
-    const std::size_t begin = sample_at(times[0]);
-    spectra.add_trace(gather.trace(i).subspan(begin, sample_at(times[1] + gather.dt()) - begin),
-                      start + gather.dt() * static_cast<double>(begin));
-  }
+void add_trace(WindowSpectra& spectra, const Gather& gather, std::size_t index,
+               const std::array<double, 2>& times) {
+  if (gather.is_dead(index)) return;
+  const double start = gather.header(index).start_time();
+  const auto sample_at = [&](double time) {
+    return static_cast<std::size_t>(
+        std::clamp<double>(std::round((time - start) / gather.dt()), 0, gather.sample_count()));
+  };
+  const std::size_t begin = sample_at(times[0]);
+  spectra.add_trace(gather.trace(index).subspan(begin, sample_at(times[1] + gather.dt()) - begin),
+                    start + gather.dt() * static_cast<double>(begin));
 }
 
 void require_windows(const WindowSpectra& spectra, const std::string& source) {
@@ -84,14 +83,20 @@ StreamSpectra::StreamSpectra(Plan& plan)
     : times_(analysed_times(plan)), empty_(planned_spectra(plan, times_)), spool_(plan.spool()) {}
 
 void StreamSpectra::add(Step& step) const {
-  WindowSpectra spectra = empty_;
-  add_gather(spectra, step.input(), times_);
-  RecordWriter record;
-  for (const auto& [window, power] : spectra.windows()) {
-    record.put(window);
-    record.put_array(std::vector<float>(power.begin(), power.end()));
+  constexpr std::size_t block = 64;  // traces
+  const Gather& input = step.input();
+  std::vector<RecordWriter> records((input.trace_count() + block - 1) / block);
+  parallel_for_blocks(input.trace_count(), block, [&](std::size_t begin, std::size_t end) {
+    WindowSpectra spectra = empty_;
+    for (std::size_t i = begin; i < end; ++i) add_trace(spectra, input, i, times_);
+    for (const auto& [window, power] : spectra.windows()) {
+      records[begin / block].put(window);
+      records[begin / block].put_array(std::vector<float>(power.begin(), power.end()));
+    }
+  });
+  for (const RecordWriter& record : records) {
+    if (!record.bytes().empty()) step.write(spool_, record.bytes());
   }
-  if (!record.bytes().empty()) step.write(spool_, record.bytes());
 }
 
 WindowSpectra StreamSpectra::total(Finish& finish) const {
@@ -107,15 +112,21 @@ WindowSpectra StreamSpectra::total(Finish& finish) const {
   return spectra;
 }
 
-WindowSpectra file_spectra(const std::string& path) {
+SeismicFile open_noted(const std::string& path, Notes& notes) {
+  SeismicFile file(path);
+  for (const std::string& warning : file.warnings()) notes.warn(warning);
+  return file;
+}
+
+WindowSpectra file_spectra(const std::string& path, Notes& notes) {
   constexpr std::uint64_t most_traces = 512;
-  const SeismicFile file(path);
+  const SeismicFile file = open_noted(path, notes);
   const TimeAxis& axis = file.time();
   WindowSpectra spectra(default_window_samples(axis.dt * axis.samples, axis.dt), axis.dt,
                         axis.start);
   const std::uint64_t count = std::min(most_traces, file.trace_count());
   for (std::uint64_t i = 0; i < count; ++i) {
-    add_gather(spectra, file.read(i * file.trace_count() / count, 1), {-HUGE_VAL, HUGE_VAL});
+    add_trace(spectra, file.read(i * file.trace_count() / count, 1), 0, {-HUGE_VAL, HUGE_VAL});
   }
   require_windows(spectra, path);
   return spectra;

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "formats/seismic_file.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
@@ -30,8 +31,11 @@ class StreamSpectra {
   Output spool_;
 };
 
+/// Opens a file that a parameter names, and passes on its warnings.
+SeismicFile open_noted(const std::string& path, Notes& notes);
+
 /// The spectra of a few hundred traces, evenly spread through a seismic file.
-WindowSpectra file_spectra(const std::string& path);
+WindowSpectra file_spectra(const std::string& path, Notes& notes);
 
 /// Layers with these tops. One where no absorption shows gets a very high Q, and a warning.
 std::vector<QLayer> estimate_layers(const WindowSpectra& spectra, const std::vector<double>& tops,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "deconvolve/stack_spectra.hpp"
 #include "formats/table.hpp"
@@ -26,11 +27,15 @@ StoredWavelet read_wavelet_table(const std::string& path, double default_dt) {
   StoredWavelet wavelet{{table["amplitude"].begin(), table["amplitude"].end()}, default_dt};
   if (!table.has("time") || table.row_count() < 2) return wavelet;
   const std::vector<double>& times = table["time"];
-  wavelet.start = times.front();
-  wavelet.dt = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
-  for (std::size_t row = 1; row < times.size(); ++row) {
-    if (!(std::abs(times[row] - times[row - 1] - wavelet.dt) < 0.1 * wavelet.dt)) {
-      table.refuse(row, "a wavelet's times must rise in equal steps");
+  std::vector<std::size_t> rows(times.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return times[row]; });
+  wavelet.start = times[rows.front()];
+  wavelet.dt = (times[rows.back()] - wavelet.start) / static_cast<double>(rows.size() - 1);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    wavelet.samples[i] = static_cast<float>(table["amplitude"][rows[i]]);
+    if (i > 0 && !(std::abs(times[rows[i]] - times[rows[i - 1]] - wavelet.dt) < 0.1 * wavelet.dt)) {
+      table.refuse(rows[i], "a wavelet's times must lie in equal steps");
     }
   }
   constexpr double coarsest = 0.1;  // seconds
@@ -43,7 +48,7 @@ StoredWavelet read_wavelet_table(const std::string& path, double default_dt) {
 }
 
 StoredWavelet read_wavelet_trace(const std::string& path, Notes& notes) {
-  const SeismicFile file(path);
+  const SeismicFile file = open_noted(path, notes);
   if (file.trace_count() > 1) {
     notes.warn(fmt::format("{} has {} traces; the first is taken as the wavelet", path,
                            file.trace_count()));
@@ -117,7 +122,7 @@ Wavelet planned_wavelet(Plan& plan, const QModel& q) {
   const TimeAxis& time = plan.input().time;
   if (has("file")) return wavelet_from_file(plan, given, time.dt);
   if (has("estimate")) {
-    const WindowSpectra spectra = file_spectra(given["estimate"].text());
+    const WindowSpectra spectra = file_spectra(given["estimate"].text(), plan.notes());
     const Wavelet found =
         estimate_source(spectra, q.typical_layers(), given["phase"], default_wavelet_length);
     return resample_wavelet(found.samples, spectra.dt(),

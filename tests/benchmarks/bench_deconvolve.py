@@ -11,7 +11,6 @@ SAMPLES = 400
 PEAK_HERTZ = 40
 INTERVAL_Q = np.array([120, 60, 100, 80])
 NOISE_SHARE = 0.01
-MISFIT = float(np.sqrt(NOISE_SHARE / (1 + NOISE_SHARE)))
 JUDGED = 16  # the traces that the peer solves too
 
 
@@ -28,16 +27,18 @@ def pulses(samples: int, at: np.ndarray) -> np.ndarray:
     return np.fft.irfft(wavelet * delay * np.exp(loss * np.fft.rfft(cepstrum)))[:, :samples]
 
 
-def make_traces(count: int, samples: int) -> tuple[np.ndarray, np.ndarray]:
-    """(reflectivity, noisy traces), with a spike about every 30 samples."""
+def make_traces(count: int, samples: int, dense: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """(reflectivity, noisy traces), with a spike about every 30 samples unless `dense`."""
     rng = np.random.default_rng(1)
     starts = np.arange(30, samples - 50, 30)
-    choices = (starts[:, None] + np.arange(15)).ravel()
     reflectivity = np.zeros((count, samples))
     for row in reflectivity:
         sizes = rng.uniform(0.3, 1, len(starts)) * rng.choice([-1, 1], len(starts))
         row[starts + rng.integers(0, 15, len(starts))] = sizes
-    clean = reflectivity[:, choices] @ pulses(samples, choices)
+    if dense:
+        reflectivity = rng.standard_normal(reflectivity.shape)
+    used = np.flatnonzero(reflectivity.any(0))
+    clean = reflectivity[:, used] @ pulses(samples, used)
     noise = rng.standard_normal(clean.shape)
     noise *= np.sqrt(NOISE_SHARE * np.sum(clean**2, 1) / np.sum(noise**2, 1))[:, None]
     return reflectivity, clean + noise
@@ -47,16 +48,14 @@ def error_percent(truth: np.ndarray, estimate: np.ndarray) -> float:
     return 100 * 10 ** (-traces.snr_db(truth, estimate) / 10)
 
 
-def deconvolve(
-    bench: Bench, samples: int, threads: int = 1, gather: object = 100, **options: Any
-) -> Timing:
+def deconvolve(bench: Bench, samples: int, threads: int = 1, gather: object = 100) -> Timing:
+    """With default parameters, so the noise level is not given."""
     stretch = samples / SAMPLES
     layers = [[0.4 * i * stretch, float(q * stretch)] for i, q in enumerate(INTERVAL_Q)]
-    node = {"wavelet": {"ricker": PEAK_HERTZ}, "q": layers, "misfit": MISFIT, **options}
     return bench.flow(
         threads,
         source={"type": "read", "path": f"in{samples}.su", "gather": gather},
-        sharp={"type": "q_deconvolve", **node},
+        sharp={"type": "q_deconvolve", "wavelet": {"ricker": PEAK_HERTZ}, "q": layers},
         sink={"type": "write", "path": "out.su"},
     )
 
@@ -79,7 +78,7 @@ class Fista:
     def best_settings(self, data: np.ndarray, truth: np.ndarray, error: float) -> tuple[int, float]:
         """The fewest iterations that reach the error, and their weight. It looks at the truth."""
         reached = []
-        for weight in np.geomspace(0.005, 0.02, 7):
+        for weight in np.geomspace(0.003, 0.015, 8):
             iterates: list[np.ndarray] = []
             for trace in data:
                 self.solve(trace, float(weight), 250, callback=iterates.append)
@@ -119,10 +118,8 @@ def measure(bench: Bench) -> None:
     result = f"{growth:.1f}× the time, in {longer.peak_mb:.0f} MB"
     bench.note(f"`q_deconvolve`, {long} samples against {SAMPLES}", result, "at most 15×")
 
-    # Spiky noise makes more work of a trace, so that reading and writing weigh little.
-    traces.write(bench.folder / f"in{SAMPLES}.su", np.tile(data, (5, 1)))
+    # Dense reflectivity costs what field data do.
+    traces.write(bench.folder / f"in{SAMPLES}.su", make_traces(2000, SAMPLES, dense=True)[1])
     for shape, gather in (("many gathers", 50), ("one gather", "all")):
-        one, two = (
-            deconvolve(bench, SAMPLES, n, gather, noise="spiky", misfit="auto") for n in (1, 2)
-        )
-        bench.compare(f"`q_deconvolve`, two threads, {shape}", "one thread", two, one, 1.85)
+        one, two = (deconvolve(bench, SAMPLES, threads, gather) for threads in (1, 2))
+        bench.compare(f"`q_deconvolve`, two threads, {shape}", "one thread", two, one, 1.85, "dense reflectivity")

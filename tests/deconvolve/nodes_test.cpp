@@ -77,13 +77,13 @@ TEST(QAttenuate, CountsFromTimeZeroWhereATraceStartsLater) {
 
 TEST(QAttenuate, TakesAWaveletFromAnyFile) {
   const ScratchFolder folder;
-  std::string table = "time (ms),amplitude\n";
+  std::string table;
   std::string column;
   for (int ms = -60; ms <= 60; ms += 2) {
-    table += fmt::format("{},{}\n", ms, ricker(ms / 1e3, 30));
+    table.insert(ms % 4 == 0 ? 0 : table.size(), fmt::format("{},{}\n", ms, ricker(ms / 1e3, 30)));
     column += fmt::format("{}\n", ricker(ms / 1e3, 30));
   }
-  write_file("table.csv", table);
+  write_file("table.csv", "time (ms),amplitude\n" + table);
   write_file("column.txt", column);
   save("trace.su", line_of(
                        1, 121, [](auto, auto k) { return ricker(k / 1e3 - 0.06, 30); }, 0.001));

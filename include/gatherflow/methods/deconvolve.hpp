@@ -101,6 +101,7 @@ class WindowSpectra {
   std::size_t window_samples_;
   double dt_;
   double origin_;
+  std::vector<float> taper_;
   std::map<std::int64_t, std::vector<double>> windows_;
 };
 

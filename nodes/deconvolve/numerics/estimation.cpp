@@ -118,6 +118,7 @@ WindowSpectra::WindowSpectra(std::size_t window_samples, double dt, double origi
   if (window_samples < 8 || !(dt > 0)) {
     throw std::invalid_argument("a window needs 8 samples or more and a positive interval");
   }
+  taper_ = deconvolution::hann_window(window_samples_);
 }
 
 double WindowSpectra::centre_time(std::int64_t window) const {
@@ -140,7 +141,6 @@ void WindowSpectra::add_window(std::int64_t window, std::span<const double> powe
 void WindowSpectra::add_trace(std::span<const float> trace, double start_time) {
   const deconvolution::LiveRange live(trace);
   const double norm = std::sqrt(energy(trace));
-  const std::vector<float> taper = deconvolution::hann_window(window_samples_);
   const RealFft fft(window_samples_);
   AlignedVector<float> signal(fft.size());
   AlignedVector<Complex> spectrum(fft.bins());
@@ -152,7 +152,7 @@ void WindowSpectra::add_trace(std::span<const float> trace, double start_time) {
   for (auto window = static_cast<std::int64_t>(first);; ++window) {
     const auto begin = static_cast<std::size_t>(window * hop - shift);
     if (begin + fft.size() > live.end) return;
-    for (std::size_t i = 0; i < fft.size(); ++i) signal[i] = trace[begin + i] / norm * taper[i];
+    for (std::size_t i = 0; i < fft.size(); ++i) signal[i] = trace[begin + i] / norm * taper_[i];
     fft.forward(signal.data(), spectrum.data());
     std::ranges::transform(spectrum, power.begin(), [](Complex value) { return std::norm(value); });
     add_window(window, power);

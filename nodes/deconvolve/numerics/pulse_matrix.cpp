@@ -11,8 +11,9 @@ namespace {
 std::vector<std::uint32_t> find_overlaps(const std::vector<PulseMatrix::Column>& columns) {
   std::vector<std::uint32_t> earliest(columns.size());
   std::uint32_t row = UINT32_MAX;
-  for (std::size_t j = columns.size(); j-- > 0;)
+  for (std::size_t j = columns.size(); j-- > 0;) {
     earliest[j] = row = std::min(row, columns[j].begin);
+  }
   // The ends never fall, so that the factors of a Gram matrix fit within its band.
   std::vector<std::uint32_t> ends(columns.size());
   std::uint32_t end = 0;
@@ -24,23 +25,25 @@ std::vector<std::uint32_t> find_overlaps(const std::vector<PulseMatrix::Column>&
 }
 
 void lay_out_strips(PulseMatrix& matrix) {
-  for (std::size_t j = 0; j < matrix.size(); j += row_block) {
-    const std::size_t width = std::min(row_block, matrix.size() - j);
-    PulseMatrix::Strip strip{matrix.columns[j].begin, matrix.columns[j].end};
-    for (const PulseMatrix::Column& column : std::span(matrix.columns).subspan(j, width)) {
-      strip = {std::min(strip.begin, column.begin), std::max(strip.end, column.end)};
-    }
-    matrix.strips.push_back(strip);
-    const std::size_t offset = matrix.strip_values.size();
-    matrix.strip_values.resize(offset + (strip.end - strip.begin) * row_block);
-    for (std::size_t k = 0; k < width; ++k) {
-      std::size_t row = matrix.columns[j + k].begin - strip.begin;
-      for (const float value : matrix.column(j + k)) {
-        matrix.strip_values[offset + row++ * row_block + k] = value;
-      }
-    }
+  std::size_t rows = 0;
+  for (std::size_t j = 0; j < matrix.size(); ++j) {
+    const PulseMatrix::Column& column = matrix.columns[j];
+    if (j % row_block == 0) matrix.strips.push_back({column.begin, column.end});
+    PulseMatrix::Strip& strip = matrix.strips.back();
+    strip = {std::min(strip.begin, column.begin), std::max(strip.end, column.end)};
   }
-  matrix.strip_values.shrink_to_fit();
+  for (const PulseMatrix::Strip strip : matrix.strips) rows += strip.end - strip.begin;
+  matrix.strip_values.resize(rows * row_block);
+  rows = 0;
+  for (std::size_t j = 0; j < matrix.size(); ++j) {
+    const PulseMatrix::Strip strip = matrix.strips[j / row_block];
+    std::size_t at = (rows + matrix.columns[j].begin - strip.begin) * row_block + j % row_block;
+    for (const float value : matrix.column(j)) {
+      matrix.strip_values[at] = value;
+      at += row_block;
+    }
+    if (j % row_block == row_block - 1) rows += strip.end - strip.begin;
+  }
 }
 
 }  // namespace
@@ -54,6 +57,9 @@ float quantile(std::vector<float> values, double share) {
 
 PulseMatrix::PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double> loss,
                          bool balance) {
+  columns.reserve(loss.size());
+  peak_rows.reserve(loss.size());
+  norms.reserve(loss.size());
   wavelet.for_each_column(loss, [&](std::size_t, std::size_t first, std::span<const float> pulse) {
     const std::size_t begin = first - first % row_block;
     const std::size_t end = whole_blocks(first + pulse.size());
@@ -61,7 +67,7 @@ PulseMatrix::PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double>
         {values.size(), static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(end)});
     values.resize(values.size() + end - begin);
     std::ranges::copy(pulse, values.end() - static_cast<std::ptrdiff_t>(end - first));
-    const auto peak = std::ranges::max_element(pulse, {}, [](float x) { return std::abs(x); });
+    const auto peak = std::ranges::find(pulse, max_abs(pulse), [](float x) { return std::abs(x); });
     peak_rows.push_back(first + (peak - pulse.begin()));
     norms.push_back(static_cast<float>(std::sqrt(energy(pulse))));
   });
