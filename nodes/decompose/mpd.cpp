@@ -9,7 +9,7 @@
 #include "gatherflow/registry.hpp"
 #include "numerics/vector_kernels.hpp"
 
-namespace gatherflow {
+namespace gatherflow::decomposition {
 namespace {
 
 enum MpdPort : std::uint8_t {
@@ -263,7 +263,7 @@ class Mpd final : public Map {
 
   PursuitOptions options_;
   std::optional<Spectrogram> spectrogram_;  // only for the Fourier method
-  std::optional<decomposition::AtomsFile> atoms_file_;
+  std::optional<AtomsFile> atoms_file_;
   std::vector<double> section_hertz_;
   std::vector<double> spectrum_hertz_;
   double header_unit_ = 1;
@@ -321,4 +321,4 @@ NodeType declare_mpd() {
 
 GATHERFLOW_NODE(declare_mpd);
 
-}  // namespace gatherflow
+}  // namespace gatherflow::decomposition

@@ -3,7 +3,7 @@
 #include "deconvolve/stack_spectra.hpp"
 #include "gatherflow/registry.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 namespace {
 
 class EstimateQ final : public Map {
@@ -19,15 +19,14 @@ class EstimateQ final : public Map {
   }
 
   void finish(Finish& finish) const override {
-    for (const QLayer& layer :
-         deconvolution::estimate_layers(spectra_.total(finish), tops_, finish)) {
+    for (const QLayer& layer : estimate_layers(spectra_.total(finish), tops_, finish)) {
       finish.write(file_, bytes_of(fmt::format("{:g},{:.1f}\n", layer.time, layer.q)));
       finish.total(tops_.size() > 1 ? fmt::format("Q from {:g} s", layer.time) : "Q", layer.q);
     }
   }
 
  private:
-  deconvolution::StreamSpectra spectra_;
+  StreamSpectra spectra_;
   std::vector<double> tops_;
   Output file_;
 };
@@ -36,11 +35,11 @@ NodeType declare_estimate_q() {
   return {.name = "estimate_q",
           .summary = "Estimates interval Q from spectral ratios",
           .description =
-              "Sums the power spectra of all traces in windows of time, and fits the slope of the "
-              "log ratio of every two windows in a layer. A gain that changes only with time does "
-              "not disturb it. The reflectivity's colour must not change with time.",
+              "Sums the power spectra of all traces in windows of time, and fits the absorption "
+              "that their ratios show above the noise. Neither a gain nor a band-pass filter "
+              "disturbs it. The reflectivity's colour must not change with time.",
           .ports = {{"output", "the input, unchanged"}},
-          .parameters = deconvolution::StreamSpectra::parameters(
+          .parameters = StreamSpectra::parameters(
               {required("path", types::output_file(),
                         "A CSV file with the columns time and q, which `q_deconvolve` reads."),
                defaulted("layers", types::list(types::seconds()).ascending(), List{Value(0.0)},
@@ -54,4 +53,4 @@ NodeType declare_estimate_q() {
 
 GATHERFLOW_NODE(declare_estimate_q);
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution

@@ -8,7 +8,7 @@
 #include "formats/encoder.hpp"
 #include "gatherflow/registry.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 namespace {
 
 bool names_seismic_file(const std::string& path) {
@@ -21,7 +21,7 @@ class EstimateWavelet final : public Map {
  public:
   explicit EstimateWavelet(Plan& plan)
       : spectra_(plan),
-        layers_(deconvolution::QModel(plan).typical_layers()),
+        layers_(QModel(plan).typical_layers()),
         phase_(plan["phase"]),
         length_(plan["length"].number()),
         path_(plan["path"].text()),
@@ -41,7 +41,7 @@ class EstimateWavelet final : public Map {
 
   void finish(Finish& finish) const override {
     const WindowSpectra spectra = spectra_.total(finish);
-    const Wavelet wavelet = deconvolution::estimate_source(spectra, layers_, phase_, length_);
+    const Wavelet wavelet = estimate_source(spectra, layers_, phase_, length_);
     const auto time_of = [&](std::size_t i) {
       return (static_cast<double>(i) - static_cast<double>(wavelet.zero)) * spectra.dt();
     };
@@ -64,7 +64,7 @@ class EstimateWavelet final : public Map {
   }
 
  private:
-  deconvolution::StreamSpectra spectra_;
+  StreamSpectra spectra_;
   std::vector<QLayer> layers_;
   Value phase_;
   double length_;
@@ -80,17 +80,17 @@ NodeType declare_estimate_wavelet() {
           "Takes the reflectivity to be white, so that the smoothed spectrum of the traces, less "
           "their noise, is the wavelet's. The wavelet peaks at 1.",
       .ports = {{"output", "the input, unchanged"}},
-      .parameters = deconvolution::StreamSpectra::parameters(
+      .parameters = StreamSpectra::parameters(
           {required("path", types::output_file(),
                     "A file that `q_deconvolve` reads: one trace if it ends in .sgy, .segy or .su, "
                     "else CSV with the columns time and amplitude."),
            defaulted("phase", types::one_of({"zero", "minimum"}), "zero", "The wavelet's phase."),
-           defaulted("length", types::seconds().above(0), deconvolution::default_wavelet_length,
+           defaulted("length", types::seconds().above(0), default_wavelet_length,
                      "The wavelet's length. A shorter one has a smoother spectrum."),
-           defaulted("q", deconvolution::QModel::type(), "none",
+           defaulted("q", QModel::type(), "none",
                      "The absorption to allow for, which gives the wavelet at time zero. Give the "
                      "same as to `q_deconvolve`. " +
-                         deconvolution::QModel::forms())}),
+                         QModel::forms())}),
       .example = "path = \"wavelet.csv\"\nq = 80\n",
       .passes_through = true,
       .make = construct<EstimateWavelet>};
@@ -100,4 +100,4 @@ NodeType declare_estimate_wavelet() {
 
 GATHERFLOW_NODE(declare_estimate_wavelet);
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution

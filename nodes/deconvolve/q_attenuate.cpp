@@ -4,13 +4,13 @@
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/registry.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 namespace {
 
 class QAttenuate final : public Map {
  public:
   explicit QAttenuate(Plan& plan)
-      : q_(plan), wavelet_(deconvolution::planned_wavelet(plan, q_), plan.input().time.samples) {}
+      : q_(plan), wavelet_(planned_wavelet(plan, q_), plan.input().time.samples) {}
 
   void process(Step& step) const override {
     const Gather& input = step.input();
@@ -28,7 +28,7 @@ class QAttenuate final : public Map {
  private:
   // Neighbours that share their loss, and so their pulses.
   struct Run {
-    deconvolution::QModel::Place place;
+    QModel::Place place;
     std::size_t first = 0;
     std::size_t count = 0;
   };
@@ -46,7 +46,7 @@ class QAttenuate final : public Map {
     return runs;
   }
 
-  deconvolution::QModel q_;
+  QModel q_;
   AbsorbedWavelet wavelet_;
 };
 
@@ -57,9 +57,8 @@ NodeType declare_q_attenuate() {
       .description =
           "The forward model of `q_deconvolve`. Each sample becomes the minimum-phase pulse that "
           "the absorption from time zero down to it leaves of the wavelet.",
-      .parameters = {required("q", deconvolution::QModel::type(),
-                              "The quality factor. " + deconvolution::QModel::forms()),
-                     optional("wavelet", deconvolution::wavelet_type(),
+      .parameters = {required("q", QModel::type(), "The quality factor. " + QModel::forms()),
+                     optional("wavelet", wavelet_type(),
                               "The source wavelet. Without it the traces are only absorbed.")},
       .example = "q = [[0.0, 120], [0.8, 60]]\nwavelet = { ricker = 30 }\n",
       .make = construct<QAttenuate>};
@@ -69,4 +68,4 @@ NodeType declare_q_attenuate() {
 
 GATHERFLOW_NODE(declare_q_attenuate);
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution

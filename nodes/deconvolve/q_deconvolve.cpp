@@ -10,7 +10,7 @@
 #include "numerics/lru_cache.hpp"
 #include "numerics/vector_kernels.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 namespace {
 
 DeconvolutionOptions deconvolution_options(const Plan& plan) {
@@ -35,8 +35,7 @@ class QDeconvolve final : public Map {
  public:
   explicit QDeconvolve(Plan& plan)
       : q_(plan),
-        wavelet_(deconvolution::planned_wavelet(plan, q_), plan.input().time.samples,
-                 Deconvolver::tail_energy),
+        wavelet_(planned_wavelet(plan, q_), plan.input().time.samples, Deconvolver::tail_energy),
         options_(deconvolution_options(plan)),
         plans_(std::min(plan.memory_allowance(), most_cached_bytes)),
         failures_(plan.spool()) {
@@ -77,7 +76,7 @@ class QDeconvolve final : public Map {
     });
     if (count == 0) return;
     finish.warn(fmt::format(
-        "{} did not converge ({}{}); `misfit` may be below the noise, or `iterations` too few",
+        "{} did not converge ({}{}); give more `iterations`, and no `misfit` below the noise",
         counted(count, "trace"), join(names, "; "), count > most_named ? "; ..." : ""));
   }
 
@@ -134,10 +133,10 @@ class QDeconvolve final : public Map {
     step.curve("lambda", first.lambdas);
   }
 
-  deconvolution::QModel q_;
+  QModel q_;
   AbsorbedWavelet wavelet_;
   DeconvolutionOptions options_;
-  LruCache<deconvolution::QModel::Place, Deconvolver> plans_;
+  LruCache<QModel::Place, Deconvolver> plans_;
   Output failures_;
 };
 
@@ -154,9 +153,9 @@ NodeType declare_q_deconvolve() {
                 {"fit", "the traces that it predicts"},
                 {"residual", "the input less the fit"}},
       .parameters =
-          {required("wavelet", deconvolution::wavelet_type(), "The source wavelet, at time zero."),
-           defaulted("q", deconvolution::QModel::type(), "none",
-                     "The quality factor. " + deconvolution::QModel::forms() +
+          {required("wavelet", wavelet_type(), "The source wavelet, at time zero."),
+           defaulted("q", QModel::type(), "none",
+                     "The quality factor. " + QModel::forms() +
                          " With none the deconvolution is stationary."),
            defaulted("noise", types::one_of({"gaussian", "spiky"}), "gaussian",
                      "Gaussian noise is measured by the 2-norm, and spiky noise by the 1-norm."),
@@ -193,4 +192,4 @@ NodeType declare_q_deconvolve() {
 
 GATHERFLOW_NODE(declare_q_deconvolve);
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution

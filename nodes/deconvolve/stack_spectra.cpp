@@ -142,7 +142,7 @@ std::vector<QLayer> estimate_layers(const WindowSpectra& spectra, const std::vec
                                                i + 1 < tops.size() ? tops[i + 1] : HUGE_VAL);
     layers.push_back({tops[i], std::clamp(q.value_or(most_q), least_q, most_q)});
     if (q == layers.back().q) continue;
-    const char* cause = !q           ? "no two windows hold signal in one band"
+    const char* cause = !q           ? "fewer than two windows hold signal"
                         : q > most_q ? "high frequencies do not fade with time"
                                      : "high frequencies fade faster than absorption can explain";
     notes.warn(

@@ -122,4 +122,11 @@ def measure(bench: Bench) -> None:
     traces.write(bench.folder / f"in{SAMPLES}.su", make_traces(2000, SAMPLES, dense=True)[1])
     for shape, gather in (("many gathers", 50), ("one gather", "all")):
         one, two = (deconvolve(bench, SAMPLES, threads, gather) for threads in (1, 2))
-        bench.compare(f"`q_deconvolve`, two threads, {shape}", "one thread", two, one, 1.85, "dense reflectivity")
+        bench.compare(
+            f"`q_deconvolve`, two threads, {shape}",
+            "one thread",
+            two,
+            one,
+            1.85,
+            "dense reflectivity",
+        )

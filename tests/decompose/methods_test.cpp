@@ -11,8 +11,10 @@
 #include "numerics/vector_kernels.hpp"
 #include "support/signals.hpp"
 
-namespace gatherflow::test {
+namespace gatherflow::decomposition {
 namespace {
+
+using namespace test;
 
 using std::numbers::pi;
 
@@ -63,9 +65,9 @@ EnergyMap map_of(const std::vector<Atom>& atoms, std::size_t samples) {
 }
 
 TEST(AtomKernels, AgreeWithPlainSumsOnEveryVectorTarget) {
-  const decomposition::Shape shape{50.3, 0.9, 11.5};
+  const Shape shape{50.3, 0.9, 11.5};
   constexpr std::size_t count = 75;
-  const std::vector<float> residual = gaussian_noise(count + decomposition::vector_slack, 1);
+  const std::vector<float> residual = gaussian_noise(count + vector_slack, 1);
   for_each_vector_target([&] {
     std::vector<float> x(residual.size());
     std::vector<float> y(residual.size());
@@ -91,7 +93,7 @@ TEST(Residual, KeepsItsComplexTraceAndPeakThroughLocalChanges) {
   const Atom weak{1.5, 25, 0.1, 0, 1};
   const std::vector<float> part = sum_of({strong}, 300);
   for_each_vector_target([&] {
-    decomposition::Residual left(sum_of({strong, weak}, 1001), 1);
+    Residual left(sum_of({strong, weak}, 1001), 1);
     EXPECT_NEAR(left.envelope_peak(), 150, 1);
     EXPECT_LT(std::abs(left.complex_trace(150) - std::polar(2.0F, 1.0F)), 0.05);
     left.subtract(50, std::span(part).subspan(50));
@@ -236,4 +238,4 @@ TEST(Spectrogram, KeepsTheEnergyAndFindsAChirpsFrequency) {
 }
 
 }  // namespace
-}  // namespace gatherflow::test
+}  // namespace gatherflow::decomposition

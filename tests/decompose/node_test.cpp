@@ -8,8 +8,10 @@
 #include "support/paths.hpp"
 #include "support/signals.hpp"
 
-namespace gatherflow::test {
+namespace gatherflow::decomposition {
 namespace {
+
+using namespace test;
 
 const std::string mpd_node = "[nodes.m]\ntype = 'mpd'\n";
 
@@ -101,4 +103,4 @@ TEST(Mpd, RefusesWhatItCannotDo) {
 }
 
 }  // namespace
-}  // namespace gatherflow::test
+}  // namespace gatherflow::decomposition

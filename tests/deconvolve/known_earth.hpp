@@ -11,7 +11,9 @@
 #include "numerics/vector_kernels.hpp"
 #include "support/signals.hpp"
 
-namespace gatherflow::test {
+namespace gatherflow::deconvolution {
+
+using namespace test;
 
 inline constexpr double dt = 0.004;
 inline const std::vector<QLayer> layered_q = {{0, 120}, {0.4, 60}, {0.8, 100}, {1.2, 80}};
@@ -86,4 +88,4 @@ std::vector<float> filtered(const std::vector<float>& trace, Response response) 
   return {signal.begin(), signal.begin() + static_cast<std::ptrdiff_t>(trace.size())};
 }
 
-}  // namespace gatherflow::test
+}  // namespace gatherflow::deconvolution

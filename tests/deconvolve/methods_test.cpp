@@ -7,7 +7,7 @@
 #include "deconvolve/numerics/band_kernels.hpp"
 #include "numerics/ricker.hpp"
 
-namespace gatherflow::test {
+namespace gatherflow::deconvolution {
 namespace {
 
 using std::numbers::pi;
@@ -17,6 +17,11 @@ std::complex<double> absorption_response(double omega, double loss) {
   double phase = 0;
   for (int k = 1; k < 600; k += 2) phase -= 2 / (pi * k * k) * std::sin(k * omega);
   return std::exp(loss * std::complex<double>(-omega / 2, phase));
+}
+
+double band_pass(double omega) {
+  const double hertz = omega / (2 * pi * dt);
+  return std::clamp(std::min((hertz - 3) / 5, (100 - hertz) / 20), 0.0, 1.0);
 }
 
 TEST(Absorption, PulsesHaveTheSpectrumOfTheirLoss) {
@@ -48,7 +53,7 @@ TEST(Absorption, LossCountsFromTimeZero) {
 TEST(BandKernels, AgreeWithDenseAlgebraOnEveryVectorTarget) {
   constexpr std::size_t size = 125;
   const Setting earth(size, {{0, 30}});
-  const deconvolution::PulseMatrix matrix(earth.banded, earth.loss, false);
+  const PulseMatrix matrix(earth.banded, earth.loss, false);
   Matrix<float> dense(size, matrix.padded_rows());  // a row for each column of G
   for (std::size_t j = 0; j < size; ++j) {
     std::ranges::copy(matrix.column(j), dense[j].begin() + matrix.columns[j].begin);
@@ -81,9 +86,9 @@ TEST(BandKernels, AgreeWithDenseAlgebraOnEveryVectorTarget) {
     }
     std::vector<float> second = first;
     scale(first, -2, second);
-    deconvolution::BandMatrix gram;
+    BandMatrix gram;
     weighted_gram(matrix, chosen, weights.data(), gram);
-    EXPECT_GT(std::ranges::max(gram.heights), deconvolution::band_block);
+    EXPECT_GT(std::ranges::max(gram.heights), band_block);
     for (std::size_t k = 0; k < chosen.size(); ++k) {
       *gram.column(k) += 0.1F;
       first[k] -= 0.1F * noise[k];
@@ -103,7 +108,7 @@ TEST(BandKernels, AgreeWithDenseAlgebraOnEveryVectorTarget) {
     const double huber = sum([&](std::size_t i) {
       return std::abs(out[i]) < 0.1 ? 5 * out[i] * out[i] : std::abs(out[i]) - 0.05;
     });
-    EXPECT_NEAR(deconvolution::huber_norm(out, 0.1F), huber, 1e-4);
+    EXPECT_NEAR(huber_norm(out, 0.1F), huber, 1e-4);
   });
 }
 
@@ -197,10 +202,6 @@ TEST(Deconvolver, RemovesSpikyNoiseOfAnySize) {
 
 TEST(Deconvolver, EstimatesTheNoiseAlsoAfterABandPass) {
   const Setting earth;
-  const auto band_pass = [](double omega) {
-    const double hertz = omega / (2 * pi * dt);
-    return std::clamp(std::min((hertz - 3) / 5, (100 - hertz) / 20), 0.0, 1.0);
-  };
   for (const double share : {0.001, 0.01, 0.15}) {
     for (const bool dense : {false, true}) {
       constexpr int count = 8;
@@ -299,7 +300,8 @@ double correlation(const Wavelet& a, const Wavelet& b) {
   return sum / std::sqrt(energy(a.samples) * energy(b.samples));
 }
 
-WindowSpectra spectra_of_random_earth(const std::vector<QLayer>& layers, const Wavelet& source) {
+WindowSpectra spectra_of_random_earth(const std::vector<QLayer>& layers, const Wavelet& source,
+                                      bool processed = false) {
   const Setting earth(600, layers, source);
   Matrix<float> reflectivity(60, 600);
   Matrix<float> traces(60, 600);
@@ -308,7 +310,9 @@ WindowSpectra spectra_of_random_earth(const std::vector<QLayer>& layers, const W
   WindowSpectra spectra(100, dt);
   for (std::size_t i = 0; i < traces.rows(); ++i) {
     add_noise(traces[i], 0.01, 100 + i);
-    spectra.add_trace(traces[i], 0);
+    std::vector<float> trace(traces[i].begin(), traces[i].end());
+    for (std::size_t k = 0; k < 600 && processed; ++k) trace[k] *= std::pow(0.05 + k * dt, 2);
+    spectra.add_trace(processed ? filtered(trace, band_pass) : trace, 0);
   }
   return spectra;
 }
@@ -334,5 +338,39 @@ TEST(Estimates, FindQAndTheWaveletUnderRandomReflectivity) {
   EXPECT_FALSE(estimate_q(layered, 1, 1.1));
 }
 
+TEST(Estimates, SeeThroughAGainAndAFilter) {
+  const Wavelet source = ricker_wavelet(30, dt);
+  const WindowSpectra spectra = spectra_of_random_earth({{0, 40}}, source, true);
+  const std::vector<QLayer> found = {{0, estimate_q(spectra).value_or(1)}};
+  EXPECT_NEAR(found[0].q, 40, 6);
+  EXPECT_GT(correlation(source, estimate_wavelet(spectra, found, WaveletPhase::zero, 41)), 0.98);
+}
+
+TEST(Estimates, TakeTheFlatBandOfAWhitenedStackForSignal) {
+  std::vector<float> spike(41);
+  spike[20] = 1;
+  const Wavelet source{filtered(spike, band_pass), 20};
+  const WindowSpectra spectra = spectra_of_random_earth({}, source, true);
+  EXPECT_GT(correlation(source, estimate_wavelet(spectra, {}, WaveletPhase::zero, 41)), 0.97);
+}
+
+TEST(Estimates, StayFiniteOnSpectraThatAreNoStack) {
+  const std::vector<std::function<double(double)>> shapes = {
+      [](double) { return 1; }, [](double i) { return std::cos(pi * i); },
+      [](double i) { return std::sin(i * (3 - i / 280)); },
+      [](double i) { return std::sin(i * i / 280); }, [](double i) { return i == 0 || i == 399; }};
+  for (const std::size_t window : {8U, 100U}) {
+    for (const auto& shape : shapes) {
+      std::vector<float> trace(400);
+      std::ranges::transform(evenly_spaced(0, 1, 400), trace.begin(), shape);
+      WindowSpectra spectra(window, dt);
+      spectra.add_trace(trace, 0);
+      EXPECT_GT(estimate_q(spectra).value_or(1), 0);
+      EXPECT_NEAR(max_abs(estimate_wavelet(spectra, layered_q, WaveletPhase::minimum, 21).samples),
+                  1, 1e-6);
+    }
+  }
+}
+
 }  // namespace
-}  // namespace gatherflow::test
+}  // namespace gatherflow::deconvolution

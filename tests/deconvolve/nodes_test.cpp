@@ -8,7 +8,7 @@
 #include "support/flows.hpp"
 #include "support/paths.hpp"
 
-namespace gatherflow::test {
+namespace gatherflow::deconvolution {
 namespace {
 
 const std::string ricker_40 = "wavelet = { ricker = 40 }\n";
@@ -168,4 +168,4 @@ TEST(Estimators, WriteFilesThatDeconvolveAStack) {
 }
 
 }  // namespace
-}  // namespace gatherflow::test
+}  // namespace gatherflow::deconvolution

@@ -9,7 +9,7 @@
 
 #include "gatherflow/array.hpp"
 
-namespace gatherflow {
+namespace gatherflow::decomposition {
 
 /// Both are a cosine under a Gaussian. A Morlet atom lasts a bounded number of periods. A Gabor
 /// atom's width is free of its frequency, which may be zero.
@@ -69,4 +69,4 @@ class Spectrogram {
   std::vector<float> taper_;  // of odd length, scaled to give √E
 };
 
-}  // namespace gatherflow
+}  // namespace gatherflow::decomposition

@@ -15,7 +15,7 @@
 
 #include "gatherflow/methods/absorption.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 
 /// Gaussian noise is measured with p = 2, and spiky noise with p = 1.
 enum class NoiseKind : std::uint8_t { gaussian, spiky };
@@ -105,8 +105,8 @@ class WindowSpectra {
   std::map<std::int64_t, std::vector<double>> windows_;
 };
 
-/// The interval Q between two times, from the spectral ratios of all pairs of windows there.
-/// Infinite if high frequencies do not fade; absent if no two windows share a band.
+/// The interval Q between two times, from the spectral ratios of the windows there, less their
+/// noise. Infinite if high frequencies do not fade; absent if fewer than two windows hold signal.
 std::optional<double> estimate_q(const WindowSpectra& spectra,
                                  double top = -std::numeric_limits<double>::infinity(),
                                  double bottom = std::numeric_limits<double>::infinity());
@@ -118,4 +118,4 @@ enum class WaveletPhase : std::uint8_t { zero, minimum };
 Wavelet estimate_wavelet(const WindowSpectra& spectra, std::span<const QLayer> layers,
                          WaveletPhase phase, std::size_t length);
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution

@@ -9,7 +9,7 @@
 #include "numerics/flush_denormals.hpp"
 #include "numerics/vector_kernels.hpp"
 
-namespace gatherflow {
+namespace gatherflow::decomposition {
 
 double Atom::value(double t) const {
   const double lag = t - time;
@@ -34,8 +34,8 @@ std::vector<Atom> matching_pursuit(std::span<const float> trace, double dt,
     return atoms;
   }
 
-  decomposition::Residual left(trace, unit);
-  decomposition::AtomSearch search(options, left);
+  Residual left(trace, unit);
+  AtomSearch search(options, left);
   constexpr double rounding = 1e-12;
   const double enough = std::max(options.residual, rounding) * left.energy();
   const std::size_t most =
@@ -53,4 +53,4 @@ std::vector<Atom> matching_pursuit(std::span<const float> trace, double dt,
   return atoms;
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::decomposition

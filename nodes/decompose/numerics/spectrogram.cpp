@@ -8,7 +8,7 @@
 #include "numerics/flush_denormals.hpp"
 #include "numerics/vector_kernels.hpp"
 
-namespace gatherflow {
+namespace gatherflow::decomposition {
 namespace {
 
 // The trace over its peak, so that squares cannot overflow, with zeros on either side.
@@ -102,4 +102,4 @@ void Spectrogram::peak_and_mean_frequency(std::span<const float> trace, std::spa
   }
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::decomposition

@@ -13,7 +13,7 @@
 #include "numerics/flush_denormals.hpp"
 #include "numerics/vector_kernels.hpp"
 
-namespace gatherflow {
+namespace gatherflow::decomposition {
 namespace {
 
 using std::numbers::pi;
@@ -34,7 +34,7 @@ class Blob {
 
   Blob(const Atom& atom, double dt, double unit_energy, std::size_t samples)
       : centre_(atom.time / dt),
-        deviation_(atom.width / dt / decomposition::width_per_deviation),
+        deviation_(atom.width / dt / width_per_deviation),
         frequency_(atom.frequency * dt),
         sharpness_(2 * pi * deviation_),
         first_(sample_at(centre_ - gaussian_reach * deviation_, samples)),
@@ -58,8 +58,7 @@ class Blob {
 
   // The time profile over its height, from `first` to `end`. The room has `vector_slack` more.
   std::span<const float> sample(float* room) const {
-    decomposition::sample_gaussian(centre_, deviation_, static_cast<std::ptrdiff_t>(first_),
-                                   end_ - first_, room);
+    sample_gaussian(centre_, deviation_, static_cast<std::ptrdiff_t>(first_), end_ - first_, room);
     return {room, end_ - first_};
   }
 
@@ -190,7 +189,7 @@ void atom_amplitudes(std::span<const Atom> atoms, double dt, std::span<const dou
   }
   const Blobs blobs(atoms, dt, amplitudes.columns());
   std::ranges::fill(amplitudes.values(), 0.0F);
-  std::vector<float> room(amplitudes.columns() + decomposition::vector_slack);
+  std::vector<float> room(amplitudes.columns() + vector_slack);
   for (const Blob& blob : blobs.all) {
     const std::span<const float> in_time = blob.sample(room.data());
     for (std::size_t row = 0; row < frequencies.size(); ++row) {
@@ -207,7 +206,7 @@ void atom_mean_frequency(std::span<const Atom> atoms, double dt, std::span<float
   const Blobs blobs(atoms, dt, hertz.size());
   std::ranges::fill(hertz, 0.0F);
   std::vector<float> total(hertz.size());
-  std::vector<float> room(hertz.size() + decomposition::vector_slack);
+  std::vector<float> room(hertz.size() + vector_slack);
   for (const Blob& blob : blobs.all) {
     const std::span<const float> in_time = blob.sample(room.data());
     const auto add = [&](std::span<float> sums, double weight) {
@@ -225,7 +224,7 @@ void atom_peak_frequency(std::span<const Atom> atoms, double dt, std::span<float
   std::ranges::stable_sort(blobs.all, {}, &Blob::first);
   std::size_t pool_size = 0;
   for (const Blob& blob : blobs.all) pool_size += blob.end() - blob.first();
-  std::vector<float> pool(pool_size + decomposition::vector_slack);
+  std::vector<float> pool(pool_size + vector_slack);
   struct Active {
     const Blob* blob = nullptr;
     const float* in_time = nullptr;  // from the present sample on
@@ -259,4 +258,4 @@ void atom_peak_frequency(std::span<const Atom> atoms, double dt, std::span<float
   }
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::decomposition

@@ -9,12 +9,8 @@
 #include "numerics/flush_denormals.hpp"
 #include "numerics/vector_kernels.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 namespace {
-
-using deconvolution::Irrls;
-using deconvolution::LiveRange;
-using deconvolution::MisfitBound;
 
 // Estimates of ‖noise‖₂/‖trace‖₂.
 constexpr double least_estimate = 0.01;
@@ -64,7 +60,7 @@ struct Deconvolver::Parts {
     std::vector<float> rest(live.size());
     std::ranges::transform(residual.subspan(live.begin, live.size()), rest.begin(),
                            [](float value) { return std::abs(value); });
-    const float outlier = 6 * deconvolution::quantile(rest, 0.5);  // 4 standard deviations
+    const float outlier = 6 * quantile(rest, 0.5);  // 4 standard deviations
     rest.assign(trace.begin(), trace.end());
     double spikes = 0;
     double background = 0;
@@ -105,9 +101,9 @@ struct Deconvolver::Parts {
   }
 
   DeconvolutionOptions options;
-  deconvolution::PulseMatrix matrix;
-  deconvolution::BandMatrix gram;
-  std::optional<deconvolution::NoiseEstimator> estimator;
+  PulseMatrix matrix;
+  BandMatrix gram;
+  std::optional<NoiseEstimator> estimator;
 };
 
 Deconvolver::Deconvolver(const AbsorbedWavelet& wavelet, std::span<const double> loss,
@@ -121,7 +117,7 @@ std::size_t Deconvolver::bytes() const {
 
 DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<float> reflectivity,
                                        std::span<float> fit) const {
-  const deconvolution::PulseMatrix& matrix = parts_->matrix;
+  const PulseMatrix& matrix = parts_->matrix;
   const std::size_t size = matrix.size();
   if (trace.size() != size || reflectivity.size() != size || fit.size() != size) {
     throw std::invalid_argument("the trace and its results must have the planned length");
@@ -162,4 +158,4 @@ DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<f
   return result;
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution

@@ -2,61 +2,34 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 #include <stdexcept>
 
 #include "deconvolve/numerics/hann.hpp"
 #include "deconvolve/numerics/live_range.hpp"
+#include "deconvolve/numerics/spectral_fit.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "numerics/fft.hpp"
 #include "numerics/vector_kernels.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 namespace {
 
-struct SignalSpectrum {
-  double time = 0;
-  std::vector<double> power;  // less the noise
-  double noise = 0;
-};
-
-// White noise is what the weakest eighth of the band above the peak holds.
-SignalSpectrum without_noise(double time, std::vector<double> power) {
-  const auto run = static_cast<std::ptrdiff_t>(std::max<std::size_t>(power.size() / 8, 2));
-  std::optional<double> least;
-  for (auto from = std::ranges::max_element(power); power.end() - from >= run; ++from) {
-    const double mean = std::reduce(from, from + run) / static_cast<double>(run);
-    least = std::min(least.value_or(mean), mean);
-  }
-  const double noise = least.value_or(0);
-  for (double& value : power) value = std::max(value - noise, 0.0);
-  return {time, std::move(power), noise};
-}
-
-std::vector<SignalSpectrum> signal_spectra(const WindowSpectra& spectra) {
-  std::vector<SignalSpectrum> signals;
-  for (const auto& [window, power] : spectra.windows()) {
-    signals.push_back(without_noise(spectra.centre_time(window), power));
-  }
-  return signals;
-}
-
-// The logarithm of the power, with a weight that is 0 where noise or leakage rules.
-struct LogSpectrum {
-  explicit LogSpectrum(const SignalSpectrum& signal) : time(signal.time) {
-    constexpr double depth = 0.01;  // of the peak
-    const double least = std::max(depth * std::ranges::max(signal.power), 2 * signal.noise);
-    for (std::size_t k = 0; k < signal.power.size(); ++k) {
-      const double power = signal.power[k];
-      const bool usable = k >= 2 && power > least;
-      logs.push_back(usable ? std::log(power) : 0);
-      weights.push_back(usable ? 1 - least / power : 0);
+// The windows between two times that are not silent.
+struct LiveWindows {
+  LiveWindows(const WindowSpectra& spectra, double top, double bottom) {
+    std::vector<std::span<const double>> rows;
+    for (const auto& [window, row] : spectra.windows()) {
+      const double time = spectra.centre_time(window);
+      if (time < top || time >= bottom || !(std::ranges::max(row) > 0)) continue;
+      times.push_back(time);
+      rows.emplace_back(row);
     }
+    power = {rows.size(), spectra.window_samples() / 2 + 1};
+    for (std::size_t w = 0; w < rows.size(); ++w) std::ranges::copy(rows[w], power[w].begin());
   }
 
-  double time;
-  std::vector<double> logs;
-  std::vector<double> weights;
+  std::vector<double> times;
+  Matrix<double> power;
 };
 
 // Cosine-tapered over its last `share`, for a position from 0 to 1.
@@ -65,34 +38,28 @@ double fade_out(double position, double share) {
   return 0.5 + 0.5 * std::cos(std::numbers::pi * into);
 }
 
-// The power spectrum at time zero, as the ratio of what was seen to what absorption lets through.
-std::vector<double> source_power(const WindowSpectra& spectra, std::span<const QLayer> layers) {
+// The power spectrum at time zero; empty if there is only noise.
+std::vector<double> source_power(const WindowSpectra& spectra, std::span<const QLayer> layers,
+                                 WaveletPhase phase) {
   constexpr double least_transmission = 1e-5;  // no frequency gains more than 50 dB
-  const std::vector<SignalSpectrum> signals = signal_spectra(spectra);
-  const std::size_t bins = signals.front().power.size();
-  Matrix<double> passed(signals.size(), bins);
-  std::vector<double> seen(bins);
-  for (std::size_t w = 0; w < signals.size(); ++w) {
-    const double loss = absorption_loss(layers, signals[w].time, spectra.dt(), 1).front();
-    for (std::size_t k = 0; k < bins; ++k) {
-      passed[w][k] = std::exp(-loss * 2 * std::numbers::pi * spectra.frequency(k) * spectra.dt());
-      seen[k] += signals[w].power[k];
-    }
-  }
-  // Each window's level and the spectrum depend on each other, so they are fitted in turn.
-  std::vector<double> source = seen;
-  for (int pass = 0; pass < 8; ++pass) {
-    std::vector<double> through(bins);
-    for (std::size_t w = 0; w < signals.size(); ++w) {
-      const double modelled =
-          std::transform_reduce(source.begin(), source.end(), passed[w].begin(), 1e-300);
-      const double level = std::reduce(signals[w].power.begin(), signals[w].power.end()) / modelled;
-      for (std::size_t k = 0; k < bins; ++k) through[k] += level * passed[w][k];
-    }
-    for (std::size_t k = 0; k < bins && through[0] > 0; ++k) {
-      const double share = through[k] / through[0];
-      source[k] = seen[k] * share / (share * share + least_transmission * least_transmission);
-    }
+  LiveWindows windows(spectra, -HUGE_VAL, HUGE_VAL);
+  if (windows.times.empty()) return {};
+  const auto loss_at = [&](double time) {
+    return absorption_loss(layers, time, spectra.dt(), 1)[0];
+  };
+  const double first_loss = loss_at(windows.times.front());
+  std::vector<double> losses;
+  for (const double time : windows.times) losses.push_back(loss_at(time) - first_loss);
+  // Only absorption tells filtered noise from the flat part of a whitened wavelet.
+  constexpr double telling_loss = 2;
+  SpectralFit fit(std::move(windows.power), losses, losses.back() > telling_loss);
+  fit.fit();
+  if (!fit.has_signal()) return {};
+  std::vector<double> source = fit.first_spectrum(phase == WaveletPhase::minimum);
+  for (std::size_t k = 0; k < source.size(); ++k) {
+    const double share =
+        std::exp(-first_loss * 2 * std::numbers::pi * spectra.frequency(k) * spectra.dt());
+    source[k] *= share / (share * share + least_transmission * least_transmission);
   }
   return source;
 }
@@ -118,7 +85,7 @@ WindowSpectra::WindowSpectra(std::size_t window_samples, double dt, double origi
   if (window_samples < 8 || !(dt > 0)) {
     throw std::invalid_argument("a window needs 8 samples or more and a positive interval");
   }
-  taper_ = deconvolution::hann_window(window_samples_);
+  taper_ = hann_window(window_samples_);
 }
 
 double WindowSpectra::centre_time(std::int64_t window) const {
@@ -139,7 +106,7 @@ void WindowSpectra::add_window(std::int64_t window, std::span<const double> powe
 }
 
 void WindowSpectra::add_trace(std::span<const float> trace, double start_time) {
-  const deconvolution::LiveRange live(trace);
+  const LiveRange live(trace);
   const double norm = std::sqrt(energy(trace));
   const RealFft fft(window_samples_);
   AlignedVector<float> signal(fft.size());
@@ -159,33 +126,19 @@ void WindowSpectra::add_trace(std::span<const float> trace, double start_time) {
   }
 }
 
-// ln(P₂/P₁) = constant - 2π·f·(t₂ - t₁)/Q, with a constant for each pair, so no gain matters.
 std::optional<double> estimate_q(const WindowSpectra& spectra, double top, double bottom) {
-  std::vector<LogSpectrum> logs;
-  for (const SignalSpectrum& signal : signal_spectra(spectra)) {
-    if (signal.time >= top && signal.time < bottom) logs.emplace_back(signal);
+  const LiveWindows windows(spectra, top, bottom);
+  if (windows.times.size() < 2) return std::nullopt;
+  std::vector<double> delays;
+  for (const double time : windows.times)
+    delays.push_back((time - windows.times[0]) / spectra.dt());
+  // If filtered noise explains everything, it is rather the signal that was whitened.
+  for (const bool filtered_noise : {true, false}) {
+    SpectralFit fit(windows.power, std::vector<double>(delays.size()), filtered_noise);
+    const double inverse_q = fit.fit_inverse_q(delays);
+    if (fit.has_signal()) return inverse_q > 0 ? 1 / inverse_q : HUGE_VAL;
   }
-  double covariance = 0;
-  double variance = 0;
-  for (auto late = logs.begin(); late != logs.end(); ++late) {
-    for (auto early = logs.begin(); early != late; ++early) {
-      const auto weight = [&](std::size_t k) { return early->weights[k] * late->weights[k]; };
-      double total = 0;
-      double moment = 0;
-      for (std::size_t k = 0; k < late->logs.size(); ++k) {
-        total += weight(k);
-        moment += weight(k) * spectra.frequency(k);
-      }
-      for (std::size_t k = 0; k < late->logs.size() && total > 1; ++k) {
-        const double x = 2 * std::numbers::pi * (spectra.frequency(k) - moment / total) *
-                         (late->time - early->time);
-        covariance += weight(k) * x * (early->logs[k] - late->logs[k]);
-        variance += weight(k) * x * x;
-      }
-    }
-  }
-  if (variance == 0) return std::nullopt;
-  return covariance > 0 ? variance / covariance : std::numeric_limits<double>::infinity();
+  return std::nullopt;
 }
 
 Wavelet estimate_wavelet(const WindowSpectra& spectra, std::span<const QLayer> layers,
@@ -193,8 +146,8 @@ Wavelet estimate_wavelet(const WindowSpectra& spectra, std::span<const QLayer> l
   if (spectra.windows().empty() || length == 0) {
     throw std::invalid_argument("a wavelet needs a length and a window of live samples");
   }
-  const std::vector<double> power = source_power(spectra, layers);
-  const double peak = std::ranges::max(power);
+  const std::vector<double> power = source_power(spectra, layers, phase);
+  const double peak = power.empty() ? 0 : std::ranges::max(power);
   if (!(peak > 0)) return {};  // the spectrum is white
   const std::size_t refinement = 4 * (1 + length / spectra.window_samples());
   const RealFft fft(refinement * spectra.window_samples());
@@ -221,4 +174,4 @@ Wavelet estimate_wavelet(const WindowSpectra& spectra, std::span<const QLayer> l
   return wavelet;
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution

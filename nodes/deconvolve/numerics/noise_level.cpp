@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "deconvolve/numerics/hann.hpp"
+#include "deconvolve/numerics/pass_band.hpp"
 #include "numerics/scratch.hpp"
 #include "numerics/vector_kernels.hpp"
 
@@ -24,21 +25,6 @@ std::size_t noise_window_size(const PulseMatrix& matrix) {
   return std::max(shortest_window, std::min(wanted, std::bit_floor(matrix.size() / 2)));
 }
 
-// Bins [begin, end), which no filter has touched.
-struct PassBand {
-  std::size_t begin = 0;
-  std::size_t end = 0;
-};
-
-PassBand find_pass_band(std::span<const float> sums) {
-  constexpr float empty = 1e-4F;  // of the peak
-  const float least = empty * max_abs(sums);
-  std::size_t end = sums.size();
-  while (end > 0 && sums[end - 1] <= least) --end;
-  // Below the empty part lies the filter's slope. The lowest bins are cut from most data.
-  return {2, end + 1 >= sums.size() ? end : end * 3 / 4};
-}
-
 // Drops the windows that reach into a mute inside the trace, which would pass for data without
 // noise. Where most have such zeros, that is what they are.
 void drop_muted(std::vector<std::size_t>& windows, std::span<const float> trace, std::size_t hop) {
@@ -47,7 +33,7 @@ void drop_muted(std::vector<std::size_t>& windows, std::span<const float> trace,
     int zeros = 0;
     for (const float value : part) zeros += static_cast<int>(value == 0);
     const auto run = static_cast<int>(hop / 2);
-    return zeros >= run && !std::ranges::search_n(part, run, 0.0F).empty();
+    return zeros >= run && std::search_n(part.begin(), part.end(), run, 0.0F) != part.end();
   };
   const auto muted = static_cast<std::size_t>(std::ranges::count_if(windows, is_muted));
   if (muted > 0 && 3 * muted <= 2 * windows.size()) std::erase_if(windows, is_muted);
@@ -66,7 +52,7 @@ float fit_noise_floor(Panel<const float> power, Panel<const float> pulses, PassB
   for (std::size_t w = 0; w < windows; ++w) {
     float seen = 0;
     float modelled = 1e-6F;
-    for (std::size_t k = band.begin; k < band.end; ++k) {
+    for (std::size_t k = PassBand::begin; k < band.end; ++k) {
       seen += power[k][w];
       modelled += pulses[k][w];
     }
@@ -74,7 +60,7 @@ float fit_noise_floor(Panel<const float> power, Panel<const float> pulses, PassB
     total += seen;
   }
   const auto mean =
-      static_cast<float>(total / static_cast<double>((band.end - band.begin) * windows));
+      static_cast<float>(total / static_cast<double>((band.end - PassBand::begin) * windows));
   float floor = mean / 100;
   for (int iteration = 0; iteration < iterations && mean > 0; ++iteration) {
     float seen = 0;
@@ -84,7 +70,7 @@ float fit_noise_floor(Panel<const float> power, Panel<const float> pulses, PassB
       WindowGroup noise_expected{};
       WindowGroup pulse_seen{};
       WindowGroup pulse_expected{};
-      for (std::size_t k = band.begin; k < band.end; ++k) {
+      for (std::size_t k = PassBand::begin; k < band.end; ++k) {
 #pragma GCC unroll 1
         for (std::size_t i = 0; i < window_group; ++i) {
           const float pulse = pulses[k][w + i];
@@ -173,8 +159,8 @@ std::optional<double> NoiseEstimator::unexplained_energy(std::span<const float> 
     for (std::size_t w = 0; w < windows; ++w) pulses[k][w] = pulse_power_[k][chosen[w]];
     sums[k] = std::reduce(power[k].begin(), power[k].end());
   }
-  const PassBand band = find_pass_band(sums);
-  if (band.end < band.begin + 3) return std::nullopt;
+  const PassBand band{std::span<const float>(sums)};
+  if (band.end < PassBand::begin + 3) return std::nullopt;
   const double noise =
       fit_noise_floor(power, pulses, band, windows, levels) * static_cast<double>(windows);
 

@@ -5,7 +5,7 @@
 #include "gatherflow/methods/deconvolve.hpp"
 #include "numerics/sinc.hpp"
 
-namespace gatherflow {
+namespace gatherflow::deconvolution {
 Wavelet resample_wavelet(std::span<const float> samples, double from_dt, double zero_time,
                          double dt) {
   if (samples.empty() || !(from_dt > 0 && dt > 0 && std::isfinite(zero_time))) {
@@ -35,4 +35,4 @@ Wavelet resample_wavelet(std::span<const float> samples, double from_dt, double 
   return wavelet;
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::deconvolution
