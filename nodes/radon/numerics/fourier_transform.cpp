@@ -171,7 +171,7 @@ class FourierTransform final : public Transform {
     const double extent = aperture.window.empty() ? std::max(extent_of(live_shape), 1.0)
                                                   : extent_of(shape.at(aperture.window));
     std::vector<double> moveouts =
-        choose_moveouts(settings, static_cast<double>(live.bins) * setup.bin_hertz(), extent);
+        choose_moveouts(settings, static_cast<double>(live.needed_bins) * setup.bin_hertz(), extent);
     LaneSpectra spectra = find_model(live, live_shape, moveouts, misfits);
     return std::make_unique<FourierModel>(setup, std::move(moveouts), shape, std::move(spectra),
                                           gather.start, live.unit);

@@ -69,13 +69,11 @@ std::vector<float> plan_mute_filling(Panel<const float> traces, std::span<LiveSp
   return mean;
 }
 
-std::size_t model_bins(std::span<const float> power, const Setup& setup) {
+std::size_t needed_bins(std::span<const float> power, const Setup& setup) {
   if (!std::isfinite(power[0])) throw std::invalid_argument("a sample is not finite");
   const auto& limit = setup.settings.max_frequency;
-  const std::size_t wanted =
-      limit ? static_cast<std::size_t>(std::min(*limit, 0.5 / setup.dt) / setup.bin_hertz())
-            : signal_bins(power);
-  return std::min(LaneFft::size_for(wanted, most_lanes), power.size());
+  if (!limit) return signal_bins(power);
+  return static_cast<std::size_t>(std::min(*limit, 0.5 / setup.dt) / setup.bin_hertz());
 }
 
 }  // namespace
@@ -111,7 +109,9 @@ LiveTraces analyse_gather(const RadonGather& gather, const Setup& setup, bool fi
   };
   LaneSpectra spectra = LaneSpectra::of(spans.size(), setup.fft_size, fill);
   const std::vector<float> power = spectra.power();
-  return {std::move(offsets), std::move(spectra), unit, model_bins(power, setup),
+  const std::size_t needed = needed_bins(power, setup);
+  const std::size_t bins = std::min(LaneFft::size_for(needed, most_lanes), power.size());
+  return {std::move(offsets), std::move(spectra), unit, needed, bins,
           std::accumulate(power.begin(), power.end(), 0.0)};
 }
 

@@ -15,7 +15,8 @@ struct LiveTraces {
   /// Up to the Nyquist frequency, and divided by `unit` so that no square overflows or vanishes.
   LaneSpectra spectra;
   float unit = 1;
-  /// How many of the bins the model needs: a size of LaneFft.
+  /// How many of the bins the model needs, and how many it gets: a size of LaneFft.
+  std::size_t needed_bins = 0;
   std::size_t bins = 0;
   /// Σ |spectra|², up to the Nyquist frequency.
   double energy = 0;
