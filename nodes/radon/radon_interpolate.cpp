@@ -11,6 +11,9 @@ namespace {
 
 using interpolation::Regularizer;
 
+// Nothing but sparsity decides what lies in a gap, so that part of a model settles last.
+constexpr std::size_t iterations_to_fill_gaps = 20;
+
 std::size_t read_window(const Plan& plan, const Transformer& transformer) {
   constexpr std::size_t usual_window = 16;
   constexpr std::size_t whole_gather = std::numeric_limits<std::size_t>::max();
@@ -23,7 +26,7 @@ class RadonInterpolate final : public Map {
  public:
   // An event's curve carries it further across a gap than a plane wave would.
   explicit RadonInterpolate(Plan& plan)
-      : transformer_(plan),
+      : transformer_(plan, iterations_to_fill_gaps),
         regularizer_(plan, {.denoise = plan["denoise"].boolean(), .least_reach = 12}),
         window_(read_window(plan, transformer_)) {
     transformer_.require_true_amplitudes(plan);

@@ -16,7 +16,7 @@ using Method = RadonSettings::Method;
 using Solver = RadonSettings::Solver;
 
 // Enough for the few dozen sets of offsets that a regular line repeats.
-constexpr std::size_t largest_cache = std::size_t{64} << 20U;
+constexpr std::size_t largest_cache = std::size_t{32} << 20U;
 
 Kind kind_named(const std::string& name) {
   if (name == "parabolic") return Kind::parabolic;
@@ -48,7 +48,7 @@ std::array<double, 2> read_range(const Plan& plan, Kind kind) {
   return plan[wanted].pair();
 }
 
-RadonSettings read_settings(const Plan& plan) {
+RadonSettings read_settings(const Plan& plan, std::optional<std::size_t> admm_iterations) {
   plan.require_traces();
   const Kind kind = kind_named(plan["kind"].text());
   const auto [low, high] = read_range(plan, kind);
@@ -65,6 +65,9 @@ RadonSettings read_settings(const Plan& plan) {
       .shrinkage = {plan["shrinkage"]["p"].number(), plan["shrinkage"]["r"].number()},
       .damping = plan["damping"].number()};
   if (plan["solver"].present()) settings.solver = solver_named(plan["solver"].text());
+  if (kind != Kind::hyperbolic && settings.solver.value_or(Solver::admm) == Solver::admm) {
+    settings.iterations = admm_iterations;
+  }
   if (plan["iterations"].present()) settings.iterations = plan["iterations"].count();
 
   if (settings.max_frequency) plan.require_below_nyquist("max_frequency", *settings.max_frequency);
@@ -130,7 +133,8 @@ std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
                 "Of the sparse method. By default ADMM, or FISTA for the hyperbolic kind. "
                 "Forward-backward splitting is the paper's, and by far the slowest."),
        optional("iterations", integer().at_least(1),
-                "By default 16 for ADMM, 150 for FISTA, 1000 for forward-backward splitting and 30 "
+                "By default 12 for ADMM, or 20 where it interpolates; 150 for FISTA, 1000 for "
+                "forward-backward splitting and 30 "
                 "for hyperbolic least squares."),
        optional(
            "threshold", real().above(0).below(1),
@@ -148,8 +152,8 @@ std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
   return all;
 }
 
-Transformer::Transformer(Plan& plan)
-    : settings_(read_settings(plan)), radon_(plan_transform(plan, settings_)) {}
+Transformer::Transformer(Plan& plan, std::optional<std::size_t> admm_iterations)
+    : settings_(read_settings(plan, admm_iterations)), radon_(plan_transform(plan, settings_)) {}
 
 void Transformer::require_true_amplitudes(const Plan& plan) const {
   if (settings_.method != Method::adjoint) return;

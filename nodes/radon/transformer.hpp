@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "gatherflow/methods/radon.hpp"
@@ -28,8 +29,8 @@ class Transformer {
   /// The kind and its range, a node's `own`, then those of the method.
   static std::vector<Parameter> parameters(std::vector<Parameter> own = {});
 
-  /// Refuses parameters that do not go together.
-  explicit Transformer(Plan& plan);
+  /// Refuses parameters that do not go together. `admm_iterations` replaces the usual default.
+  explicit Transformer(Plan& plan, std::optional<std::size_t> admm_iterations = {});
 
   const RadonSettings& settings() const { return settings_; }
   const Radon& radon() const { return radon_; }

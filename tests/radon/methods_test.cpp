@@ -127,7 +127,7 @@ TEST(Radon, EverySparseSolverBeatsLeastSquares) {
 
 TEST(Radon, TakesSplitTrailingUnsortedAndRepeatedOffsets) {
   std::vector<double> jumbled = evenly_spaced(50, 40, 30);
-  std::ranges::rotate(jumbled, jumbled.begin() + 11);
+  std::rotate(jumbled.begin(), jumbled.begin() + 11, jumbled.end());
   jumbled.insert(jumbled.end(), {90, 90, 610});
   for (const auto& offsets : {evenly_spaced(-1200, 37, 60), evenly_spaced(-50, -25, 48), jumbled}) {
     EXPECT_GT(Scene(offsets).primaries_db(), 28);

@@ -41,7 +41,7 @@ TEST(RadonDemultiple, SplitsTheInputAndReportsHowItWent) {
 
   const auto& figures = outcome.node("split").figures;
   EXPECT_NEAR(figures.at("energy removed (%)").values.at(0), 100 * 0.64 / 1.64, 1);
-  EXPECT_EQ(figures.at("iterations").values.at(0), 16);
+  EXPECT_EQ(figures.at("iterations").values.at(0), 12);
   EXPECT_LT(figures.at("misfit (%)").values.at(0), 5);
 }
 

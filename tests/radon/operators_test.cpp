@@ -7,6 +7,7 @@
 
 #include "numerics/random.hpp"
 #include "numerics/vector_kernels.hpp"
+#include "radon/numerics/fourier_solvers.hpp"
 #include "radon/numerics/hyperbolic_operator.hpp"
 #include "radon/numerics/phase_operator.hpp"
 #include "radon/numerics/time_strips.hpp"
@@ -96,7 +97,7 @@ TEST(NormalEquations, MultiplyAndSolveLikeTheOperator) {
   constexpr float weight = 0.5F;
   const std::vector<double> shape = random_shape(19);
   for_each_vector_target([&] {
-    for (const std::size_t slopes : {16, 24, 40, 120}) {
+    for (const std::size_t slopes : {16, 24, 32, 40, 48, 64, 120}) {
       const PhaseOperator phases(shape, test::evenly_spaced(-0.07, step, slopes), bin_hertz);
       const NormalEquations normal(shape, slopes, step, some_bins, bin_hertz, damping);
       const LaneSpectra truth = random_spectra(slopes, some_bins, 4);
@@ -111,6 +112,69 @@ TEST(NormalEquations, MultiplyAndSolveLikeTheOperator) {
       normal.solve(b, weight, x);
       EXPECT_GT(test::snr_db(truth.values(), x.values()), 60) << slopes;
     }
+  });
+}
+
+// Two traces and many slopes make the worst-conditioned system that a gather can.
+TEST(NormalEquations, StayAccurateWithThousandsOfSlopes) {
+  const std::vector<double> shape{0.44, 1};
+  for (const std::size_t slopes : {1200, 4096}) {
+    const double damping = damping_for(
+        {.settings = {.method = RadonSettings::Method::least_squares, .damping = 1e-9}}, 2, slopes);
+    const PhaseOperator phases(shape, test::evenly_spaced(-3, 0.007, slopes), 7.7);
+    const LaneSpectra data = random_spectra(2, 16, 6);
+    LaneSpectra model(slopes, 16);
+    NormalEquations(shape, slopes, 0.007, 16, 7.7, damping)
+        .solve(phases.adjoint(data, 16), 0, model);
+    const LaneSpectra fit = phases.forward(model);
+    for (std::size_t bin = 1; bin < 16; ++bin) {
+      EXPECT_LT(std::abs(value_at(fit, 1, bin) - value_at(data, 1, bin)), 0.05)
+          << slopes << ' ' << bin;
+    }
+  }
+}
+
+// The sizes have from one pass to three.
+TEST(LaneSpectra, AreTheDiscreteFourierTransformAndComeBack) {
+  constexpr std::size_t signals = 19;
+  for (const std::size_t size : {32, 64, 96, 128, 160, 576, 1152}) {
+    const auto sample = [&](std::size_t signal, std::size_t time) {
+      return time == signal ? 2.0F : time == signal + 2 ? -2.0F : 0;
+    };
+    for_each_vector_target([&] {
+      const auto spectra = LaneSpectra::of(signals, size, [&](auto signal, std::span<float> trace) {
+        for (std::size_t time = 0; time < size; ++time) trace[time] = sample(signal, time);
+      });
+      for (const std::size_t signal : {0, 1, 18}) {
+        const auto delay = static_cast<double>(signal);
+        for (std::size_t bin = 0; bin < size / 2; ++bin) {
+          const double turns = -static_cast<double>(bin) / size;
+          const Number expected = 2.0 * (turn(turns * delay) - turn(turns * (delay + 2)));
+          ASSERT_LT(std::abs(value_at(spectra, signal, bin) - expected), 1e-5) << size;
+        }
+      }
+      Matrix<float> back(signals, size);
+      spectra.to_signals(size, size / 2, [&](std::size_t signal, std::span<const float> trace) {
+        scale(trace, 1.0F / size, back[signal]);
+      });
+      for (const std::size_t signal : {0, 1, 18}) {
+        for (std::size_t time = 0; time < size; ++time) {
+          ASSERT_NEAR(back[signal][time], sample(signal, time), 1e-5) << size;
+        }
+      }
+    });
+  }
+}
+
+TEST(CopyMute, ZeroesRunsOfZerosAndSparesLoneOnes) {
+  std::vector<float> pattern(53, 1);
+  std::vector<float> expected(pattern.size(), 3);
+  for (const std::size_t i : {0, 16, 17, 30, 31, 32, 49, 50, 52}) pattern[i] = expected[i] = 0;
+  pattern[5] = pattern[40] = 0;
+  for_each_vector_target([&] {
+    std::vector<float> trace(pattern.size(), 3);
+    copy_mute(pattern, trace);
+    EXPECT_EQ(trace, expected);
   });
 }
 

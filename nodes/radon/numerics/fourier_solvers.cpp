@@ -22,7 +22,7 @@ class Shrinker {
     // After NMO, events are likely to be flat, so those cost less. This keeps primaries from
     // smearing.
     constexpr double flat_weight = 0.3;
-    constexpr double periods_to_full = 2.5;
+    constexpr double periods_to_full = 1.5;
     for (std::size_t k = 0; k < problem.moveouts.size(); ++k) {
       const double periods = std::abs(problem.moveouts[k]) / strips_.dt();
       weights_[k] =
@@ -76,7 +76,7 @@ class Shrinker {
 // In Douglas-Rachford form, which needs one array of state:
 // x = (LᴴL + ρ)⁻¹ (Lᴴd + ρ (2z − s)), s += α (x − z), z = shrink(s).
 void run_admm(const FourierProblem& problem, LaneSpectra& model, const Observer& observe) {
-  constexpr float relaxation = 1.8F;
+  constexpr float relaxation = 1.75F;
   const std::size_t iterations = problem.setup.iterations;
   const auto penalty =
       static_cast<float>(damping_for(problem.setup, problem.traces, model.signals()));
@@ -119,7 +119,7 @@ void run_forward_backward(const FourierProblem& problem, LaneSpectra& model,
 }  // namespace
 
 double damping_for(const Setup& setup, std::size_t traces, std::size_t slopes) {
-  constexpr double admm_penalty = 0.15;
+  constexpr double admm_penalty = 0.16;
   // Less damping than this would drown in the rounding of LᴴL.
   const double least = 2e-5 * static_cast<double>(slopes);
   const bool sparse = setup.settings.method == RadonSettings::Method::sparse;
@@ -143,10 +143,7 @@ LaneSpectra solve_problem(const FourierProblem& problem, const Observer& observe
 // ‖d − Lm‖² = ‖d‖² − mᴴ (2 Lᴴd − LᴴL m), which never leaves the model's space.
 double relative_misfit(const FourierProblem& problem, const LaneSpectra& model,
                        double data_energy) {
-  LaneSpectra restacked(model.signals(), model.bins());
-  problem.normal.multiply(model, restacked);
-  const double fitted =
-      2 * dot(model.values(), problem.stack.values()) - dot(model.values(), restacked.values());
+  const double fitted = problem.normal.fitted_energy(problem.stack, model);
   return std::sqrt(std::max(1 - fitted / data_energy, 0.0));
 }
 

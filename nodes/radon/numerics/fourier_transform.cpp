@@ -170,8 +170,8 @@ class FourierTransform final : public Transform {
     // A whole gather's slopes do not thin out with its fold, so that a cut means the same in all.
     const double extent = aperture.window.empty() ? std::max(extent_of(live_shape), 1.0)
                                                   : extent_of(shape.at(aperture.window));
-    std::vector<double> moveouts =
-        choose_moveouts(settings, static_cast<double>(live.needed_bins) * setup.bin_hertz(), extent);
+    std::vector<double> moveouts = choose_moveouts(
+        settings, static_cast<double>(live.needed_bins) * setup.bin_hertz(), extent);
     LaneSpectra spectra = find_model(live, live_shape, moveouts, misfits);
     return std::make_unique<FourierModel>(setup, std::move(moveouts), shape, std::move(spectra),
                                           gather.start, live.unit);

@@ -35,8 +35,8 @@ void sum_power(const float* rows, std::size_t count, float* power);
 struct SlopeRun {
   std::size_t row = 0;
   std::size_t count = 0;
-  float first = 0;
-  float step = 0;
+  double first = 0;
+  double step = 0;
 };
 
 /// Phase shifts are applied to this many traces at once, so their number is padded to a multiple.

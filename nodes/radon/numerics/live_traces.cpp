@@ -111,7 +111,11 @@ LiveTraces analyse_gather(const RadonGather& gather, const Setup& setup, bool fi
   const std::vector<float> power = spectra.power();
   const std::size_t needed = needed_bins(power, setup);
   const std::size_t bins = std::min(LaneFft::size_for(needed, most_lanes), power.size());
-  return {std::move(offsets), std::move(spectra), unit, needed, bins,
+  return {std::move(offsets),
+          std::move(spectra),
+          unit,
+          needed,
+          bins,
           std::accumulate(power.begin(), power.end(), 0.0)};
 }
 

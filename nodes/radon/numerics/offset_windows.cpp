@@ -21,10 +21,10 @@ struct Window {
 
 // Where an offset falls among sorted ones: 2.5 is half way from the third to the fourth.
 double rank_among(std::span<const double> sorted, double offset) {
-  const auto equal = std::ranges::equal_range(sorted, offset);
-  const auto after = static_cast<std::size_t>(equal.begin() - sorted.begin());
+  const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), offset);
+  const auto after = static_cast<std::size_t>(first - sorted.begin());
   const double before = static_cast<double>(after) - 1;
-  if (!equal.empty()) return before + static_cast<double>(equal.size() + 1) / 2;
+  if (first != last) return before + static_cast<double>(last - first + 1) / 2;
   if (after == 0) return 0;
   if (after == sorted.size()) return before;
   return before + (offset - sorted[after - 1]) / (sorted[after] - sorted[after - 1]);

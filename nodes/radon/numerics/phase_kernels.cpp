@@ -1,6 +1,7 @@
 // The kernels that take signals to spectra, and spectra between traces and slopes by phase shifts.
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numbers>
 
 #include "radon/numerics/kernels.hpp"
@@ -102,19 +103,28 @@ struct Phases {
   std::array<Row, trace_batch> step;
 };
 
-HWY_INLINE Phases phases_of(const SlopeRun& run, const float* shape, std::size_t first_bin,
-                            float sign) {
-  Real bins = hn::Iota(tag, static_cast<float>(first_bin));
-  Phases phases;
-  for (std::size_t h = 0; h < trace_batch; ++h) {
-    phases.first[h] = phasor(bins * all(sign * run.first * shape[h]));
-    phases.step[h] = phasor(bins * all(sign * run.step * shape[h]));
-  }
-  return phases;
+// A long model's phases reach thousands of turns. In single precision their errors would outweigh
+// the damping of LᴴL, so whole turns are dropped first, from a bin that every target shares.
+HWY_INLINE Row phasor_by_bin(double turns_a_bin, std::size_t first_bin) {
+  const std::size_t lane = first_bin % most_lanes;
+  const double turns = turns_a_bin * static_cast<double>(first_bin - lane);
+  return phasor(hn::MulAdd(hn::Iota(tag, static_cast<float>(lane)),
+                           all(static_cast<float>(turns_a_bin)),
+                           all(static_cast<float>(turns - std::rint(turns)))));
 }
 
-void stack_rows_kernel(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
-                       const float* traces, float* model) {
+HWY_INLINE Phases phases_of(const SlopeRun& run, const float* shape, std::size_t first_bin,
+                            double sign) {
+  return {make_legs<trace_batch>([&](std::size_t h) HWY_ATTR {
+            return phasor_by_bin(sign * run.first * shape[h], first_bin);
+          }),
+          make_legs<trace_batch>([&](std::size_t h) HWY_ATTR {
+            return phasor_by_bin(sign * run.step * shape[h], first_bin);
+          })};
+}
+
+HWY_FLATTEN void stack_rows_kernel(const SlopeRun& run, std::span<const float> shape,
+                                   std::size_t first_bin, const float* traces, float* model) {
   const std::size_t end = run.row + run.count;
   for (std::size_t trace = 0; trace < shape.size(); trace += trace_batch) {
     Phases phases = phases_of(run, &shape[trace], first_bin, 1);
@@ -134,8 +144,8 @@ void stack_rows_kernel(const SlopeRun& run, std::span<const float> shape, std::s
 }
 
 // Horner's rule.
-void spread_rows_kernel(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
-                        const float* model, float* traces) {
+HWY_FLATTEN void spread_rows_kernel(const SlopeRun& run, std::span<const float> shape,
+                                    std::size_t first_bin, const float* model, float* traces) {
   for (std::size_t trace = 0; trace < shape.size(); trace += trace_batch) {
     Phases phases = phases_of(run, &shape[trace], first_bin, -1);
     std::array<Row, trace_batch> sums;

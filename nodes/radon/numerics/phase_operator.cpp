@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -19,8 +22,7 @@ std::vector<SlopeRun> find_runs(std::span<const double> slopes, std::size_t row,
            std::abs(slopes[row + count] - slopes[row + count - 1] - step) < same_slope) {
       ++count;
     }
-    runs.push_back({row, count, static_cast<float>(slopes[row] * bin_hertz),
-                    static_cast<float>(step * bin_hertz)});
+    runs.push_back({row, count, slopes[row] * bin_hertz, step * bin_hertz});
     row += count;
   }
   return runs;
@@ -101,6 +103,20 @@ void NormalEquations::multiply(const LaneSpectra& x, LaneSpectra& y) const {
       multiply_toeplitz(fft_, matrix_.row(block), x.row(block), y.row(block), scratch);
     }
   });
+}
+
+double NormalEquations::fitted_energy(const LaneSpectra& b, const LaneSpectra& x) const {
+  const std::size_t floats = x.signals() * x.row_floats();
+  std::vector<double> by_block(x.blocks());
+  parallel_for_rows(x.blocks(), x.signals(), [&](std::size_t begin, std::size_t end) {
+    float* product = scratch_rows(2 * x.signals());
+    for (std::size_t block = begin; block < end; ++block) {
+      multiply_toeplitz(fft_, matrix_.row(block), x.row(block), product, product + floats);
+      const std::span rows(x.row(block), floats);
+      by_block[block] = 2 * dot(rows, {b.row(block), floats}) - dot(rows, {product, floats});
+    }
+  });
+  return std::accumulate(by_block.begin(), by_block.end(), 0.0);
 }
 
 void NormalEquations::solve(const LaneSpectra& b, float weight, LaneSpectra& x) const {

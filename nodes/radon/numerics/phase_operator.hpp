@@ -39,6 +39,8 @@ class NormalEquations {
 
   /// y = LᴴL x
   void multiply(const LaneSpectra& x, LaneSpectra& y) const;
+  /// xᴴ (2b − LᴴL x)
+  double fitted_energy(const LaneSpectra& b, const LaneSpectra& x) const;
   /// x = (LᴴL + damping I)⁻¹ (b + weight x)
   void solve(const LaneSpectra& b, float weight, LaneSpectra& x) const;
 

@@ -46,7 +46,7 @@ void check_settings(const RadonSettings& settings, std::size_t samples, double d
 
 std::size_t count_iterations(const RadonSettings& settings, Solver solver) {
   if (settings.method == Method::sparse) {
-    if (solver == Solver::admm) return settings.iterations.value_or(16);
+    if (solver == Solver::admm) return settings.iterations.value_or(12);
     return settings.iterations.value_or(solver == Solver::fista ? 150 : 1000);
   }
   const bool iterates =
