@@ -102,6 +102,15 @@ Matrix<double> Axes::positions(const Gather& gather) const {
       points[trace][a] = gather.header(trace).get(axes_[a].key);
     }
   }
+  const auto is_free = [&](std::size_t a) {
+    return axes_[a].step == 0 && axes_[a].key.scale == Key::Scale::coordinate &&
+           std::ranges::count(varying_axes(points.panel()), a) > 0;
+  };
+  for (std::size_t a = 0; a < size(); ++a) {
+    for (std::size_t b = a + 1; b < size(); ++b) {
+      if (is_free(a) && is_free(b)) straighten(points.panel(), a, b);
+    }
+  }
   return points;
 }
 

@@ -34,7 +34,8 @@ class Axes {
   double grid_size() const;
   /// A row for each grid point, the last axis fastest. Headers of whole numbers round their values.
   Matrix<double> grid() const;
-  /// A row for each trace.
+  /// A row for each trace. Without steps, coordinates that only follow one line become a single
+  /// distance along it.
   Matrix<double> positions(const Gather& gather) const;
   /// The length of a step on each axis, from the flow or else from the positions.
   std::vector<double> steps(Panel<const double> positions) const;

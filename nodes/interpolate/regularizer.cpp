@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "interpolate/numerics/mute.hpp"
 #include "interpolate/numerics/rows.hpp"
 #include "interpolate/numerics/spacing.hpp"
 #include "interpolate/relocator.hpp"
@@ -13,13 +14,6 @@
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::interpolation {
-
-// The numbers of zeros at the top and at the bottom of a trace.
-struct Mute {
-  double top = 0;
-  double bottom = 0;
-};
-
 namespace {
 
 constexpr std::size_t output_port = 0;
@@ -35,13 +29,6 @@ constexpr double copies_of_input = 6;
 
 double trace_bytes(std::size_t samples) {
   return static_cast<double>(samples * sizeof(float) + TraceHeader::size);
-}
-
-Mute mute_of(std::span<const float> trace) {
-  const auto is_signal = [](float sample) { return sample != 0; };
-  return {
-      static_cast<double>(std::find_if(trace.begin(), trace.end(), is_signal) - trace.begin()),
-      static_cast<double>(std::find_if(trace.rbegin(), trace.rend(), is_signal) - trace.rbegin())};
 }
 
 std::vector<std::size_t> live_traces(const Gather& gather) {
@@ -72,7 +59,7 @@ class Regularizer::Job {
     for_each_trace(live_.size(), input.sample_count(), [&](std::size_t i) {
       std::ranges::copy(input.trace(live_[i]), traces_.trace(i).begin());
       traces_.header(i) = input.header(live_[i]);
-      mutes_[i] = mute_of(traces_.trace(i));
+      mutes_[i] = Mute(traces_.trace(i));
     });
     if (!live_.empty()) {
       start_time_ = input.start_time();
@@ -149,23 +136,15 @@ class Regularizer::Job {
   }
 
   Mute mute_at(std::size_t slot) const {
-    if (slots_[slot].recorded) return mute_of(input_.trace(slots_[slot].donor));
-    Mute mute;
-    const Stencil stencil = live_index_->around(scaled_places_[slot]);
-    for (const auto [index, weight] : stencil.terms()) {
-      mute.top += weight * mutes_[index].top;
-      mute.bottom += weight * mutes_[index].bottom;
-    }
-    return mute;
+    if (slots_[slot].recorded) return Mute(input_.trace(slots_[slot].donor));
+    return {mutes_, live_index_->around(scaled_places_[slot])};
   }
 
   void fill_trace(std::size_t i, Panel<const float> rebuilt, std::span<float> trace) const {
     const Slot& slot = slots_[i];
     if (slot.target != PointIndex::none) {
-      const Mute mute = mute_at(i);
       std::ranges::copy(rebuilt[slot.target], trace.begin());
-      std::ranges::fill(trace.first(std::lround(mute.top)), 0.0F);
-      std::ranges::fill(trace.last(std::lround(mute.bottom)), 0.0F);
+      mute_at(i).apply(trace);
     } else if (slot.recorded) {
       std::ranges::copy(input_.trace(slot.donor), trace.begin());
     } else {
@@ -202,6 +181,18 @@ class Regularizer::Job {
     return gather;
   }
 
+  // Without numbers, which would make another warning of each gather.
+  std::string where_the_traces_lie() const {
+    const Box traces = bounds_of(live_index_->points());
+    const Box grid = bounds_of(scaled_places_);
+    for (std::size_t a = 0; a < steps_.size(); ++a) {
+      if (traces.high[a] >= grid.low[a] && traces.low[a] <= grid.high[a]) continue;
+      return fmt::format(": its values of '{}' all lie {} it", node_.axes_[a].key.name,
+                         traces.high[a] < grid.low[a] ? "below" : "above");
+    }
+    return "";
+  }
+
   void report(Step& step, const Gather& output, Panel<const float> residual) {
     std::int64_t filled = 0;
     std::int64_t dead = 0;
@@ -212,7 +203,8 @@ class Regularizer::Job {
     step.count("traces filled", filled);
     step.count("traces left dead", dead);
     if (filled == 0 && dead == std::ssize(slots_) && !live_.empty()) {
-      step.warn("a gather has no live trace within reach of the grid; check 'axes'");
+      step.warn("a gather has no live trace within reach of the grid" + where_the_traces_lie() +
+                "; check 'axes' against the ranges that `gatherflow info` shows");
     }
     if (!step.observed()) return;
     const double percent = 100.0 / static_cast<double>(slots_.size());

@@ -15,6 +15,8 @@ from harness import PROGRAM, Bench, Timing
 DT = 0.004
 BY_OFFSET = [{"key": "offset"}]
 MP = {"type": "mp_interpolate", "axes": BY_OFFSET}
+NUFFT = {"type": "nufft_interpolate", "axes": BY_OFFSET}
+FOURIER = {"MP": MP, "orthogonal": MP | {"method": "orthogonal"}, "NUFFT": NUFFT}
 
 
 @dataclass
@@ -107,25 +109,72 @@ def run(bench: Bench, node: dict[str, Any], threads: int = 1) -> Timing:
     return bench.flow(threads, source=source, method=node, sink=sink)
 
 
+def write_stations(
+    bench: Bench, data: np.ndarray, stations: np.ndarray, counts: tuple[int, ...]
+) -> list[dict[str, Any]]:
+    """`stations` has a row for each axis. Returns the axes of a 25 m grid."""
+    keys = ["gx", "gy", "sx", "sy"][: len(counts)]
+    traces.write(bench.folder / "in.su", data, DT, **dict(zip(keys, stations, strict=True)))
+    return [
+        {"key": k, "first": 0, "step": 25, "count": n} for k, n in zip(keys, counts, strict=True)
+    ]
+
+
 def output(bench: Bench) -> np.ndarray:
     return traces.read(bench.folder / "out.su")["data"]
 
 
+def methods_for(case: Holed) -> dict[str, dict[str, Any]]:
+    return FOURIER | {"Radon": {"type": "radon_interpolate", "axes": BY_OFFSET, **case.radon}}
+
+
+def note_scores(bench: Bench, job: str, scores: dict[str, float]) -> None:
+    bench.note(job, ", ".join(f"{name} {snr:.1f}" for name, snr in scores.items()) + " dB")
+
+
+def measure_cost(bench: Bench, case: Holed) -> None:
+    copies = 30
+    case.write(bench, copies)
+    times = {name: run(bench, node).seconds / copies for name, node in methods_for(case).items()}
+    result = ", ".join(f"{name} {1000 * seconds:.0f}" for name, seconds in times.items())
+    bench.note(f"time a gather: {case.name}", f"{result} ms")
+
+
 def measure_quality(bench: Bench, case: Holed) -> None:
     case.write(bench)
-    methods = {
-        "MP": MP,
-        "orthogonal": MP | {"method": "orthogonal"},
-        "NUFFT": {"type": "nufft_interpolate", "axes": BY_OFFSET},
-        "Radon": {"type": "radon_interpolate", "axes": BY_OFFSET, **case.radon},
-    }
     order = case.kept[np.argsort(case.offsets[case.kept])]
     linear = [np.interp(case.offsets, case.offsets[order], row) for row in case.recorded()[order].T]
     scores = {"linear": case.snr(np.transpose(linear))}
-    for name, node in methods.items():
+    for name, node in methods_for(case).items():
         run(bench, node | {"denoise": case.noise > 0})
         scores[name] = case.snr(output(bench))
-    bench.note(case.name, ", ".join(f"{name} {snr:.1f}" for name, snr in scores.items()) + " dB")
+    note_scores(bench, case.name, scores)
+
+
+def measure_quality_on_axes(bench: Bench, counts: tuple[int, ...], kept: float, off: float) -> None:
+    """Six curved events on a 25 m grid. Stations lie up to `off` steps from their places."""
+    rng = np.random.default_rng(1)
+    axes = len(counts)
+    grid = 25.0 * np.indices(counts).reshape(axes, -1)
+    stations = grid[:, rng.random(grid.shape[1]) < kept]
+    stations = np.rint(stations + 25 * rng.uniform(-off, off, stations.shape))
+    times, dips = rng.uniform(0.12, 0.38, (6, 1)), rng.uniform(-3e-4, 3e-4, (6, axes))
+    bends = rng.uniform(0, 4e-7, (6, axes))
+
+    def earth(places: np.ndarray) -> np.ndarray:
+        away = places - grid.mean(axis=1, keepdims=True)
+        return events(list(times + dips @ away + bends @ away**2), 128, 22)
+
+    grid_axes = write_stations(bench, earth(stations), stations, counts)
+    scores = {}
+    for name, node in FOURIER.items():
+        run(bench, node | {"axes": grid_axes, "mark": {"tracf": 1}})
+        new = traces.read(bench.folder / "out.su")["tracf"] == 1
+        scores[name] = traces.snr_db(earth(grid)[new], output(bench)[new])
+    job = (
+        f"{' × '.join(map(str, counts))} {'off' if off else 'on'} the grid, {1 - kept:.0%} missing"
+    )
+    note_scores(bench, job, scores)
 
 
 def pylops_fk(case: Holed, iterations: int, penalty: float) -> np.ndarray:
@@ -201,35 +250,30 @@ def measure_nufft(bench: Bench) -> None:
         bench.compare(job, "FINUFFT at 1e-5", ours, theirs, 1 / 1.5, f"error {row['error']:.1e}")
 
 
-def compare_threads(bench: Bench, job: str, node: dict[str, Any], quality: str = "") -> None:
+def compare_threads(bench: Bench, job: str, node: dict[str, Any]) -> None:
     one = run(bench, node)
-    bench.compare(f"{job}, two threads", "one thread", run(bench, node, 2), one, 1.85, quality)
+    bench.compare(f"{job}, two threads", "one thread", run(bench, node, 2), one, 1.85)
 
 
 def measure_threads(bench: Bench, case: Holed) -> None:
-    for kind, copies in [("mp_interpolate", 200), ("nufft_interpolate", 40)]:
-        node = {"type": kind, "axes": BY_OFFSET}
+    """The single large gather of mp_interpolate is the one with five dimensions."""
+    for node, copies in [(MP, 300), (NUFFT, 60)]:
         case.write(bench, copies)
-        compare_threads(bench, f"{kind}, {copies} gathers", node)
-        count = copies * len(case.data)
-        data = np.tile(case.recorded(), (copies, 1))
-        traces.write(bench.folder / "in.su", data, DT, offset=10 * np.arange(count))
-        compare_threads(bench, f"{kind}, one gather of {count} traces", node)
+        compare_threads(bench, f"{node['type']}, {copies} gathers", node)
+    side = 36
+    grid = 25.0 * np.indices((side, side)).reshape(2, -1)
+    stations = grid + np.random.default_rng(1).integers(-8, 9, grid.shape)
+    axes = write_stations(bench, hyperbolas(np.hypot(*stations), 200), stations, (side, side))
+    job = f"nufft_interpolate, one gather of {side} × {side} traces"
+    compare_threads(bench, job, NUFFT | {"axes": axes})
 
 
 def write_five_d(bench: Bench, counts: tuple[int, ...]) -> tuple[dict[str, Any], np.ndarray]:
     """Returns the node that rebuilds the 70% that are missing, and the whole gather."""
-    keys = ["gx", "gy", "sx", "sy"]
     grid = 25.0 * np.indices(counts).reshape(4, -1)
     truth = hyperbolas(np.hypot(grid[0] - grid[2] + 300, grid[1] - grid[3]), 500)
     kept = np.random.default_rng(1).random(len(truth)) < 0.3
-    traces.write(
-        bench.folder / "in.su", truth[kept], DT, **dict(zip(keys, grid[:, kept], strict=True))
-    )
-    axes = [
-        {"key": k, "first": 0, "step": 25, "count": n} for k, n in zip(keys, counts, strict=True)
-    ]
-    return {"type": "mp_interpolate", "axes": axes}, truth
+    return MP | {"axes": write_stations(bench, truth[kept], grid[:, kept], counts)}, truth
 
 
 def measure_five_d(bench: Bench) -> None:
@@ -258,6 +302,10 @@ def measure(bench: Bench) -> None:
     # One run each is enough for these, which are long or are not timed.
     repeats, bench.repeats = bench.repeats, 1
     measure_five_d(bench)
+    for case in field[:1]:
+        measure_cost(bench, case)
     for case in synthetic + field:
         measure_quality(bench, case)
+    measure_quality_on_axes(bench, (24, 24), kept=0.5, off=0.4)
+    measure_quality_on_axes(bench, (6, 6, 6, 6), kept=0.3, off=0)
     bench.repeats = repeats

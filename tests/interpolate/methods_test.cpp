@@ -265,6 +265,16 @@ TEST(PointIndex, AgreesWithLookingAtEveryPoint) {
   }
 }
 
+TEST(Spacing, StraightensNoArea) {
+  for (const double aspect : {1.0, 0.1, 40.0}) {
+    for (Matrix<double> points : {lattice(2, 3), test::scattered(200, 2, 0, 10, 1)}) {
+      for (std::size_t i = 0; i < points.rows(); ++i) points[i][0] *= aspect;
+      straighten(points.panel(), 0, 1);
+      EXPECT_EQ(varying_axes(points.panel()).size(), 2U) << aspect;
+    }
+  }
+}
+
 TEST(Spacing, SeesThroughJitterRoundingAndStrays) {
   Random random(1);
   std::vector<Point> line;

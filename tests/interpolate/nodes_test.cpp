@@ -139,13 +139,16 @@ TEST(Regularizer, NewTracesFollowTheMutesOfTheirNeighbours) {
   for (std::size_t i = 0; i < 12; ++i) {
     std::ranges::fill(gather.trace(i).first(4 * i), 0.0F);
     std::ranges::fill(gather.trace(i).last(6), 0.0F);
+    std::ranges::fill(gather.trace(i).subspan(50 + i, 12), 0.0F);
+    if (i == 4) std::ranges::fill(gather.trace(i).subspan(80, 10), 0.0F);
   }
   const Gather output =
       apply_node("mp_interpolate", by_offset, with_holes(std::move(gather), {5, 6}));
   for (const std::size_t i : {5, 6}) {
     EXPECT_EQ(max_abs(output.trace(i).first(4 * i)), 0);
     EXPECT_NE(output.trace(i)[4 * i], 0);
-    EXPECT_NE(output.trace(i)[93], 0);
+    EXPECT_EQ(max_abs(output.trace(i).subspan(50 + i, 12)), 0);
+    EXPECT_EQ(std::ranges::count(output.trace(i), 0.0F), 4 * i + 12 + 6);
     EXPECT_EQ(max_abs(output.trace(i).last(6)), 0);
   }
 }
@@ -192,12 +195,33 @@ TEST(Regularizer, OffsetAndMidpointFollowNewCoordinates) {
   }
 }
 
+TEST(Regularizer, ALineAcrossTheMapIsFilledAsWellAsByOffset) {
+  const std::vector<std::size_t> holes{2, 6, 7, 12};
+  for (const double share : {0.0, 0.5}) {
+    const Gather truth = surveyed(share);
+    const Gather input = with_holes(MutableGather::copy_of(truth), holes);
+    const Gather output = apply_node(
+        "mp_interpolate", "axes = [{key = 'sx'}, {key = 'sy'}, {key = 'gx'}, {key = 'gy'}]", input);
+    EXPECT_NEAR(snr_db(truth, output),
+                snr_db(truth, apply_node("mp_interpolate", by_offset, input)), 1);
+    EXPECT_EQ(output.column(keys::gy), truth.column(keys::gy));
+  }
+}
+
 TEST(Regularizer, WarnsOfAnAxisThatIsNotSet) {
   const Outcome outcome = run_node("mp_interpolate", "axes = [{ key = 'iline' }]",
                                    {with_holes(noise_gather(6, 32), {2})});
   ASSERT_EQ(outcome.summary.warnings.size(), 1U);
   EXPECT_NE(outcome.summary.warnings[0].find("one position"), std::string::npos);
   EXPECT_TRUE(outcome.ports.at("it").at(0).is_dead(2));
+}
+
+TEST(Regularizer, TellsWhereTheTracesLieIfTheGridMissesThem) {
+  const Outcome outcome =
+      run_node("mp_interpolate", "axes = [{ key = 'offset', first = 500, step = 10, count = 4 }]",
+               {reflections({-520, -510, -500})});
+  ASSERT_EQ(outcome.summary.warnings.size(), 1U);
+  EXPECT_NE(outcome.summary.warnings[0].find("'offset' all lie below"), std::string::npos);
 }
 
 TEST(Regularizer, RefusesBadParametersWhilePlanning) {

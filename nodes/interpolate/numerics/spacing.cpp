@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 
 namespace gatherflow::interpolation {
 namespace {
@@ -74,6 +75,43 @@ std::vector<std::size_t> varying_axes(Panel<const double> positions, Panel<const
     if (differs(positions) || differs(more)) axes.push_back(axis);
   }
   return axes;
+}
+
+void straighten(Panel<double> positions, std::size_t first, std::size_t second) {
+  // From one station to the next, against the median distance along the chain.
+  constexpr double most_sideways = 0.3;
+  const auto on_map = [&](std::size_t row) {
+    return std::complex(positions[row][first], positions[row][second]);
+  };
+  const auto rows = static_cast<double>(positions.rows());
+  std::complex<double> centre = 0;
+  for (std::size_t row = 0; row < positions.rows(); ++row) centre += on_map(row) / rows;
+  // Squares double the angles, so that both ends of the principal axis add up.
+  std::complex<double> squares = 0;
+  for (std::size_t row = 0; row < positions.rows(); ++row) {
+    squares += (on_map(row) - centre) * (on_map(row) - centre);
+  }
+  const std::complex<double> turn = std::polar(1.0, -std::arg(squares) / 2);
+  const auto turned = [&](std::size_t row) { return (on_map(row) - centre) * turn; };
+
+  std::vector<std::pair<double, double>> stations;
+  for (std::size_t row = 0; row < positions.rows(); ++row) {
+    stations.emplace_back(turned(row).real(), turned(row).imag());
+  }
+  std::ranges::sort(stations);
+  stations.erase(std::unique(stations.begin(), stations.end()), stations.end());
+  if (stations.size() < 3) return;
+  std::vector<double> along;
+  for (const auto& station : stations) along.push_back(station.first);
+  const double limit = most_sideways * median_gap(along, 1);
+  for (std::size_t i = 1; i < stations.size(); ++i) {
+    const double allowed = std::max(limit, most_sideways * (along[i] - along[i - 1]));
+    if (std::abs(stations[i].second - stations[i - 1].second) > allowed) return;
+  }
+  for (std::size_t row = 0; row < positions.rows(); ++row) {
+    positions[row][first] = turned(row).real();
+    positions[row][second] = 0;
+  }
 }
 
 std::vector<double> infer_steps(std::span<const Point> points, std::size_t axes) {

@@ -19,6 +19,10 @@ std::vector<double> distinct_values(std::span<const Point> points, std::size_t a
 /// The axes on which the rows of the two panels do not all agree. The first has a row at least.
 std::vector<std::size_t> varying_axes(Panel<const double> positions, Panel<const double> more = {});
 
+/// If the points form a chain in the plane of two axes, as the stations of a 2-D line do on a map,
+/// puts the distance along it on the first axis and zero on the second.
+void straighten(Panel<double> positions, std::size_t first, std::size_t second);
+
 /// The spacing, on each axis, of the grid that the points nominally fill. Always positive.
 std::vector<double> infer_steps(std::span<const Point> points, std::size_t axes);
 
