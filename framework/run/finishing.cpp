@@ -56,6 +56,9 @@ void finish_node(const PlannedFlow& flow, std::size_t index, const std::vector<T
   const bool discarded =
       std::ranges::any_of(node.outputs, is_file) && std::ranges::none_of(node.outputs, is_kept);
   if (discarded && !node.wired->type->measures) return;
+  if (node.wired->type->ports.empty() && node.notes->tally().gathers == 0) {
+    node.notes->warn("no gather reached it, so what it wrote is empty");
+  }
   const Clock::time_point start = Clock::now();
   NodeFinish finish(*node.notes, tapes, wants_pictures, discarded, summary);
   blame([&] { node.as<Map>()->finish(finish); }, [&] { return place_of(node); });

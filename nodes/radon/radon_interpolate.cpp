@@ -38,16 +38,16 @@ class RadonInterpolate final : public Map {
 
   void process(Step& step) const override {
     step.charge(transformer_.radon().working_bytes(step.input().trace_count()));
-    regularizer_.process(step, [&](const InterpolationProblem& problem, Panel<float> rebuilt,
-                                   Panel<float> residual) {
+    regularizer_.process(step, [&](const interpolation::InterpolationProblem& problem,
+                                   Panel<float> rebuilt, Panel<float> residual) {
       rebuild(problem, step.input().start_time(), rebuilt, residual);
     });
   }
 
  private:
   // The recorded offsets are predicted after the targets, if the residual is wanted.
-  void rebuild(const InterpolationProblem& problem, double start, Panel<float> rebuilt,
-               Panel<float> residual) const {
+  void rebuild(const interpolation::InterpolationProblem& problem, double start,
+               Panel<float> rebuilt, Panel<float> residual) const {
     const RadonGather gather{problem.traces, problem.positions.values(), start};
     std::vector<double> offsets(problem.targets.values().begin(), problem.targets.values().end());
     offsets.insert(offsets.end(), gather.offsets.begin(), gather.offsets.begin() + residual.rows());

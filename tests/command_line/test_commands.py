@@ -150,3 +150,16 @@ def test_the_vector_instructions_can_be_limited(gatherflow):
         assert not np.array_equal(*results), "fused multiply-adds round differently"
     wrong = os.environ | {"GATHERFLOW_VECTORS": "avx"}
     assert "'avx2'" in gatherflow.run(env=wrong, status=2).stderr
+
+
+def test_an_output_that_no_gather_reaches_is_warned_of(gatherflow):
+    for where, warned in [("cdp < 0", True), ("cdp == 2", False)]:
+        gatherflow.write_flow(line=SYNTH, some={"type": "select", "where": where}, out=WRITE)
+        assert ("'out': no gather reached it" in gatherflow.run().stderr) == warned
+
+
+def test_su_output_warns_of_times_that_seismic_unix_would_misread(gatherflow):
+    for delay, warned in [("1.5", True), ("15", False)]:
+        late = {"type": "headers", "set": {"delrt": delay}}
+        gatherflow.write_flow(line=SYNTH, late=late, out=WRITE | {"path": "out.su"})
+        assert ("sctrh" in gatherflow.run().stderr) == warned

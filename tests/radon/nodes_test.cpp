@@ -80,11 +80,12 @@ TEST(RadonNodes, GiveTheSameBytesForAnyThreadsAndNeighbours) {
 }
 
 TEST(RadonInverse, GivesTheFitWithTheTracesOwnHeaders) {
-  using Kind = RadonSettings::Kind;
   for (const auto& [kind, lines, slope] :
-       {std::tuple{Kind::parabolic, "moveout = [-0.1, 0.9]\nreference_offset = 2000", 0.2},
-        {Kind::linear, "kind = \"linear\"\nmoveout = [-0.3, 0.3]", -0.2},
-        {Kind::hyperbolic, "kind = \"hyperbolic\"\nvelocity = [1500, 3000]", 2000.0}}) {
+       {std::tuple{RadonSettings::Kind::parabolic, "moveout = [-0.1, 0.9]\nreference_offset = 2000",
+                   0.2},
+        {RadonSettings::Kind::linear, "kind = \"linear\"\nmoveout = [-0.3, 0.3]", -0.2},
+        {RadonSettings::Kind::hyperbolic, "kind = \"hyperbolic\"\nvelocity = [1500, 3000]",
+         2000.0}}) {
     const Gather input = event_gather(spread(), {{0.6, slope}}, kind, 0.2);
     Outcome outcome = run_nodes(table("model", "radon", lines) + table("back", "radon_inverse"),
                                 {input}, {"back", "model.fit"});

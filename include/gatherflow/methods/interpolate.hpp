@@ -6,7 +6,7 @@
 
 #include "gatherflow/array.hpp"
 
-namespace gatherflow {
+namespace gatherflow::interpolation {
 
 /// Recorded traces, and the places where traces are wanted. Positions may lie anywhere and repeat.
 struct InterpolationProblem {
@@ -67,4 +67,4 @@ InterpolationReport interpolate_by_thresholding(const InterpolationProblem& prob
                                                 const ThresholdingOptions& options,
                                                 Panel<float> rebuilt, Panel<float> residual = {});
 
-}  // namespace gatherflow
+}  // namespace gatherflow::interpolation

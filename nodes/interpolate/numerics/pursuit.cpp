@@ -142,9 +142,6 @@ class PursuitSolver final : public WindowSolver {
 };
 
 }  // namespace
-}  // namespace gatherflow::interpolation
-
-namespace gatherflow {
 
 InterpolationReport interpolate_by_pursuit(const InterpolationProblem& problem,
                                            const PursuitOptions& options, Panel<float> rebuilt,
@@ -154,11 +151,10 @@ InterpolationReport interpolate_by_pursuit(const InterpolationProblem& problem,
         "a pursuit needs an atom an iteration at least, and a tolerance between 0 and 1");
   }
   const auto make_solver = [&](const auto&... window) {
-    return std::make_unique<interpolation::PursuitSolver>(options, window...);
+    return std::make_unique<PursuitSolver>(options, window...);
   };
-  return interpolation::reconstruct(problem, options.fourier,
-                                    {options.tolerance * options.tolerance, make_solver}, rebuilt,
-                                    residual);
+  return reconstruct(problem, options.fourier, {options.tolerance * options.tolerance, make_solver},
+                     rebuilt, residual);
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::interpolation

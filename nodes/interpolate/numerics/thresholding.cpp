@@ -110,9 +110,6 @@ class ThresholdingSolver final : public WindowSolver {
 };
 
 }  // namespace
-}  // namespace gatherflow::interpolation
-
-namespace gatherflow {
 
 InterpolationReport interpolate_by_thresholding(const InterpolationProblem& problem,
                                                 const ThresholdingOptions& options,
@@ -123,11 +120,11 @@ InterpolationReport interpolate_by_thresholding(const InterpolationProblem& prob
         "thresholding needs an iteration at least, and thresholds that fall between 1 and 0");
   }
   const auto make_solver = [&](const auto&... window) {
-    return std::make_unique<interpolation::ThresholdingSolver>(options, window...);
+    return std::make_unique<ThresholdingSolver>(options, window...);
   };
-  return interpolation::reconstruct(problem, options.fourier,
-                                    {options.last_threshold * options.last_threshold, make_solver},
-                                    rebuilt, residual);
+  return reconstruct(problem, options.fourier,
+                     {options.last_threshold * options.last_threshold, make_solver}, rebuilt,
+                     residual);
 }
 
-}  // namespace gatherflow
+}  // namespace gatherflow::interpolation
