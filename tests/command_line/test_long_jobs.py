@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,10 @@ needs_mpi = pytest.mark.skipif(
     not (PROGRAM.parent / "gatherflow-mpi.so").exists(), reason="built without MPI"
 )
 
+# While this file exists, a late gather waits, so that no run can end before a test has acted on it.
+HOLD = Path("hold")
+GATE = ["sh", "-c", f"while [ -e {HOLD} ]; do sleep 0.01; done; cat"]
+
 # Seismic files, tables and a picture; a join; and a branch that drops gathers.
 FLOW = "[params]\ncut = 0.03\n" + flow_text(
     source={"type": "read", "path": "in.sgy"},
@@ -34,6 +39,9 @@ FLOW = "[params]\ncut = 0.03\n" + flow_text(
     few={"type": "select", "input": "source", "where": "cdp == 100 * rint(cdp / 100)"},
     scan={"type": "velocity_scan", "velocity": [1400, 3000], "picks": "picks.csv"},
     atoms={"type": "mpd", "input": "few", "atoms_file": "atoms.csv"},
+    late={"type": "select", "input": "source", "where": "cdp == 1100"},
+    gate={"type": "command", "program": GATE},
+    passed={"type": "write", "path": "late.su"},
 )
 OUTPUTS = ("gathers.sgy", "change.csv", "stack.png", "stack.su", "picks.csv", "atoms.csv")
 
@@ -75,18 +83,23 @@ def saved_traces(ledger=LEDGER):
         return 0
 
 
-def start_and_await_progress(job, *flags, ledger=LEDGER, **options):
+@contextmanager
+def held_after_progress(job, *flags, ledger=LEDGER, **options):
     before = saved_traces(ledger)
+    HOLD.touch()
     running = job.start(*OFTEN, "--threads", 1, *flags, **options)
-    while saved_traces(ledger) <= before:
-        assert running.poll() is None, running.stderr.read()
-        time.sleep(0.001)
-    return running
+    try:
+        while saved_traces(ledger) <= before:
+            assert running.poll() is None, running.stderr.read()
+            time.sleep(0.001)
+        yield running
+    finally:
+        HOLD.unlink()
 
 
 def interrupt(job, how=signal.SIGKILL):
-    running = start_and_await_progress(job)
-    running.send_signal(how)
+    with held_after_progress(job) as running:
+        running.send_signal(how)
     message = running.communicate()[1]
     assert running.returncode == -how
     return message
@@ -153,20 +166,16 @@ def test_resume_says_what_changed(job):
 
 
 def test_an_input_that_shrinks_fails_the_run(job):
-    running = start_and_await_progress(job)
-    os.truncate("in.sgy", 3600 + TRACE_BYTES * FOLD * (GATHERS - 10))
+    with held_after_progress(job) as running:
+        os.truncate("in.sgy", 3600 + TRACE_BYTES * FOLD * (GATHERS - 10))
     assert "in.sgy" in running.communicate()[1]
     assert running.returncode == 1
     assert not set(OUTPUTS) & job.files()
 
 
 def test_two_runs_cannot_write_one_output(job, reference):
-    running = start_and_await_progress(job)
-    running.send_signal(signal.SIGSTOP)
-    try:
+    with held_after_progress(job) as running:
         assert "another run is writing" in job.run(status=1).stderr
-    finally:
-        running.send_signal(signal.SIGCONT)
     running.communicate()
     assert running.returncode == 0
     assert_whole(job, reference)
@@ -181,8 +190,8 @@ def test_merge_names_each_bad_shard_and_then_merges_everything(job, reference):
     job.run("--shard", "1/4")
     job.run("--shard", "2/4", "--set", "cut=0.05")
     ledger = Path("gathers.sgy.gf-shard-3-of-4.json")
-    running = start_and_await_progress(job, "--shard", "3/4", ledger=ledger)
-    running.kill()
+    with held_after_progress(job, "--shard", "3/4", ledger=ledger) as running:
+        running.kill()
     running.communicate()
     message = job("merge", "flow.toml", "--shards", 4, status=1).stderr
     for fault in ("shard 2: of another run", "shard 3: unfinished", "shard 4: missing"):
@@ -210,9 +219,9 @@ def test_ranks_write_what_one_process_writes(job, reference):
 @needs_mpi
 def test_ranks_resume(job, reference):
     ledger = Path("gathers.sgy.gf-rank-1.json")
-    running = start_and_await_progress(job, ledger=ledger, launcher=(*MPIRUN, "2"))
-    running.terminate()
-    running.communicate()
+    with held_after_progress(job, ledger=ledger, launcher=(*MPIRUN, "2")) as running:
+        running.terminate()
+        running.communicate()
     assert "processes was 2" in job.run("--resume", status=2).stderr
     job.run("--resume", launcher=(*MPIRUN, "2"))
     assert_whole(job, reference)

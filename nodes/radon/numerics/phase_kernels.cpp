@@ -106,6 +106,7 @@ struct Phases {
 // A long model's phases reach thousands of turns. In single precision their errors would outweigh
 // the damping of LᴴL, so whole turns are dropped first, from a bin that every target shares.
 HWY_INLINE Row phasor_by_bin(double turns_a_bin, std::size_t first_bin) {
+  turns_a_bin -= std::rint(turns_a_bin);
   const std::size_t lane = first_bin % most_lanes;
   const double turns = turns_a_bin * static_cast<double>(first_bin - lane);
   return phasor(hn::MulAdd(hn::Iota(tag, static_cast<float>(lane)),
