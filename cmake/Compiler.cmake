@@ -21,7 +21,14 @@ target_compile_options(gatherflow_options INTERFACE
 target_compile_definitions(gatherflow_options INTERFACE HWY_DISABLED_TARGETS=HWY_SSSE3)
 
 if(GATHERFLOW_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all
+    # oneTBB 2021.8 casts a task after it has destroyed it.
+    -fno-sanitize=vptr
+    # Checks on every pointer double the build's time, and AddressSanitizer sees most of what they
+    # would. The fuzzers keep them.
+    -fno-sanitize=null,object-size,pointer-overflow,alignment)
+  # Tracking the scope of every vector makes a kernel many times slower to compile.
+  set(gatherflow_kernel_options -fno-sanitize-address-use-after-scope)
   target_compile_options(gatherflow_options INTERFACE ${sanitizers} -fno-omit-frame-pointer)
   target_compile_definitions(gatherflow_options INTERFACE _GLIBCXX_ASSERTIONS)
   target_link_options(gatherflow_options INTERFACE ${sanitizers})

@@ -1,8 +1,8 @@
 """Runs clang-tidy on the given sources, in a fraction of the usual time.
 
 clang-tidy spends most of its time in system headers, so the sources under a top folder are checked
-as one unit. A pass is remembered under a hash of the tool, its settings, the compiler flags and every file
-that the unit includes.
+as one unit. A pass is remembered under a hash of the tool, its settings, the compiler flags and
+every file that the unit includes.
 """
 
 import functools

@@ -23,7 +23,7 @@ class QModel {
     double start_time = 0;
     double position = 0;  ///< a cdp of the table, or a trace of the section
 
-    auto operator<=>(const Place&) const = default;
+    auto operator<=>(const Place&) const = default;  // NOLINT(*-use-nullptr): a false alarm
   };
 
   static Type type();

@@ -97,9 +97,8 @@ std::byte* ExternalSort::add() {
   if (held_.size() == most_held_) spill();
   const std::size_t block = held_.size() / block_records_;
   if (block == blocks_.size()) {
-    // NOLINTNEXTLINE(*-avoid-c-arrays)
-    blocks_.push_back(
-        std::make_unique_for_overwrite<std::byte[]>(block_records_ * layout_.record_bytes));
+    const std::size_t bytes = block_records_ * layout_.record_bytes;
+    blocks_.push_back(std::make_unique_for_overwrite<std::byte[]>(bytes));  // NOLINT(*-c-arrays)
   }
   std::byte* record = &blocks_[block][held_.size() % block_records_ * layout_.record_bytes];
   held_.push_back(record);

@@ -5,7 +5,8 @@ import re
 from harness import ROOT
 
 # A folder of framework/ may include only from itself and from those before it.
-LAYERS = "core formats drawing flow plan engine run report reference mpi cli".split()
+LAYERS = ["core", "formats", "drawing", "flow", "plan", "engine", "run", "report"]
+LAYERS += ["reference", "mpi", "cli"]
 FOR_NODES = {"core", "formats", "drawing"}
 
 

@@ -56,7 +56,7 @@ struct EnergyMap {
     return sum;
   }
 
-  std::vector<double> hertz = evenly_spaced(0, 1, 251);
+  static inline const std::vector<double> hertz = evenly_spaced(0, 1, 251);
   Matrix<float> values;
 };
 

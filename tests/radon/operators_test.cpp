@@ -137,10 +137,10 @@ TEST(NormalEquations, StayAccurateWithThousandsOfSlopes) {
 // The sizes have from one pass to three.
 TEST(LaneSpectra, AreTheDiscreteFourierTransformAndComeBack) {
   constexpr std::size_t signals = 19;
+  const auto sample = [](std::size_t signal, std::size_t time) {
+    return time == signal ? 2.0F : time == signal + 2 ? -2.0F : 0;
+  };
   for (const std::size_t size : {32, 64, 96, 128, 160, 576, 1152}) {
-    const auto sample = [&](std::size_t signal, std::size_t time) {
-      return time == signal ? 2.0F : time == signal + 2 ? -2.0F : 0;
-    };
     for_each_vector_target([&] {
       const auto spectra = LaneSpectra::of(signals, size, [&](auto signal, std::span<float> trace) {
         for (std::size_t time = 0; time < size; ++time) trace[time] = sample(signal, time);

@@ -29,8 +29,7 @@ struct SampleSpan {
 
 SampleSpan span_of(const Shape& shape, double reach) {
   const auto half = static_cast<std::ptrdiff_t>(reach * shape.deviation + 1);
-  return {static_cast<std::ptrdiff_t>(shape.centre + 0.5) - half,
-          static_cast<std::size_t>(2 * half + 1)};
+  return {std::lround(shape.centre) - half, static_cast<std::size_t>(2 * half + 1)};
 }
 
 SampleSpan within(SampleSpan span, std::size_t size) {

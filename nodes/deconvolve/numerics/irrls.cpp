@@ -11,6 +11,9 @@
 namespace gatherflow::deconvolution {
 namespace {
 
+constexpr double least_lambda = 1e-6;
+constexpr double most_lambda = 1e9;
+
 constexpr float first_theta = 0.3F;
 constexpr float least_theta = 0.02F;
 
@@ -277,11 +280,17 @@ void Irrls::drop_zeros() {
   resize_support(kept);
 }
 
+// Keeps λ from rising so far that the threshold falls below the least. True if it can rise no more.
+bool Irrls::move_lambda(double wanted, double least_threshold) {
+  const double limit = penalty_ / (least_threshold * matrix_.typical_norm);
+  const bool limited = wanted > lambda_ && wanted > limit && penalty_ > 0;
+  lambda_ = std::clamp(limited ? std::max(limit, lambda_) : wanted, least_lambda, most_lambda);
+  return limited || lambda_ == most_lambda;
+}
+
 Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambda,
                          double least_threshold, DeconvolutionResult& result) {
   constexpr double steady = 0.02;  // of λ, and of the misfit
-  constexpr double least_lambda = 1e-6;
-  constexpr double most_lambda = 1e9;
   lambda_ = std::clamp(lambda, least_lambda, most_lambda);
   // The paper's short steps change r by less than it has still to go.
   const double tolerance = options_.tolerance / (options_.accelerate ? 1 : 5);
@@ -295,9 +304,7 @@ Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambd
     const bool looks_ahead = rule == LambdaRule::newton && !spiky();
     if (looks_ahead) solve_normal_equations();
     const double wanted = looks_ahead || !first ? next_lambda(rule, bound, corner_rests) : lambda_;
-    const double limit = penalty_ / (least_threshold * noise * matrix_.typical_norm);
-    const bool limited = wanted > before && wanted > limit && penalty_ > 0;
-    lambda_ = std::clamp(limited ? std::max(limit, before) : wanted, least_lambda, most_lambda);
+    const bool limited = move_lambda(wanted, least_threshold * noise);
     if (!looks_ahead) solve_normal_equations();
     const double change = take_step();
     result.misfits.push_back(relative_misfit());
@@ -311,7 +318,7 @@ Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambd
     if (rule == LambdaRule::fixed || (lambda_rests && std::abs(excess) < steady)) {
       return Ending::bound_met;
     }
-    if (lambda_rests && (limited || lambda_ == most_lambda)) return Ending::bound_out_of_reach;
+    if (lambda_rests && limited) return Ending::bound_out_of_reach;
   }
   return Ending::out_of_iterations;
 }

@@ -67,6 +67,7 @@ class Irrls {
   void solve_normal_equations();
   double next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit_is_valid) const;
   double newton_for_gaussian_noise(const MisfitBound& bound) const;
+  bool move_lambda(double wanted, double least_threshold);
   void try_step(float length);
   double take_step();
   void drop_zeros();

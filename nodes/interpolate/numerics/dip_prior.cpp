@@ -45,7 +45,7 @@ DipLines::DipLines(const Wavenumbers& wavenumbers, std::size_t axis, std::size_t
   for (std::size_t bin = 0; bin < bins; ++bin) {
     const double spread = static_cast<double>(bin) / sharp_bin;
     const auto index_at = [&](double line) {
-      return static_cast<std::uint32_t>(line * spread + 0.5) + count / 2;
+      return static_cast<std::uint32_t>(std::lround(line * spread)) + count / 2;
     };
     crossed.clear();
     claimed.clear();

@@ -26,7 +26,7 @@ struct Neighbour {
   double squared_distance = 0;
   std::size_t index = 0;
 
-  auto operator<=>(const Neighbour&) const = default;
+  auto operator<=>(const Neighbour&) const = default;  // NOLINT(*-use-nullptr): a false alarm
 };
 
 /// The points that surround a place, with weights that sum to one.

@@ -29,7 +29,8 @@ void pad_and_scale(Panel<const float> gather, Panel<float> padded) {
 }
 
 // Turns one velocity's sums over traces into a row of each panel.
-void finish_row(const HyperbolaSums& sums, float least_fold, std::size_t row, VelocitySpectrum& spectrum) {
+void finish_row(const HyperbolaSums& sums, float least_fold, std::size_t row,
+                VelocitySpectrum& spectrum) {
   const std::size_t samples = spectrum.semblance.columns();
   const auto reach =
       static_cast<std::size_t>(std::lround(spectrum.options.window / spectrum.options.dt / 2));
@@ -49,8 +50,9 @@ void finish_row(const HyperbolaSums& sums, float least_fold, std::size_t row, Ve
 
   const auto coherent = over_window(windows[0], square);
   const auto incoherent = over_window(windows[1], [&](std::size_t i) { return sums.energy[i]; });
-  const auto ideal =
-      over_window(windows[2], [&](std::size_t i) { return std::max(sums.fold[i], least_fold) * sums.energy[i]; });
+  const auto ideal = over_window(windows[2], [&](std::size_t i) {
+    return std::max(sums.fold[i], least_fold) * sums.energy[i];
+  });
   const std::span<float> semblance = spectrum.semblance[row];
   const std::span<float> gain = spectrum.gain[row];
   for (std::size_t i = 0; i < samples; ++i) {
