@@ -98,6 +98,8 @@ void Zip::refuse_leftovers() const {
 }
 
 bool Zip::spill() {
+  // Each ticket that is freed wakes its pump, so parcels start to arrive before this returns.
+  const std::scoped_lock lock(mutex_);
   bool freed = false;
   for (Input& input : inputs_) freed = input.backlog.spill() || freed;
   return freed;

@@ -39,8 +39,9 @@ class Zip {
   Inlet& inlet(std::size_t input) { return inputs_[input].arrivals->inlet(); }
   std::size_t node() const { return node_; }
 
-  /// Call these only while no task runs.
+  /// False if no gather was waiting in memory.
   bool spill();
+  /// Call these only while no task runs.
   void clear();
   /// How many gathers an input lacks to match the one that is furthest ahead.
   std::size_t shortfall(std::size_t input) const;

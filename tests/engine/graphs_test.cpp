@@ -133,6 +133,23 @@ TEST(Engine, AJoinNamesTheInputThatEndsFirst) {
                                     {"node 'pair'", "'short' ended after 5 gathers", "'long'"}));
 }
 
+// The stage holds everything back, so the join spills while its source already sends more.
+TEST(Engine, AJoinLosesNothingThatArrivesWhileItSpills) {
+  constexpr int count = 5000;
+  Flow flow;
+  flow.add("in", "toy_source", {{"count", count}}).add("held", "toy_stage", {{"block", count}});
+  Numbers got;
+  flow.add("pair", "toy_join", {}, {"in", "held"});
+  flow.collect("pair", [&](const Gather& gather) { got.push_back(number_of(gather)); });
+  Numbers expected;
+  for (int i = 0; i < count; ++i) expected.push_back(mixed(i, count - 1 - i));
+  for (const std::size_t memory : {50'000, 200'000, 1'000'000}) {
+    got.clear();
+    run(flow, {.threads = 4, .memory = memory});
+    EXPECT_EQ(got, expected);
+  }
+}
+
 TEST(Engine, CancellingEndsAnEndlessRun) {
   StopSwitch stop;
   Flow flow;
