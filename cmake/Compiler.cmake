@@ -18,7 +18,7 @@ target_compile_options(gatherflow_options INTERFACE
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-stringop-overflow -Wno-array-bounds>
   $<$<BOOL:${GATHERFLOW_WERROR}>:-Werror>)
 # Vector targets: AVX-512, AVX2, SSE4 and plain code. SSSE3 would only lengthen the build.
-target_compile_definitions(gatherflow_options INTERFACE HWY_DISABLED_TARGETS=HWY_SSSE3)
+set(unused_vectors HWY_SSSE3)
 
 if(GATHERFLOW_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -27,9 +27,12 @@ if(GATHERFLOW_SANITIZE)
     # Checks on every pointer double the build's time, and AddressSanitizer sees most of what they
     # would. The fuzzers keep them.
     -fno-sanitize=null,object-size,pointer-overflow,alignment)
-  # Tracking the scope of every vector makes a kernel many times slower to compile.
-  set(gatherflow_kernel_options -fno-sanitize-address-use-after-scope)
+  # Kernels need inlining, and tracking the scope of every vector makes them slow to compile.
+  set(gatherflow_kernel_options -O1 -fno-sanitize-address-use-after-scope)
+  # SSE4's vectors are as wide as those of the plain code.
+  set(unused_vectors "(HWY_SSSE3|HWY_SSE4)")
   target_compile_options(gatherflow_options INTERFACE ${sanitizers} -fno-omit-frame-pointer)
   target_compile_definitions(gatherflow_options INTERFACE _GLIBCXX_ASSERTIONS)
   target_link_options(gatherflow_options INTERFACE ${sanitizers})
 endif()
+target_compile_definitions(gatherflow_options INTERFACE "HWY_DISABLED_TARGETS=${unused_vectors}")

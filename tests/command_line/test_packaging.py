@@ -98,7 +98,9 @@ def test_a_consumer_fetches_the_source(tmp_path):
         ROOT / "tests/consumer", tmp_path / "consumer", *settings, "-DGATHERFLOW_WERROR=1"
     )
     assert_consumer_works(built)
-    assert not (built / "gatherflow/build/tests").exists()
+    fetched = {path.name for path in (built / "_deps/gatherflow-src/build").iterdir()}
+    assert "libgatherflow.so" in fetched
+    assert "tests" not in fetched
 
 
 def test_a_plugin_works_as_a_built_in_node_does(prefix, tmp_path):

@@ -4,10 +4,11 @@ project(consumer LANGUAGES CXX)
 
 if(GATHERFLOW_URL)
   include(FetchContent)
-  # Laid out like a checkout, so that ccache recognizes the sources.
-  FetchContent_Declare(gatherflow GIT_REPOSITORY ${GATHERFLOW_URL} GIT_TAG main
-    SOURCE_DIR ${CMAKE_BINARY_DIR}/gatherflow BINARY_DIR ${CMAKE_BINARY_DIR}/gatherflow/build)
-  FetchContent_MakeAvailable(gatherflow)
+  FetchContent_Declare(gatherflow GIT_REPOSITORY ${GATHERFLOW_URL} GIT_TAG main)
+  # FetchContent_MakeAvailable in two steps, to build inside the source as a checkout does: ccache
+  # then recognizes the files.
+  FetchContent_Populate(gatherflow)
+  add_subdirectory(${gatherflow_SOURCE_DIR} ${gatherflow_SOURCE_DIR}/build EXCLUDE_FROM_ALL)
 else()
   find_package(gatherflow 0.1 REQUIRED)
 endif()
