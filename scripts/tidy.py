@@ -82,11 +82,11 @@ def passes(sources: list[Path]) -> bool:
 
 
 def units(sources: list[Path]) -> list[list[Path]]:
-    """Sources by top folder. One that Highway includes again, or that has a main, stands alone."""
+    """Sources by top folder. One that has a main stands alone."""
     grouped = defaultdict(list)
     for source in sources:
         text = source.read_text()
-        alone = any(mark in text for mark in ("foreach_target.h", "int main(", "LLVMFuzzer"))
+        alone = any(mark in text for mark in ("int main(", "LLVMFuzzer"))
         path = source.relative_to(ROOT)
         apart = source.parent.name in ("benchmarks", "fuzz")
         grouped[path if alone else path.parent if apart else Path(path.parts[0])].append(source)

@@ -2,18 +2,17 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstring>
 
 namespace gatherflow::segy {
 namespace {
 
 constexpr std::size_t unnamed_bytes = 8;  // at the header's end; revision 2 keeps text there
-constexpr std::size_t numeric_words = (TraceHeader::size - unnamed_bytes) / 4;
+constexpr std::size_t header_words = TraceHeader::size / 4;
 
 // Each word of a trace header is one field or two. All bits are set for a word of one field.
-std::array<std::uint32_t, numeric_words> wide_word_masks() {
-  std::array<std::uint32_t, numeric_words> masks{};
+std::array<std::uint32_t, header_words> wide_word_masks() {
+  std::array<std::uint32_t, header_words> masks{};
   for (const Key key : Key::all()) {
     masks[(key.byte - 1U) / 4] = key.width == Key::Width::i32 ? UINT32_MAX : 0;
   }
@@ -48,15 +47,24 @@ void trace::copy(const void* from, ByteOrder order, void* to) {
     std::memcpy(to, from, TraceHeader::size);
     return;
   }
-  static const std::array<std::uint32_t, numeric_words> wide = wide_word_masks();
-  std::array<std::uint32_t, TraceHeader::size / 4> words;
-  std::memcpy(words.data(), from, TraceHeader::size);
-  // In shifts and masks, which vectorize on every x86-64 machine.
-  for (std::size_t i = 0; i < numeric_words; ++i) {
-    const std::uint32_t halves = (words[i] & 0x00FF00FFU) << 8U | (words[i] >> 8U & 0x00FF00FFU);
-    words[i] = (std::rotl(halves, 16) & wide[i]) | (halves & ~wide[i]);
+  static const std::array<std::uint32_t, header_words> wide = wide_word_masks();
+  // GCC's vectors, since it turns the same loop on plain words into scalar byte swaps.
+  using Words = std::uint32_t __attribute__((vector_size(16)));
+  const auto* source = static_cast<const std::byte*>(from);
+  auto* target = static_cast<std::byte*>(to);
+  constexpr std::size_t numeric_bytes = TraceHeader::size - unnamed_bytes;
+  std::uint64_t text = 0;
+  std::memcpy(&text, source + numeric_bytes, unnamed_bytes);
+  for (std::size_t at = 0; at < TraceHeader::size; at += sizeof(Words)) {
+    Words words;
+    Words is_wide;
+    std::memcpy(&words, source + at, sizeof words);
+    std::memcpy(&is_wide, &wide[at / 4], sizeof is_wide);
+    const Words halves = (words & 0x00FF00FFU) << 8U | (words >> 8U & 0x00FF00FFU);
+    words = ((halves << 16U | halves >> 16U) & is_wide) | (halves & ~is_wide);
+    std::memcpy(target + at, &words, sizeof words);
   }
-  std::memcpy(to, words.data(), TraceHeader::size);
+  std::memcpy(target + numeric_bytes, &text, unnamed_bytes);
 }
 
 bool extension::is_standard(const std::byte* extension) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <new>
 #include <span>
 #include <type_traits>
 #include <vector>
@@ -12,6 +11,10 @@ namespace gatherflow {
 /// A cache line, and the widest vector register.
 inline constexpr std::size_t array_alignment = 64;
 
+/// Memory on that boundary, to be returned by `free_aligned`. Throws std::bad_alloc.
+void* allocate_aligned(std::size_t bytes);
+void free_aligned(void* data) noexcept;
+
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
@@ -20,12 +23,8 @@ struct AlignedAllocator {
   template <class U>
   AlignedAllocator(const AlignedAllocator<U>& /*other*/) noexcept {}
 
-  T* allocate(std::size_t count) {
-    return static_cast<T*>(::operator new (count * sizeof(T), std::align_val_t{array_alignment}));
-  }
-  void deallocate(T* data, std::size_t /*count*/) noexcept {
-    ::operator delete (data, std::align_val_t{array_alignment});
-  }
+  T* allocate(std::size_t count) { return static_cast<T*>(allocate_aligned(count * sizeof(T))); }
+  void deallocate(T* data, std::size_t /*count*/) noexcept { free_aligned(data); }
   bool operator==(const AlignedAllocator&) const = default;
 };
 

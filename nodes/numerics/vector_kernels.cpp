@@ -9,27 +9,24 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "numerics/lanes-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace gatherflow::HWY_NAMESPACE {
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr hn::ScalableTag<float> floats;
-constexpr std::size_t lanes = hn::MaxLanes(floats);
 
 double dot_kernel(const float* a, const float* b, std::size_t size) {
   constexpr std::size_t block = 1024;
   const std::size_t whole = size - size % (2 * lanes);
   double total = 0;
   for (std::size_t start = 0; start < whole; start += block) {
-    auto even = hn::Zero(floats);
-    auto odd = hn::Zero(floats);
+    auto even = hn::Zero(tag);
+    auto odd = hn::Zero(tag);
     for (std::size_t i = start; i < std::min(whole, start + block); i += 2 * lanes) {
-      even = hn::MulAdd(hn::LoadU(floats, a + i), hn::LoadU(floats, b + i), even);
-      odd = hn::MulAdd(hn::LoadU(floats, a + i + lanes), hn::LoadU(floats, b + i + lanes), odd);
+      even = hn::MulAdd(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i), even);
+      odd = hn::MulAdd(hn::LoadU(tag, a + i + lanes), hn::LoadU(tag, b + i + lanes), odd);
     }
-    total += hn::GetLane(hn::SumOfLanes(floats, even + odd));
+    total += hn::GetLane(hn::SumOfLanes(tag, even + odd));
   }
   for (std::size_t i = whole; i < size; ++i) total += a[i] * b[i];
   return total;
@@ -54,36 +51,34 @@ double energy_kernel(const float* x, std::size_t size) {
 }
 
 float max_abs_kernel(const float* x, std::size_t size) {
-  auto peaks = hn::Zero(floats);
+  auto peaks = hn::Zero(tag);
   std::size_t i = 0;
-  for (; i + lanes <= size; i += lanes) peaks = hn::Max(peaks, hn::Abs(hn::LoadU(floats, x + i)));
-  float peak = hn::GetLane(hn::MaxOfLanes(floats, peaks));
+  for (; i + lanes <= size; i += lanes) peaks = hn::Max(peaks, hn::Abs(hn::LoadU(tag, x + i)));
+  float peak = hn::GetLane(hn::MaxOfLanes(tag, peaks));
   for (; i < size; ++i) peak = std::max(peak, std::abs(x[i]));
   return peak;
 }
 
 void add_scaled_kernel(const float* a, float weight, const float* b, float* out, std::size_t size) {
-  const auto weights = hn::Set(floats, weight);
+  const auto weights = hn::Set(tag, weight);
   std::size_t i = 0;
   for (; i + lanes <= size; i += lanes) {
-    hn::StoreU(hn::MulAdd(weights, hn::LoadU(floats, b + i), hn::LoadU(floats, a + i)), floats,
-               out + i);
+    hn::StoreU(hn::MulAdd(weights, hn::LoadU(tag, b + i), hn::LoadU(tag, a + i)), tag, out + i);
   }
   for (; i < size; ++i) out[i] = a[i] + weight * b[i];
 }
 
 void scale_kernel(const float* x, float factor, float* out, std::size_t size) {
-  const auto factors = hn::Set(floats, factor);
+  const auto factors = hn::Set(tag, factor);
   std::size_t i = 0;
-  for (; i + lanes <= size; i += lanes)
-    hn::StoreU(factors * hn::LoadU(floats, x + i), floats, out + i);
+  for (; i + lanes <= size; i += lanes) hn::StoreU(factors * hn::LoadU(tag, x + i), tag, out + i);
   for (; i < size; ++i) out[i] = factor * x[i];
 }
 
 void multiply_kernel(const float* a, const float* b, float* out, std::size_t size) {
   std::size_t i = 0;
   for (; i + lanes <= size; i += lanes) {
-    hn::StoreU(hn::LoadU(floats, a + i) * hn::LoadU(floats, b + i), floats, out + i);
+    hn::StoreU(hn::LoadU(tag, a + i) * hn::LoadU(tag, b + i), tag, out + i);
   }
   for (; i < size; ++i) out[i] = a[i] * b[i];
 }

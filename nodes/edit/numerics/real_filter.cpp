@@ -129,8 +129,12 @@ namespace gatherflow {
 
 HWY_EXPORT(choose_real_filter);
 
+static filters::RealFilter::Kernel fastest_real_filter() {
+  return HWY_DYNAMIC_DISPATCH(choose_real_filter)();
+}
+
 filters::RealFilter::RealFilter(const std::function<double(double)>& response, std::size_t least)
-    : kernel_(HWY_DYNAMIC_DISPATCH(choose_real_filter)()) {
+    : kernel_(fastest_real_filter()) {
   // One size for all vector widths, so that they agree to within rounding.
   const std::size_t size = LaneFft::size_for(
       std::max((least + 1) / 2, 2 * LaneFft::leaf * most_lanes), LaneFft::leaf * most_lanes);

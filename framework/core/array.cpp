@@ -1,0 +1,38 @@
+#include "gatherflow/array.hpp"
+
+#include <cstdint>
+#include <new>
+
+namespace gatherflow {
+
+#ifdef __SANITIZE_ADDRESS__
+
+// With no padding, in which an overrun would go unseen.
+void* allocate_aligned(std::size_t bytes) {
+  return ::operator new (bytes, std::align_val_t{array_alignment});
+}
+
+void free_aligned(void* data) noexcept {
+  ::operator delete (data, std::align_val_t{array_alignment});
+}
+
+#else
+
+// Before version 2.38, glibc cannot reuse a freed aligned block for another of its size, and the
+// heap grows. So a plain block is padded, and the byte before the data says by how much.
+void* allocate_aligned(std::size_t bytes) {
+  if (bytes > PTRDIFF_MAX) throw std::bad_alloc();
+  auto* block = static_cast<std::uint8_t*>(::operator new(bytes + array_alignment));
+  const auto padding = array_alignment - reinterpret_cast<std::uintptr_t>(block) % array_alignment;
+  block[padding - 1] = static_cast<std::uint8_t>(padding);
+  return block + padding;
+}
+
+void free_aligned(void* data) noexcept {
+  auto* start = static_cast<std::uint8_t*>(data);
+  if (start != nullptr) ::operator delete(start - start[-1]);
+}
+
+#endif
+
+}  // namespace gatherflow
