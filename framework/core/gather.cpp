@@ -1,12 +1,12 @@
 #include "gatherflow/gather.hpp"
 
 #include <fmt/core.h>
-#include <oneapi/tbb/tbb_allocator.h>
 
 #include <algorithm>
 #include <limits>
 #include <stdexcept>
 
+#include "core/block_cache.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
@@ -17,19 +17,6 @@ constexpr int dead_trace_id = 2;
 std::size_t trace_bytes(std::size_t sample_count) {
   return sample_count * sizeof(float) + sizeof(TraceHeader);
 }
-
-// NOLINTBEGIN(*-avoid-c-arrays)
-std::shared_ptr<std::byte[]> allocate(std::size_t bytes) {
-#ifndef __SANITIZE_ADDRESS__
-  // Hundreds of small gathers are made and freed at a time, which overruns glibc's thread cache.
-  constexpr std::size_t largest_in_tbb_bins = 8000;
-  if (bytes <= largest_in_tbb_bins) {
-    return std::allocate_shared_for_overwrite<std::byte[]>(tbb::tbb_allocator<std::byte>(), bytes);
-  }
-#endif
-  return std::make_shared_for_overwrite<std::byte[]>(bytes);
-}
-// NOLINTEND(*-avoid-c-arrays)
 
 }  // namespace
 
@@ -81,7 +68,8 @@ MutableGather MutableGather::uninitialized(std::size_t trace_count, std::size_t 
 
   MutableGather made;
   Gather& gather = made.gather_;
-  gather.storage_ = allocate(room);
+  using Bytes = std::byte[];  // NOLINT(*-avoid-c-arrays)
+  gather.storage_ = std::allocate_shared_for_overwrite<Bytes>(CachedAllocator<std::byte>(), room);
   void* start = gather.storage_.get();
   gather.samples_ = static_cast<float*>(std::align(array_alignment, needed, start, room));
   gather.headers_ = reinterpret_cast<TraceHeader*>(gather.samples_ + trace_count * sample_count);

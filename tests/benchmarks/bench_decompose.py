@@ -1,5 +1,7 @@
 """mpd against the same three stages in SciPy, and how its cost grows with length and threads."""
 
+from functools import partial
+
 import numpy as np
 import traces
 from harness import Bench, Timing
@@ -87,8 +89,7 @@ def measure(bench: Bench) -> None:
     traces.write(bench.folder / "in.su", many)
     ours = decompose(bench)
     for shape, gather in (("gathers of one trace", 1), ("one gather", "all")):
-        one, two = (decompose(bench, threads, gather) for threads in (1, 2))
-        bench.compare(f"`mpd`, two threads, {shape}", "one thread", two, one, 1.85)
+        bench.compare_threads(f"`mpd`, {shape}", partial(decompose, bench, gather=gather))
 
     if bench.has("scipy"):
         judged = data[:: len(data) // JUDGED]

@@ -1,5 +1,6 @@
 """q_deconvolve against PyLops' FISTA, and how its cost grows with length and threads."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -121,12 +122,5 @@ def measure(bench: Bench) -> None:
     # Dense reflectivity costs what field data do.
     traces.write(bench.folder / f"in{SAMPLES}.su", make_traces(2000, SAMPLES, dense=True)[1])
     for shape, gather in (("many gathers", 50), ("one gather", "all")):
-        one, two = (deconvolve(bench, SAMPLES, threads, gather) for threads in (1, 2))
-        bench.compare(
-            f"`q_deconvolve`, two threads, {shape}",
-            "one thread",
-            two,
-            one,
-            1.85,
-            "dense reflectivity",
-        )
+        run = partial(deconvolve, bench, SAMPLES, gather=gather)
+        bench.compare_threads(f"`q_deconvolve`, {shape}", run, "dense reflectivity")

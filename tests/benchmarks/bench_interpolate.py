@@ -214,7 +214,7 @@ def measure_against_pylops(bench: Bench, case: Holed) -> None:
     ours = Timing(line.seconds / copies, line.peak_mb)
     quality = f"{case.snr(output(bench)):.1f} dB / {case.snr(rebuilt):.1f} dB"
     peer = f"PyLops f-k, {iterations} iterations"
-    bench.compare(f"mp_interpolate: {case.name}", peer, ours, theirs, 50, quality)
+    bench.compare(f"`mp_interpolate`: {case.name}", peer, ours, theirs, 50, quality)
 
 
 def finufft_jobs(kind: int, shape: tuple[int, ...], count: int) -> Iterator[Callable[[], Any]]:
@@ -250,22 +250,17 @@ def measure_nufft(bench: Bench) -> None:
         bench.compare(job, "FINUFFT at 1e-5", ours, theirs, 1 / 1.5, f"error {row['error']:.1e}")
 
 
-def compare_threads(bench: Bench, job: str, node: dict[str, Any]) -> None:
-    one = run(bench, node)
-    bench.compare(f"{job}, two threads", "one thread", run(bench, node, 2), one, 1.85)
-
-
 def measure_threads(bench: Bench, case: Holed) -> None:
     """The single large gather of mp_interpolate is the one with five dimensions."""
     for node, copies in [(MP, 300), (NUFFT, 60)]:
         case.write(bench, copies)
-        compare_threads(bench, f"{node['type']}, {copies} gathers", node)
+        bench.compare_threads(f"`{node['type']}`, {copies} gathers", partial(run, bench, node))
     side = 36
     grid = 25.0 * np.indices((side, side)).reshape(2, -1)
     stations = grid + np.random.default_rng(1).integers(-8, 9, grid.shape)
     axes = write_stations(bench, hyperbolas(np.hypot(*stations), 200), stations, (side, side))
-    job = f"nufft_interpolate, one gather of {side} × {side} traces"
-    compare_threads(bench, job, NUFFT | {"axes": axes})
+    job = f"`nufft_interpolate`, one gather of {side} × {side} traces"
+    bench.compare_threads(job, partial(run, bench, NUFFT | {"axes": axes}))
 
 
 def write_five_d(bench: Bench, counts: tuple[int, ...]) -> tuple[dict[str, Any], np.ndarray]:
@@ -278,11 +273,10 @@ def write_five_d(bench: Bench, counts: tuple[int, ...]) -> tuple[dict[str, Any],
 
 def measure_five_d(bench: Bench) -> None:
     node, truth = write_five_d(bench, (20, 20, 10, 10))
-    one, two = run(bench, node), run(bench, node, 2)
-    quality = f"{traces.snr_db(truth, output(bench)):.1f} dB"
-    job = "mp_interpolate, 20 × 20 × 10 × 10 × 500, 70% missing"
-    bench.compare(f"{job}, two threads", "one thread", two, one, 1.85, quality)
-    bench.note(f"{job}: peak memory", f"{two.peak_mb:.0f} MB", "under 2048 MB")
+    job = "`mp_interpolate`, 20 × 20 × 10 × 10 × 500, 70% missing"
+    _, two = bench.compare_threads(job, partial(run, bench, node))
+    result = f"{traces.snr_db(truth, output(bench)):.1f} dB, in {two.peak_mb:.0f} MB"
+    bench.note(job, result, "under 2048 MB")
     quarter = run(bench, write_five_d(bench, (10, 10, 10, 10))[0], 2)
     bench.note(
         f"{job}: against a quarter of the windows",

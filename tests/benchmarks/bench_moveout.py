@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -137,7 +138,9 @@ def measure_scan(bench: Bench) -> None:
     ours = bench.flow(source=read("gathers.su"), scan=scan, sink=write("ours.su"))
     quality = agreement(samples_of(bench, "theirs.su"), samples_of(bench, "ours.su")[:, ::5])
     quality += "; its window is a sample shorter, and off centre"
-    bench.compare("velocity_scan with picks, 101 velocities", "`suvelan`", ours, theirs, 5, quality)
+    bench.compare(
+        "`velocity_scan` with picks, 101 velocities", "`suvelan`", ours, theirs, 5, quality
+    )
 
 
 def measure_threads(bench: Bench) -> None:
@@ -146,8 +149,8 @@ def measure_threads(bench: Bench) -> None:
         ("100 gathers", read("line.su", last=100)),
         ("one gather of 9,600 traces", read("line.su", gather=100 * FOLD, last=1)),
     ):
-        one, two = (bench.flow(threads, source=source, scan=scan) for threads in (1, 2))
-        bench.compare(f"velocity_scan on two threads, {job}", "one thread", two, one, 1.85)
+        run = partial(bench.flow, source=source, scan=scan)
+        bench.compare_threads(f"`velocity_scan`, {job}", run)
 
 
 def measure_single_traces(bench: Bench) -> None:
@@ -163,7 +166,8 @@ def measure_single_traces(bench: Bench) -> None:
 
     for threads in (1, 2):
         job = f"a million gathers of one trace of {samples} samples, ten nodes, threads: {threads}"
-        bench.compare(job, "gathers of 100", timing(threads, 1), timing(threads, 100), 1 / 3)
+        single, grouped = bench.in_turns(partial(timing, threads), 1, 100)
+        bench.compare(job, "gathers of 100", single, grouped, 1 / 3)
 
 
 def measure(bench: Bench) -> None:

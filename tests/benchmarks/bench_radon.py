@@ -7,6 +7,7 @@ file; PyLops is timed inside its solver.
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +79,7 @@ def each(timing: Timing, gathers: int) -> Timing:
 
 def run_ours(bench: Bench, threads: int = 1, stretch: float = 1) -> Timing:
     """Like its peers, it writes to standard output, and so does not wait for the disk."""
+    (bench.folder / "ours.su").unlink(missing_ok=True)
     return bench.flow(
         threads,
         flags="> ours.su",
@@ -214,8 +216,7 @@ def measure(bench: Bench) -> None:
     line.save(bench.folder / "line.su")
     one = each(run_ours(bench), OUR_GATHERS)
     against_peers(bench, line, one)
-    two = each(run_ours(bench, threads=2), OUR_GATHERS)
-    bench.compare("`radon_demultiple`, two threads", "one thread", two, one, 1.85)
+    bench.compare_threads(f"`radon_demultiple`, {OUR_GATHERS} gathers", partial(run_ours, bench))
 
     if bench.has("suradon"):
         line = make_line(OUR_GATHERS, scatter=10)
@@ -227,6 +228,5 @@ def measure(bench: Bench) -> None:
         bench.compare(job, "`suradon`, 121 slopes", ours, theirs, 12, quality)
 
     make_line(1, fold=960, samples=5000, stretch=20).save(bench.folder / "line.su")
-    one, two = (run_ours(bench, threads, stretch=20) for threads in (1, 2))
-    job = "`radon_demultiple`, two threads, one gather of 960 × 5000"
-    bench.compare(job, "one thread", two, one, 1.85)
+    job = "`radon_demultiple`, one gather of 960 × 5000"
+    bench.compare_threads(job, partial(run_ours, bench, stretch=20))

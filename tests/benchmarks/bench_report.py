@@ -29,16 +29,11 @@ def measure_report(bench: Bench) -> None:
     )
     (bench.folder / "job.toml").write_text(text)
     run = f"'{PROGRAM}' run job.toml --quiet --threads 2"
-    # By turns, so that a slow spell of the machine falls on both, and often, as they differ little.
-    rounds = [
-        [bench.shell(run + flags, repeats=1).seconds for flags in ("", " --report report.html")]
-        for _ in range(2 * bench.repeats - 1)
-    ]
-    plain, reported = (min(times) for times in zip(*rounds, strict=True))
-    added = 100 * (reported / plain - 1)
+    plain, reported = bench.in_turns(bench.shell, run, f"{run} --report report.html")
+    added = 100 * (reported.seconds / plain.seconds - 1)
     bench.note(
         f"`--report` on the demultiple flow, {GATHERS} gathers, two threads",
-        f"adds {added:.1f}% to {plain:.3g} s",
+        f"adds {added:.1f}% to {plain.seconds:.3g} s",
         "at most 5%" + ("" if added <= 5 else " (missed)"),
     )
 

@@ -3,7 +3,7 @@
 import shutil
 from typing import Any
 
-from harness import PROGRAM, Bench, Timing
+from harness import PROGRAM, Bench
 
 GATHERS = 1000  # 400 MB
 MPIRUN = "mpirun --allow-run-as-root -n 2"
@@ -28,17 +28,11 @@ def make_line(bench: Bench, gathers: int) -> float:
     return (bench.folder / "line.sgy").stat().st_size
 
 
-def in_turns(bench: Bench, *settings: dict[str, Any]) -> list[Timing]:
-    """The flow under each of the settings, by turns, so that a drifting machine favours none."""
-    repeats, bench.repeats = bench.repeats, 1
-    rounds = [[bench.flow(**one, **FLOW) for one in settings] for _ in range(repeats)]
-    bench.repeats = repeats
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
-
-
 def measure(bench: Bench) -> None:
     size = make_line(bench, GATHERS)
-    saving, unsaved = in_turns(bench, {}, {"flags": "--checkpoint 1e6"})
+    saving, unsaved = bench.in_turns(
+        lambda flags: bench.flow(flags=flags, **FLOW), "", "--checkpoint 1e6"
+    )
     bench.note("demultiple flow, one thread", f"{size / 1e6 / saving.seconds:.0f} MB/s")
     bench.note("cost of checkpoints", f"{saving.seconds / unsaved.seconds - 1:+.1%}", "under 3%")
     short = bench.flow(threads=2, **FLOW)
@@ -53,7 +47,9 @@ def measure(bench: Bench) -> None:
         "at most 11",
     )
     if shutil.which("mpirun") and (PROGRAM.parent / "gatherflow-mpi.so").exists():
-        one, two = in_turns(bench, {}, {"launcher": MPIRUN})
+        one, two = bench.in_turns(
+            lambda launcher: bench.flow(launcher=launcher, **FLOW), "", MPIRUN
+        )
         bench.compare(f"demultiple flow, {size / 1e9:.1f} GB, two ranks", "one", two, one, 1.8)
     else:
         bench.lacked.add("MPI")

@@ -96,6 +96,24 @@ class Bench:
             times.append(time.perf_counter() - start)
         return Timing(min(times)), result
 
+    def in_turns(self, run: Callable[[T], Timing], first: T, second: T) -> tuple[Timing, Timing]:
+        """Times two settings by turns, so that a machine whose speed drifts favours neither.
+
+        The round with the median ratio counts.
+        """
+        repeats, self.repeats = self.repeats, 1
+        rounds = [(run(first), run(second)) for _ in range(2 * repeats - 1)]
+        self.repeats = repeats
+        return sorted(rounds, key=lambda pair: pair[0].seconds / pair[1].seconds)[repeats - 1]
+
+    def compare_threads(
+        self, job: str, run: Callable[[int], Timing], quality: str = ""
+    ) -> tuple[Timing, Timing]:
+        """Reports `run(2)` against `run(1)`."""
+        one, two = self.in_turns(run, 1, 2)
+        self.compare(f"{job}, two threads", "one thread", two, one, 1.85, quality)
+        return one, two
+
     def compare(
         self, job: str, peer: str, ours: Timing, theirs: Timing, target: float, quality: str = ""
     ) -> None:

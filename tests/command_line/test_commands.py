@@ -72,6 +72,14 @@ def test_the_closing_table_and_the_statistics_agree_with_the_files(gatherflow):
     assert gatherflow.run("--quiet").stderr == ""
 
 
+def test_the_heap_does_not_grow_along_a_line(gatherflow):
+    clean = {"type": "radon_demultiple", "moveout": [-0.1, 0.5], "cut": 0.025}
+    line = {"type": "synth", "gathers": 300}
+    gatherflow.write_flow(line=line, clean=clean, sum={"type": "stack"}, out=WRITE)
+    stats = json.loads(gatherflow.run("--stats", "-", "--threads", 2).stdout)
+    assert stats["peak_memory"] < 48 << 20
+
+
 def test_set_takes_lists(gatherflow):
     gatherflow.write_flow(line=SYNTH, band={"type": "bandpass", "corners": "${f}"}, out=WRITE)
     Path("flow.toml").write_text("[params]\nf = 0\n" + Path("flow.toml").read_text())

@@ -2,6 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <thread>
+
 #include "gatherflow/record.hpp"
 #include "support/flows.hpp"
 #include "support/signals.hpp"
@@ -72,6 +75,23 @@ TEST(Gather, OnlyLiveTracesMustShareAStartTime) {
   shifted.header(2).set_start_time(0.2);
   const Gather mixed = std::move(shifted);
   EXPECT_TRUE(fails_with<DataError>([&] { mixed.start_time(); }, {"traces 2 and 3", "delrt"}));
+}
+
+TEST(Gather, SmallOnesThatChangeThreadsStayAlignedAndApart) {
+  std::vector<Gather> gathers(3000);
+  const auto replace_every = [&](std::size_t step) {
+    for (std::size_t i = 0; i < gathers.size(); i += step) {
+      MutableGather made(1, 1 + i * step % 2100, 0.004);
+      std::ranges::fill(made.trace(0), static_cast<float>(i));
+      gathers[i] = std::move(made);
+    }
+  };
+  for (const std::size_t step : {1, 2, 3, 1, 5}) std::thread(replace_every, step).join();
+  for (std::size_t i = 0; i < gathers.size(); ++i) {
+    const std::span<const float> trace = gathers[i].trace(0);
+    ASSERT_EQ(reinterpret_cast<std::uintptr_t>(trace.data()) % array_alignment, 0U);
+    ASSERT_EQ(std::ranges::count(trace, static_cast<float>(i)), std::ssize(trace));
+  }
 }
 
 TEST(Record, AGatherComesBackWithItsAttachments) {
