@@ -1,6 +1,7 @@
 #include "moveout/numerics/kernels.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <stdexcept>
@@ -72,34 +73,47 @@ void claims_kernel(const std::int32_t* arrivals, std::int32_t samples, int bits,
 }
 
 // With one velocity, arrivals are at most a sample apart. So a vector of them falls within one
-// vector of the trace, and a load and a permutation do the work of a gather.
+// vector of the trace, and a load and a permutation do the work of a gather. The square roots have
+// a loop of their own: in one chain with the loads, their latency is more than a core can hide.
 void hyperbolas_kernel(TraceGeometry trace, float moveout_squared, std::size_t begin,
-                       std::size_t end, const float* samples, HyperbolaSums sums) {
+                       const float* samples, HyperbolaSums sums) {
+  constexpr std::size_t block = 512;
+  HWY_ALIGN std::array<std::int32_t, block> wholes;  // NOLINT(*-member-init): filled before use
+  HWY_ALIGN std::array<float, block> arrivals;       // NOLINT(*-member-init)
   const auto zero = hn::Zero(floats);
-  const auto one = hn::Set(floats, 1);
   const auto start = hn::Set(floats, trace.start);
   const auto first = hn::Set(floats, static_cast<float>(begin));
+  const auto past_end = hn::Set(floats, static_cast<float>(trace.samples));
   const auto moveouts = hn::Set(floats, moveout_squared);
-  const auto last_lane = hn::Set(integers, lanes - 1);
-  std::size_t i = begin - begin % lanes;
-  auto index = hn::Iota(floats, static_cast<float>(i));
-  for (; i < end; i += lanes, index += hn::Set(floats, lanes)) {
-    const auto t0 = start + hn::Max(index, first);
-    const auto arrival = hn::Max(hn::Sqrt(hn::MulAdd(t0, t0, moveouts)) - start, zero);
-    const auto whole = hn::ConvertTo(integers, arrival);
-    const std::int32_t base = hn::GetLane(whole);
-    if (static_cast<std::size_t>(base) >= trace.samples) break;
-    const auto lane = hn::Min(whole - hn::Set(integers, base), last_lane);
-    const auto fraction = arrival - hn::ConvertTo(floats, lane + hn::Set(integers, base));
-    const auto choice = hn::IndicesFromVec(floats, lane);
-    const auto early = hn::TableLookupLanes(hn::LoadU(floats, samples + base), choice);
-    const auto late = hn::TableLookupLanes(hn::LoadU(floats, samples + base + 1), choice);
-    const auto value =
-        hn::IfThenElseZero(index >= first, hn::MulAdd(fraction, late - early, early));
-    hn::Store(hn::Load(floats, sums.amplitude + i) + value, floats, sums.amplitude + i);
-    hn::Store(hn::MulAdd(value, value, hn::Load(floats, sums.energy + i)), floats, sums.energy + i);
-    hn::Store(hn::Load(floats, sums.fold + i) + hn::IfThenZeroElse(value == zero, one), floats,
-              sums.fold + i);
+  const auto stride = hn::Set(floats, lanes);
+  for (std::size_t from = begin - begin % lanes; from < trace.samples; from += block) {
+    const std::size_t count = std::min(block, trace.samples - from);
+    auto index = hn::Iota(floats, static_cast<float>(from));
+    for (std::size_t i = 0; i < count; i += lanes, index += stride) {
+      const auto t0 = start + hn::Max(index, first);
+      const auto t = hn::Sqrt(hn::MulAdd(t0, t0, moveouts));
+      const auto arrival = hn::Min(hn::Max(t - start, zero), past_end);
+      hn::Store(arrival, floats, &arrivals[i]);
+      hn::Store(hn::ConvertTo(integers, arrival), integers, &wholes[i]);
+    }
+    auto unmuted = hn::Iota(floats, static_cast<float>(from)) >= first;
+    for (std::size_t i = 0; i < count; i += lanes, unmuted = hn::FirstN(floats, lanes)) {
+      const float* near = samples + wholes[i];
+      const auto base = hn::Set(integers, wholes[i]);
+      const auto whole =
+          hn::Min(hn::Load(integers, &wholes[i]), base + hn::Set(integers, lanes - 1));
+      const auto fraction = hn::Load(floats, &arrivals[i]) - hn::ConvertTo(floats, whole);
+      const auto choice = hn::IndicesFromVec(floats, whole - base);
+      const auto early = hn::TableLookupLanes(hn::LoadU(floats, near), choice);
+      const auto late = hn::TableLookupLanes(hn::LoadU(floats, near + 1), choice);
+      const auto value = hn::IfThenElseZero(unmuted, hn::MulAdd(fraction, late - early, early));
+      const auto live = hn::IfThenZeroElse(value == zero, hn::Set(floats, 1));
+      const std::size_t at = from + i;
+      hn::Store(hn::Load(floats, sums.amplitude + at) + value, floats, sums.amplitude + at);
+      hn::Store(hn::MulAdd(value, value, hn::Load(floats, sums.energy + at)), floats,
+                sums.energy + at);
+      hn::Store(hn::Load(floats, sums.fold + at) + live, floats, sums.fold + at);
+    }
   }
 }
 
@@ -186,8 +200,7 @@ void add_along_hyperbolas(const TraceGeometry& trace, float slowness_squared, co
   const double begin = std::max(0.0, std::ceil(earliest - trace.start));
   if (!(begin < static_cast<double>(trace.samples))) return;
   HWY_DYNAMIC_DISPATCH(hyperbolas_kernel)
-  (trace, static_cast<float>(moveout_squared), static_cast<std::size_t>(begin), trace.samples,
-   samples, sums);
+  (trace, static_cast<float>(moveout_squared), static_cast<std::size_t>(begin), samples, sums);
 }
 
 void stack(Panel<const float> traces, std::span<float> out) {
