@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <limits>
+#include <optional>
 
 #include "interpolate/regularizer.hpp"
 #include "numerics/vector_kernels.hpp"
 #include "radon/numerics/live_traces.hpp"
+#include "radon/numerics/threshold_ladder.hpp"
 #include "radon/transformer.hpp"
 
 namespace gatherflow::radon {
@@ -34,25 +36,39 @@ class RadonInterpolate final : public Map {
       plan.refuse("axes",
                   R"(Radon works along key = "offset" only; mp_interpolate takes any header)");
     }
+    const RadonSettings& settings = transformer_.settings();
+    if (plan["denoise"].boolean() && settings.method == RadonSettings::Method::sparse &&
+        !settings.threshold) {
+      const TimeAxis& time = plan.input().time;
+      ladder_.emplace(transformer_.radon(), settings, time.samples, time.dt, time.start);
+    }
   }
 
   void process(Step& step) const override {
     step.charge(transformer_.radon().working_bytes(step.input().trace_count()));
     regularizer_.process(step, [&](const interpolation::InterpolationProblem& problem,
                                    Panel<float> rebuilt, Panel<float> residual) {
-      rebuild(problem, step.input().start_time(), rebuilt, residual);
+      const RadonGather gather{problem.traces, problem.positions.values(),
+                               step.input().start_time()};
+      rebuild(radon_for(step, gather), gather, problem.targets.values(), rebuilt, residual);
     });
   }
 
  private:
+  const Radon& radon_for(Step& step, const RadonGather& gather) const {
+    if (!ladder_) return transformer_.radon();
+    const ThresholdLadder::Rung& rung = ladder_->best_for(gather, window_);
+    step.figure("threshold", rung.threshold);
+    return rung.radon;
+  }
+
   // The recorded offsets are predicted after the targets, if the residual is wanted.
-  void rebuild(const interpolation::InterpolationProblem& problem, double start,
+  void rebuild(const Radon& radon, const RadonGather& gather, std::span<const double> targets,
                Panel<float> rebuilt, Panel<float> residual) const {
-    const RadonGather gather{problem.traces, problem.positions.values(), start};
-    std::vector<double> offsets(problem.targets.values().begin(), problem.targets.values().end());
+    std::vector<double> offsets(targets.begin(), targets.end());
     offsets.insert(offsets.end(), gather.offsets.begin(), gather.offsets.begin() + residual.rows());
     Matrix<float> predicted(offsets.size(), rebuilt.columns());
-    transformer_.radon().interpolate(gather, offsets, window_, predicted.panel());
+    radon.interpolate(gather, offsets, window_, predicted.panel());
     std::ranges::copy(predicted.values().first(rebuilt.values().size()), rebuilt.data());
     for (std::size_t i = 0; i < residual.rows(); ++i) {
       add_scaled(gather.traces[i], -1, predicted[rebuilt.rows() + i], residual[i]);
@@ -63,6 +79,7 @@ class RadonInterpolate final : public Map {
   Transformer transformer_;
   Regularizer regularizer_;
   std::size_t window_;
+  std::optional<ThresholdLadder> ladder_;
 };
 
 NodeType declare_radon_interpolate() {
@@ -80,7 +97,8 @@ NodeType declare_radon_interpolate() {
                                "How many neighbouring live traces share a model. By default 16, or "
                                "all of them for the hyperbolic kind."),
                       defaulted("denoise", boolean(), false,
-                                "replaces the recorded traces with the model's, too")})),
+                                "Replaces the recorded traces with the model's, too. Unless "
+                                "`threshold` is set, it then follows each gather's noise.")})),
           .example = "axes = [{ key = \"offset\" }]\nmoveout = [-0.1, 0.5]",
           .holds_memory = true,
           .make = construct<RadonInterpolate>};

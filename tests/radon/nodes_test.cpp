@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "numerics/random.hpp"
 #include "numerics/vector_kernels.hpp"
 #include "radon/events.hpp"
 #include "support/flows.hpp"
@@ -131,6 +132,28 @@ TEST(RadonInterpolate, PutsIrregularOffsetsOnAGrid) {
   const double left = energy(outcome.ports["grid.residual"].at(0).samples().values());
   EXPECT_GT(left, 0);
   EXPECT_LT(left, 2e-3 * energy(both_events(offsets).samples().values()));
+}
+
+TEST(RadonInterpolate, FollowsTheNoiseWhenItDenoises) {
+  const Gather truth = both_events();
+  const std::string lines =
+      std::string(moveout_line) + "axes = [{ key = \"offset\" }]\ndenoise = true\n";
+  for (const double noise : {0.0, 0.03, 0.3}) {
+    auto noisy = MutableGather::copy_of(truth);
+    Random random(1);
+    for (float& value : noisy.samples().values())
+      value += static_cast<float>(noise * random.normal());
+    for (const std::size_t i : {3, 11, 12, 30}) std::ranges::fill(noisy.trace(i), 0.0F);
+    const Gather input = std::move(noisy);
+    const auto snr_with = [&](const std::string& more) {
+      return snr_db(truth, apply_node("radon_interpolate", lines + more, input));
+    };
+    double best = 0;
+    for (const char* threshold : {"0.0025", "0.01", "0.03", "0.1", "0.3"}) {
+      best = std::max(best, snr_with(std::string("threshold = ") + threshold));
+    }
+    EXPECT_GT(snr_with(""), best - 1.5) << "in noise of " << noise;
+  }
 }
 
 TEST(RadonNodes, RefuseParametersThatDoNotGoTogether) {

@@ -61,7 +61,7 @@ radon::Setup set_up(const RadonSettings& settings, std::size_t samples, double d
   return {.settings = settings,
           .solver = solver,
           .iterations = count_iterations(settings, solver),
-          .threshold = settings.threshold.value_or(hyperbolic ? 0.005 : 0.0025),
+          .threshold = settings.threshold.value_or(radon::default_threshold(settings.kind)),
           .samples = samples,
           .dt = dt};
 }

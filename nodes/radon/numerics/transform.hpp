@@ -14,6 +14,10 @@ namespace gatherflow::radon {
 /// More slopes than this mean a mistaken range, and more than single precision can solve for.
 inline constexpr std::size_t most_slopes = 4096;
 
+constexpr double default_threshold(RadonSettings::Kind kind) {
+  return kind == RadonSettings::Kind::hyperbolic ? 0.005 : 0.0025;
+}
+
 /// A transform's settings, with every default filled in that does not depend on the gather.
 struct Setup {
   RadonSettings settings;
