@@ -83,7 +83,7 @@ def count_atoms(bench: Bench, data: np.ndarray) -> int:
 
 
 def measure(bench: Bench) -> None:
-    copies = 40
+    copies = 160
     kind, data = choose_traces(bench)
     many = np.tile(data, (copies, 1))
     traces.write(bench.folder / "in.su", many)

@@ -120,7 +120,7 @@ def measure(bench: Bench) -> None:
     bench.note(f"`q_deconvolve`, {long} samples against {SAMPLES}", result, "at most 15×")
 
     # Dense reflectivity costs what field data do.
-    traces.write(bench.folder / f"in{SAMPLES}.su", make_traces(2000, SAMPLES, dense=True)[1])
+    traces.write(bench.folder / f"in{SAMPLES}.su", make_traces(6000, SAMPLES, dense=True)[1])
     for shape, gather in (("many gathers", 50), ("one gather", "all")):
         run = partial(deconvolve, bench, SAMPLES, gather=gather)
-        bench.compare_threads(f"`q_deconvolve`, {shape}", run, "dense reflectivity")
+        bench.compare_threads(f"`q_deconvolve`, dense reflectivity, {shape}", run)

@@ -252,7 +252,7 @@ def measure_nufft(bench: Bench) -> None:
 
 def measure_threads(bench: Bench, case: Holed) -> None:
     """The single large gather of mp_interpolate is the one with five dimensions."""
-    for node, copies in [(MP, 300), (NUFFT, 60)]:
+    for node, copies in [(MP, 800), (NUFFT, 200)]:
         case.write(bench, copies)
         bench.compare_threads(f"`{node['type']}`, {copies} gathers", partial(run, bench, node))
     side = 36

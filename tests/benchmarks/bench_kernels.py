@@ -42,20 +42,22 @@ def measure(bench: Bench) -> None:
     bench.lacked |= {"avx512", "avx2"} - set(targets)
     folder = PROGRAM.parent / "tests"
 
-    limits: dict[str, dict[str, float]] = {}
-    for vectors in targets:
-        peaks = rates_of(folder / "peak_kernels", vectors, bench.repeats)
-        limits[vectors] = dict(peaks[name] for name in peaks if "in_memory" not in name)
-        for name, peak in peaks.items():
-            bench.note(f"limit: {name.split('/')[0]}", f"{vectors}: {describe(*peak)}")
-
+    # The limits are taken again after each program, since a shared machine has slow spells.
+    rates: dict[str, Rates] = {vectors: {} for vectors in targets}
+    peaks: dict[str, Rates] = {vectors: {} for vectors in targets}
     for program in sorted(set(folder.glob("*_kernels")) - {folder / "peak_kernels"}):
-        results: dict[str, list[str]] = {}
         for vectors in targets:
-            for name, (unit, rate) in rates_of(program, vectors, bench.repeats).items():
-                share = rate / limits[vectors][unit]
-                results.setdefault(name, []).append(
-                    f"{vectors}: {describe(unit, rate)}, {share:.0%}"
-                )
-        for name, parts in results.items():
-            bench.note(f"kernel: {name}", "; ".join(parts))
+            rates[vectors] |= rates_of(program, vectors, bench.repeats)
+            for name, peak in rates_of(folder / "peak_kernels", vectors, bench.repeats).items():
+                peaks[vectors][name] = max(peaks[vectors].get(name, peak), peak)
+
+    results: dict[str, list[str]] = {}
+    for vectors in targets:
+        limits = dict(peak for name, peak in peaks[vectors].items() if "in_memory" not in name)
+        for name, peak in peaks[vectors].items():
+            bench.note(f"limit: {name.split('/')[0]}", f"{vectors}: {describe(*peak)}")
+        for name, (unit, rate) in rates[vectors].items():
+            share = f"{vectors}: {describe(unit, rate)}, {rate / limits[unit]:.0%}"
+            results.setdefault(name, []).append(share)
+    for name, shares in results.items():
+        bench.note(f"kernel: {name}", "; ".join(shares))

@@ -135,7 +135,8 @@ def measure_scan(bench: Bench) -> None:
     scan = {"type": "velocity_scan", "velocity": [1400, 3400], "picks": "picks.csv"}
     write_line(bench, "gathers.su", 20)
     theirs = bench.shell("suvelan fv=1400 dv=20 nv=101 dtratio=5 < gathers.su > theirs.su")
-    ours = bench.flow(source=read("gathers.su"), scan=scan, sink=write("ours.su"))
+    # Like its peer, it writes to standard output, and so does not wait for the disk.
+    ours = bench.flow(flags="> ours.su", source=read("gathers.su"), scan=scan, sink=write("-"))
     quality = agreement(samples_of(bench, "theirs.su"), samples_of(bench, "ours.su")[:, ::5])
     quality += "; its window is a sample shorter, and off centre"
     bench.compare(

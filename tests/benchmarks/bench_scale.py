@@ -35,11 +35,15 @@ def measure(bench: Bench) -> None:
     )
     bench.note("demultiple flow, one thread", f"{size / 1e6 / saving.seconds:.0f} MB/s")
     bench.note("cost of checkpoints", f"{saving.seconds / unsaved.seconds - 1:+.1%}", "under 3%")
-    short = bench.flow(threads=2, **FLOW)
+    (bench.folder / "line.sgy").rename(bench.folder / "short.sgy")
 
     size = make_line(bench, 10 * GATHERS)
-    bench.repeats = 1
-    long = bench.flow(threads=2, **FLOW)
+    bench.repeats = min(bench.repeats, 2)
+    short, long = bench.in_turns(
+        lambda path: bench.flow(2, "", "", **FLOW | {"line": {"type": "read", "path": path}}),
+        "short.sgy",
+        "line.sgy",
+    )
     bench.note(
         f"demultiple flow, {size / 1e9:.1f} GB against a tenth of it, two threads",
         f"{long.seconds / short.seconds:.1f} times as long; "
@@ -47,9 +51,11 @@ def measure(bench: Bench) -> None:
         "at most 11",
     )
     if shutil.which("mpirun") and (PROGRAM.parent / "gatherflow-mpi.so").exists():
-        one, two = bench.in_turns(
-            lambda launcher: bench.flow(launcher=launcher, **FLOW), "", MPIRUN
+        bench.compare_threads(
+            f"demultiple flow, {size / 1e9:.1f} GB",
+            lambda ranks: bench.flow(launcher=MPIRUN if ranks == 2 else "", **FLOW),
+            "ranks",
+            1.8,
         )
-        bench.compare(f"demultiple flow, {size / 1e9:.1f} GB, two ranks", "one", two, one, 1.8)
     else:
         bench.lacked.add("MPI")

@@ -8,9 +8,11 @@ import json
 import os
 import shutil
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -45,6 +47,14 @@ def flow_text(**nodes: dict[str, Any]) -> str:
     )
 
 
+def median_round(rounds: list[list[Timing]], other: int) -> tuple[Timing, Timing]:
+    """The first timing and another, from the round in which their ratio is the median."""
+    middle = sorted(rounds, key=lambda each: each[0].seconds / each[other].seconds)[
+        len(rounds) // 2
+    ]
+    return middle[0], middle[other]
+
+
 class Bench:
     """A working folder, the clocks and the table of results."""
 
@@ -53,6 +63,7 @@ class Bench:
         self.repeats = repeats
         self.rows: list[list[str]] = []
         self.lacked: set[str] = set()
+        self.twinned = False  # if set, `flow` runs a second copy beside the first
 
     def has(self, *peers: str) -> bool:
         """True if each peer is on PATH or is a Python module. Lists the others as lacked."""
@@ -84,8 +95,14 @@ class Bench:
     ) -> Timing:
         """Times a whole `gatherflow run`: start-up, reading, writing and syncing too."""
         (self.folder / "flow.toml").write_text(flow_text(**nodes))
-        run = f"'{PROGRAM}' run flow.toml --quiet --threads {threads} {flags}"
-        return self.shell(f"{launcher} {run}")
+        run = f"{launcher} '{PROGRAM}' run flow.toml --quiet --threads {threads} {flags}"
+        if not self.twinned:
+            return self.shell(run)
+        inputs = {node["path"] for node in nodes.values() if node["type"] == "read"}
+        with tempfile.TemporaryDirectory(dir=self.folder) as twin:
+            for name in ("flow.toml", *inputs):
+                os.link(self.folder / name, Path(twin, name))
+            return self.shell(f"(cd '{twin}' && {run}) & {run} && wait $!")
 
     def call(self, function: Callable[[], T], repeats: int | None = None) -> tuple[Timing, T]:
         """Times a Python function, and returns its result too. Warm up a JIT beforehand."""
@@ -96,22 +113,32 @@ class Bench:
             times.append(time.perf_counter() - start)
         return Timing(min(times)), result
 
-    def in_turns(self, run: Callable[[T], Timing], first: T, second: T) -> tuple[Timing, Timing]:
-        """Times two settings by turns, so that a machine whose speed drifts favours neither.
-
-        The round with the median ratio counts.
-        """
+    def rounds(self, *runs: Callable[[], Timing]) -> list[list[Timing]]:
+        """Times settings by turns, so that a machine whose speed drifts favours none."""
         repeats, self.repeats = self.repeats, 1
-        rounds = [(run(first), run(second)) for _ in range(2 * repeats - 1)]
+        rounds = [[run() for run in runs] for _ in range(2 * repeats - 1)]
         self.repeats = repeats
-        return sorted(rounds, key=lambda pair: pair[0].seconds / pair[1].seconds)[repeats - 1]
+        return rounds
+
+    def in_turns(self, run: Callable[[T], Timing], first: T, second: T) -> tuple[Timing, Timing]:
+        return median_round(self.rounds(partial(run, first), partial(run, second)), 1)
 
     def compare_threads(
-        self, job: str, run: Callable[[int], Timing], quality: str = ""
+        self, job: str, run: Callable[[int], Timing], what: str = "threads", target: float = 1.85
     ) -> tuple[Timing, Timing]:
-        """Reports `run(2)` against `run(1)`."""
-        one, two = self.in_turns(run, 1, 2)
-        self.compare(f"{job}, two threads", "one thread", two, one, 1.85, quality)
+        """Reports `run(2)` against `run(1)`, and what the machine allows: two `run(1)` at once."""
+
+        def twice() -> Timing:
+            self.twinned = True
+            timing = run(1)
+            self.twinned = False
+            return timing
+
+        rounds = self.rounds(partial(run, 1), partial(run, 2), twice)
+        alone, both = median_round(rounds, 2)
+        allowed = f"two separate runs at once: {2 * alone.seconds / both.seconds:.2f}×"
+        one, two = median_round(rounds, 1)
+        self.compare(f"{job}, two {what}", "one", two, one, target, allowed)
         return one, two
 
     def compare(
