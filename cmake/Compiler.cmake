@@ -4,9 +4,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 
 find_program(CCACHE_PROGRAM ccache)
 if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  # With paths relative to the checkout, all checkouts share one cache.
+  # With paths relative to the checkout, all checkouts share one cache. Python sets a locale for
+  # the builds that the tests start, which would otherwise count as a difference.
   set(CMAKE_CXX_COMPILER_LAUNCHER
-    env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE_PROGRAM})
+    env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 CCACHE_SLOPPINESS=locale
+    ${CCACHE_PROGRAM})
 endif()
 
 add_library(gatherflow_options INTERFACE)
