@@ -105,6 +105,8 @@ TEST(NormalEquations, MultiplyAndSolveLikeTheOperator) {
       LaneSpectra product(slopes, some_bins);
       normal.multiply(truth, product);
       EXPECT_GT(test::snr_db(b.values(), product.values()), 90) << slopes;
+      const double data_energy = energy(phases.forward(truth).values());
+      EXPECT_NEAR(normal.fitted_energy(b, truth), data_energy, 1e-5 * data_energy) << slopes;
 
       LaneSpectra x = random_spectra(slopes, some_bins, 5);
       add_scaled(b.values(), damping, truth.values(), b.values());

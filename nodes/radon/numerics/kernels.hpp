@@ -76,6 +76,10 @@ void diagonalize_toeplitz(const LaneFft& fft, const float* column, float* matrix
 void multiply_toeplitz(const LaneFft& fft, const float* matrix, const float* x, float* y,
                        float* scratch);
 
+/// xᴴ T x, summed over the lanes. `scratch` has 2n rows for this one.
+double toeplitz_quadratic_form(const LaneFft& fft, const float* matrix, const float* x,
+                               float* scratch);
+
 /// The same for the inverse, in 2n rows, if `diagonal` replaces the column's first element and
 /// makes T positive definite.
 void invert_toeplitz(const LaneFft& fft, const float* column, float diagonal, float* inverse);

@@ -109,11 +109,10 @@ double NormalEquations::fitted_energy(const LaneSpectra& b, const LaneSpectra& x
   const std::size_t floats = x.signals() * x.row_floats();
   std::vector<double> by_block(x.blocks());
   parallel_for_rows(x.blocks(), x.signals(), [&](std::size_t begin, std::size_t end) {
-    float* product = scratch_rows(2 * x.signals());
+    float* scratch = scratch_rows(2 * x.signals());
     for (std::size_t block = begin; block < end; ++block) {
-      multiply_toeplitz(fft_, matrix_.row(block), x.row(block), product, product + floats);
-      const std::span rows(x.row(block), floats);
-      by_block[block] = 2 * dot(rows, {b.row(block), floats}) - dot(rows, {product, floats});
+      by_block[block] = 2 * dot({x.row(block), floats}, {b.row(block), floats}) -
+                        toeplitz_quadratic_form(fft_, matrix_.row(block), x.row(block), scratch);
     }
   });
   return std::accumulate(by_block.begin(), by_block.end(), 0.0);

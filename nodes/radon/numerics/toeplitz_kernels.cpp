@@ -30,15 +30,33 @@ void diagonalize_kernel(const LaneFft& fft, const float* column, float* matrix, 
     store({load(matrix, k).re, load(scratch, k).re}, matrix, k);
 }
 
+// x in the eigenvectors of each of the two parts of T.
+void to_eigenvectors(const LaneFft& fft, const float* x, float* circulant, float* skew) {
+  for (std::size_t k = 0; k < fft.size(); ++k) {
+    store(load(x, k), circulant, k);
+    store(mul(load(x, k), all(fft.twist()[k])), skew, k);
+  }
+  scramble(fft, circulant);
+  scramble(fft, skew);
+}
+
+// By Parseval's theorem, which saves the FFTs back.
+double quadratic_form_kernel(const LaneFft& fft, const float* matrix, const float* x,
+                             float* scratch) {
+  float* skew = scratch + fft.size() * row_floats;
+  to_eigenvectors(fft, x, scratch, skew);
+  Real sum = hn::Zero(tag);
+  for (std::size_t k = 0; k < fft.size(); ++k) {
+    Row eigenvalues = load(matrix, k);
+    sum += hn::MulAdd(eigenvalues.re, norm(load(scratch, k)), eigenvalues.im * norm(load(skew, k)));
+  }
+  return hn::GetLane(hn::SumOfLanes(tag, sum));
+}
+
 void multiply_kernel(const LaneFft& fft, const float* matrix, const float* x, float* y,
                      float* scratch) {
   const std::size_t size = fft.size();
-  for (std::size_t k = 0; k < size; ++k) {
-    store(load(x, k), y, k);
-    store(mul(load(x, k), all(fft.twist()[k])), scratch, k);
-  }
-  scramble(fft, y);
-  scramble(fft, scratch);
+  to_eigenvectors(fft, x, y, scratch);
   for (std::size_t k = 0; k < size; ++k) {
     store(scale(load(matrix, k).re, load(y, k)), y, k);
     store(scale(load(matrix, k).im, load(scratch, k)), scratch, k);
@@ -175,6 +193,7 @@ HWY_AFTER_NAMESPACE();
 namespace gatherflow::radon {
 
 HWY_EXPORT(diagonalize_kernel);
+HWY_EXPORT(quadratic_form_kernel);
 HWY_EXPORT(multiply_kernel);
 HWY_EXPORT(invert_kernel);
 HWY_EXPORT(solve_kernel);
@@ -186,6 +205,11 @@ void diagonalize_toeplitz(const LaneFft& fft, const float* column, float* matrix
 void multiply_toeplitz(const LaneFft& fft, const float* matrix, const float* x, float* y,
                        float* scratch) {
   HWY_DYNAMIC_DISPATCH(multiply_kernel)(fft, matrix, x, y, scratch);
+}
+
+double toeplitz_quadratic_form(const LaneFft& fft, const float* matrix, const float* x,
+                               float* scratch) {
+  return HWY_DYNAMIC_DISPATCH(quadratic_form_kernel)(fft, matrix, x, scratch);
 }
 
 void invert_toeplitz(const LaneFft& fft, const float* column, float diagonal, float* inverse) {
