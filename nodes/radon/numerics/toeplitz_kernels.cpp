@@ -15,22 +15,8 @@ namespace {
 
 using namespace gatherflow::HWY_NAMESPACE;
 
-// T is the sum of a circulant and a skew-circulant matrix, both Hermitian. Their real eigenvalues
-// are kept as the two parts of a row, with the factor that undoes the FFTs' gain.
-void diagonalize_kernel(const LaneFft& fft, const float* column, float* matrix, float* scratch) {
-  const std::size_t size = fft.size();
-  for (std::size_t k = 0; k < size; ++k) {
-    Row term = scale(all((k == 0 ? 0.5F : 1) / static_cast<float>(size)), load(column, k));
-    store(term, matrix, k);
-    store(mul(term, all(fft.twist()[k])), scratch, k);
-  }
-  scramble(fft, matrix);
-  scramble(fft, scratch);
-  for (std::size_t k = 0; k < size; ++k)
-    store({load(matrix, k).re, load(scratch, k).re}, matrix, k);
-}
-
-// x in the eigenvectors of each of the two parts of T.
+// T is the sum of a circulant and a skew-circulant matrix, both Hermitian. This takes x to the
+// eigenvectors of each. `circulant` may be `x`.
 void to_eigenvectors(const LaneFft& fft, const float* x, float* circulant, float* skew) {
   for (std::size_t k = 0; k < fft.size(); ++k) {
     store(load(x, k), circulant, k);
@@ -38,6 +24,19 @@ void to_eigenvectors(const LaneFft& fft, const float* x, float* circulant, float
   }
   scramble(fft, circulant);
   scramble(fft, skew);
+}
+
+// The real eigenvalues of the two are kept as the parts of a row, with the factor that undoes the
+// FFTs' gain.
+void diagonalize_kernel(const LaneFft& fft, const float* column, float* matrix, float* scratch) {
+  const std::size_t size = fft.size();
+  for (std::size_t k = 0; k < size; ++k) {
+    Row term = scale(all((k == 0 ? 0.5F : 1) / static_cast<float>(size)), load(column, k));
+    store(term, matrix, k);
+  }
+  to_eigenvectors(fft, matrix, matrix, scratch);
+  for (std::size_t k = 0; k < size; ++k)
+    store({load(matrix, k).re, load(scratch, k).re}, matrix, k);
 }
 
 // By Parseval's theorem, which saves the FFTs back.
