@@ -294,12 +294,11 @@ def measure(bench: Bench) -> None:
     measure_threads(bench, synthetic[0])
 
     # One run each is enough for these, which are long or are not timed.
-    repeats, bench.repeats = bench.repeats, 1
-    measure_five_d(bench)
-    for case in field[:1]:
-        measure_cost(bench, case)
-    for case in synthetic + field:
-        measure_quality(bench, case)
-    measure_quality_on_axes(bench, (24, 24), kept=0.5, off=0.4)
-    measure_quality_on_axes(bench, (6, 6, 6, 6), kept=0.3, off=0)
-    bench.repeats = repeats
+    with bench.repeating(1):
+        measure_five_d(bench)
+        for case in field[:1]:
+            measure_cost(bench, case)
+        for case in synthetic + field:
+            measure_quality(bench, case)
+        measure_quality_on_axes(bench, (24, 24), kept=0.5, off=0.4)
+        measure_quality_on_axes(bench, (6, 6, 6, 6), kept=0.3, off=0)

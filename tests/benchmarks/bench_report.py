@@ -29,9 +29,8 @@ def measure_report(bench: Bench) -> None:
     )
     (bench.folder / "job.toml").write_text(text)
     run = f"'{PROGRAM}' run job.toml --quiet --threads 2"
-    repeats, bench.repeats = bench.repeats, 4 * bench.repeats  # a few per cent hide in the noise
-    plain, reported = bench.in_turns(bench.shell, run, f"{run} --report report.html")
-    bench.repeats = repeats
+    with bench.repeating(4 * bench.repeats):  # a few per cent hide in the noise
+        plain, reported = bench.in_turns(bench.shell, run, f"{run} --report report.html")
     added = 100 * (reported.seconds / plain.seconds - 1)
     bench.note(
         f"`--report` on the demultiple flow, {GATHERS} gathers, two threads",

@@ -18,13 +18,12 @@ FLOW: dict[str, Any] = {
 
 def make_line(bench: Bench, gathers: int) -> float:
     """Returns its size in bytes."""
-    repeats, bench.repeats = bench.repeats, 1
-    bench.flow(
-        threads=2,
-        line={"type": "synth", "gathers": gathers, "noise": 0.01},
-        file={"type": "write", "path": "line.sgy", "sample_format": "ibm"},
-    )
-    bench.repeats = repeats
+    with bench.repeating(1):
+        bench.flow(
+            threads=2,
+            line={"type": "synth", "gathers": gathers, "noise": 0.01},
+            file={"type": "write", "path": "line.sgy", "sample_format": "ibm"},
+        )
     return (bench.folder / "line.sgy").stat().st_size
 
 

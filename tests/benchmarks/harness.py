@@ -10,7 +10,8 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -77,6 +78,14 @@ class Bench:
         self.lacked.add(name)
         return None
 
+    @contextmanager
+    def repeating(self, repeats: int) -> Iterator[None]:
+        usual, self.repeats = self.repeats, repeats
+        try:
+            yield
+        finally:
+            self.repeats = usual
+
     def shell(self, command: str, repeats: int | None = None) -> Timing:
         """Times a whole shell command, start-up too. Memory is that of its largest process."""
         usage = self.folder / "usage.txt"
@@ -115,10 +124,9 @@ class Bench:
 
     def rounds(self, *runs: Callable[[], Timing]) -> list[list[Timing]]:
         """Times settings by turns, so that a machine whose speed drifts favours none."""
-        repeats, self.repeats = self.repeats, 1
-        rounds = [[run() for run in runs] for _ in range(2 * repeats - 1)]
-        self.repeats = repeats
-        return rounds
+        count = 2 * self.repeats - 1
+        with self.repeating(1):
+            return [[run() for run in runs] for _ in range(count)]
 
     def in_turns(self, run: Callable[[T], Timing], first: T, second: T) -> tuple[Timing, Timing]:
         return median_round(self.rounds(partial(run, first), partial(run, second)), 1)
