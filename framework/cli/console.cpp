@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "core/file.hpp"
+#include "core/replace.hpp"
 #include "core/text.hpp"
 
 namespace gatherflow::cli {

@@ -25,7 +25,7 @@ void load_plugins(const Request& request) {
 }  // namespace
 
 void graph_command(const Request& request) {
-  print_result(flow_as_dot(Flow::load(request.flow, request.parsed_settings())));
+  print_result(printable(flow_as_dot(Flow::load(request.flow, request.parsed_settings()))));
 }
 
 void info_command(const Request& request) {

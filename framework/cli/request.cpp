@@ -181,6 +181,8 @@ class Grammar {
     resource_options();
     account_options();
     splitting_options();
+    command_->add_flag("--alone", request_.alone,
+                       "Do the whole job here, even under mpirun or srun");
     option("--checkpoint", "SECONDS", "Time between records of progress. Default: 3",
            [this](const std::string& text) {
              request_.options.checkpoint_seconds = parse_interval(text);

@@ -17,6 +17,7 @@ struct Request {
   std::vector<std::string> settings;
   RunOptions options;
   bool quiet = false;
+  bool alone = false;
   std::string stats;
   std::string report;
   std::size_t shards = 0;

@@ -4,6 +4,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/signals.hpp"
+#include "core/file.hpp"
 #include "core/text.hpp"
 #include "report/report_page.hpp"
 #include "report/statistics.hpp"
@@ -19,6 +20,8 @@ Flow load_flow(const Request& request) {
 }
 
 void write_accounts(const Request& request, const Summary& summary) {
+  // Nothing watches the stop switch any more, and a pipe may never get a reader.
+  if (is_stream(request.stats) || is_stream(request.report)) release_signals();
   if (!request.stats.empty()) save_file(request.stats, statistics_json(summary));
   if (!request.report.empty()) save_file(request.report, report_page(summary));
 }
@@ -76,7 +79,8 @@ void run_on_team(const Request& request, Team& team) {
 void run_command(const Request& request) {
   const std::optional<Shard> shard = request.options.shard;
   // srun may start the shards of a job, and these work alone.
-  if (const std::unique_ptr<Team> team = shard ? nullptr : Team::join_if_launched()) {
+  if (const std::unique_ptr<Team> team =
+          shard || request.alone ? nullptr : Team::join_if_launched()) {
     return run_on_team(request, *team);
   }
   const Flow flow = load_flow(request);

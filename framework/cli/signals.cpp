@@ -33,6 +33,12 @@ const StopSwitch& catch_signals() {
   return stop_switch;
 }
 
+void release_signals() {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    if (std::signal(number, SIG_DFL) == SIG_IGN) std::signal(number, SIG_IGN);
+  }
+}
+
 void pass_on_signal() {
   if (caught == 0) return;
   std::signal(caught, SIG_DFL);

@@ -8,7 +8,9 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <cstdlib>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -63,7 +65,10 @@ File File::opened(int descriptor, std::string name, const char* action) {
 }
 
 File File::open_to_read(const fs::path& path) {
-  return opened(open(path.c_str(), O_RDONLY | O_CLOEXEC), path, "read");
+  // Opening a pipe would wait for its writer, where nothing can stop the run; `read` waits instead.
+  std::error_code unknown;
+  const int mode = fs::is_fifo(path, unknown) ? O_RDONLY | O_NONBLOCK : O_RDONLY;
+  return opened(open(path.c_str(), mode | O_CLOEXEC), path, "read");
 }
 
 File File::open_to_update(const fs::path& path, std::string name) {
@@ -72,7 +77,24 @@ File File::open_to_update(const fs::path& path, std::string name) {
 }
 
 File File::open_device(const fs::path& path) {
-  return opened(open(path.c_str(), O_WRONLY | O_CLOEXEC), path, "write");
+  if (const std::optional<int> own = descriptor_named(path)) return shared_for_writing(*own, path);
+  const bool is_pipe = fs::is_fifo(path);
+  for (;; std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
+    const int descriptor = open(path.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor >= 0 || errno != ENXIO || !is_pipe) return opened(descriptor, path, "write");
+    throw_if_cancelled();
+  }
+}
+
+// A copy of the descriptor goes on where the shell's other commands write. A pipe is opened anew,
+// so that a full one does not block this process, and its other writers keep their mode.
+File File::shared_for_writing(int descriptor, std::string name) {
+  if (S_ISFIFO(status_of(descriptor, name).st_mode)) {
+    const std::string link = "/proc/self/fd/" + std::to_string(descriptor);
+    const int own = open(link.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+    if (own >= 0) return {own, std::move(name)};
+  }
+  return opened(fcntl(descriptor, F_DUPFD_CLOEXEC, 0), std::move(name), "write");
 }
 
 File File::temporary(const fs::path& folder) {
@@ -87,9 +109,7 @@ File File::standard_input() {
   return opened(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "standard input", "read");
 }
 
-File File::standard_output() {
-  return opened(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0), "standard output", "write");
-}
+File File::standard_output() { return shared_for_writing(STDOUT_FILENO, "standard output"); }
 
 File::File(File&& other) noexcept
     : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
@@ -199,27 +219,25 @@ fs::path folder_of(const fs::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
 }
 
-void move_into_place(const fs::path& file, const fs::path& target) {
-  if (rename(file.c_str(), target.c_str()) != 0) {
-    throw SystemError("cannot write " + target.string(), errno);
+std::optional<int> descriptor_named(const fs::path& path) {
+  constexpr int most_links = 40;
+  std::error_code failure;
+  const fs::path descriptors = fs::canonical("/proc/self/fd", failure);
+  fs::path link = path;
+  for (int i = 0; i < most_links && fs::is_symlink(link, failure); ++i) {
+    if (fs::canonical(folder_of(link), failure) == descriptors && !failure) {
+      return std::stoi(link.filename());
+    }
+    link = folder_of(link) / fs::read_symlink(link, failure);
   }
-  File::open_to_read(folder_of(target)).sync();
+  return std::nullopt;
 }
 
-void replace_file(const fs::path& path, std::span<const std::byte> content, fs::path draft) {
-  if (fs::exists(path) && !fs::is_regular_file(path)) return File::open_device(path).write(content);
-  const fs::path target = fs::weakly_canonical(path);
-  if (draft.empty()) draft = target.string() + ".gf-draft-" + std::to_string(getpid());
-  try {
-    const File file = File::open_to_update(draft, path);
-    file.truncate(0);
-    file.write_at(0, content);
-    file.sync();
-    move_into_place(draft, target);
-  } catch (const SystemError&) {
-    unlink(draft.c_str());
-    throw;
-  }
+bool is_stream(const std::string& path) {
+  std::error_code unknown;
+  const fs::file_status status = fs::status(path, unknown);
+  return path == "-" || (fs::exists(status) && !fs::is_regular_file(status)) ||
+         descriptor_named(path).has_value();
 }
 
 }  // namespace gatherflow

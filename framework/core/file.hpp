@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -14,7 +15,8 @@ class File {
   static File open_to_read(const std::filesystem::path& path);
   /// Creates the file if need be, and keeps its content. Errors call it `name`.
   static File open_to_update(const std::filesystem::path& path, std::string name);
-  /// A pipe or a device, which is written in sequence.
+  /// A pipe, a device or one of this process's descriptors, which is written in sequence. Throws
+  /// Cancelled if the run stops while a pipe has no reader.
   static File open_device(const std::filesystem::path& path);
   /// A file with no name in `folder`, which vanishes however the process ends.
   static File temporary(const std::filesystem::path& folder);
@@ -58,6 +60,7 @@ class File {
  private:
   File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
   static File opened(int descriptor, std::string name, const char* action);
+  static File shared_for_writing(int descriptor, std::string name);
 
   int descriptor_ = -1;
   std::string name_;
@@ -69,12 +72,10 @@ std::filesystem::path temporary_folder();
 /// The folder that holds `path`; "." for a bare name.
 std::filesystem::path folder_of(const std::filesystem::path& path);
 
-/// Renames a synced file over `target`, durably.
-void move_into_place(const std::filesystem::path& file, const std::filesystem::path& target);
+/// The descriptor of this process that a path such as /dev/stdout or /dev/fd/3 stands for.
+std::optional<int> descriptor_named(const std::filesystem::path& path);
 
-/// Writes a small file so that it appears whole or not at all. The `draft` that it is written
-/// as has by default a name that no other process uses.
-void replace_file(const std::filesystem::path& path, std::span<const std::byte> content,
-                  std::filesystem::path draft = {});
+/// True for "-", a pipe, a device or a descriptor, which can be neither revisited nor replaced.
+bool is_stream(const std::string& path);
 
 }  // namespace gatherflow

@@ -36,8 +36,8 @@ double Gather::start_time() const {
   std::size_t reference = 0;
   for (std::size_t i = 1; i < trace_count_; ++i) {
     const double start = header(i).start_time();
-    if (start == header(reference).start_time() || is_dead(i)) continue;
-    if (!is_dead(reference)) {
+    if (start == header(reference).start_time() || !is_live(i)) continue;
+    if (is_live(reference)) {
       throw DataError(fmt::format(
           "traces {} and {} of the gather start at different times (delrt {} and {} ms); give them "
           "one time window first",

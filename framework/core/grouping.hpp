@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <string_view>
 #include <vector>
 
 #include "gatherflow/parameter.hpp"
@@ -41,5 +42,10 @@ struct Grouping {
 inline std::size_t largest_gather(std::size_t memory_budget) {
   return std::max<std::size_t>(memory_budget / 2, 16 << 20);
 }
+
+/// For a node that makes a gather many times larger. Throws DataError, with the size and the
+/// `advice`, if so many traces would pass `largest_gather`.
+void require_room(std::size_t traces, std::size_t samples, std::size_t memory_budget,
+                  std::string_view advice);
 
 }  // namespace gatherflow

@@ -29,7 +29,8 @@ inline Json json_of(const Value& value) {
 
 /// Indented, with a final newline. A file's name need not be UTF-8, so bad bytes are replaced.
 inline std::string text_of(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  // In ASCII, as JSON lets the controls from U+0080 stand, and they can drive a terminal.
+  return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace gatherflow

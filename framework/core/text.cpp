@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cctype>
 #include <cmath>
 
@@ -11,6 +12,8 @@
 
 namespace gatherflow {
 namespace {
+
+bool continues_a_character(char c) { return (c & 0xC0) == 0x80; }
 
 // Edits, a swap of neighbours among them, that turn one word into the other. Case is ignored.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -32,6 +35,14 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     }
   }
   return cost[a.size()][b.size()];
+}
+
+// The bytes of the first character in UTF-8; 1 for a byte that starts none.
+std::size_t character_length(std::string_view text) {
+  const auto length =
+      static_cast<std::size_t>(std::countl_one(static_cast<unsigned char>(text[0])));
+  if (length < 2 || length > std::min<std::size_t>(4, text.size())) return 1;
+  return std::ranges::all_of(text.substr(1, length - 1), continues_a_character) ? length : 1;
 }
 
 }  // namespace
@@ -99,7 +110,7 @@ std::string backslash_hint(std::string_view path) {
 
 std::string shortened(std::string text, std::size_t length) {
   if (text.size() <= length) return text;
-  const auto continues_a_character = [](char c) { return (c & 0xC0) == 0x80; };
+
   length -= std::min<std::size_t>(length, 3);
   while (length > 0 && continues_a_character(text[length])) --length;
   text.resize(length);
@@ -123,9 +134,15 @@ std::string describe_keys(const Gather& gather, std::span<const Key> gather_keys
 }
 
 std::string printable(std::string_view text) {
-  std::string safe(text);
-  std::ranges::replace_if(
-      safe, [](char c) { return is_control(c) && c != '\n'; }, '?');
+  std::string safe;
+  for (std::size_t length = 0; !text.empty(); text.remove_prefix(length)) {
+    length = character_length(text);
+    const auto code = static_cast<unsigned char>(text[length - 1]);
+    // The controls from U+0080 to U+009F act as lone bytes too.
+    const bool is_high_control = code >= 0x80 && code < 0xA0 && (length == 1 || text[0] == '\xC2');
+    const bool is_unsafe = is_high_control || (is_control(text[0]) && text[0] != '\n');
+    safe += is_unsafe ? "?" : text.substr(0, length);
+  }
   return safe;
 }
 

@@ -23,6 +23,12 @@ struct FirstEmitted {
   std::size_t index = 0;
 };
 
+GatherSizes sizes_of(const Gather& gather) {
+  const std::uint64_t auxiliary =
+      std::ranges::count_if(gather.headers(), &TraceHeader::is_auxiliary);
+  return {gather.trace_count() - auxiliary, auxiliary};
+}
+
 [[noreturn]] void refuse_shape(const TimeAxis& time, const Gather& gather) {
   throw DataError(fmt::format("it gave {} samples at {:g} s, but had planned {} at {:g} s",
                               gather.sample_count(), gather.dt(), time.samples, time.dt));
@@ -50,10 +56,12 @@ class ParcelSteps final : public Step {
   ParcelResult run() && {
     const Map& map = *node_.as<Map>();
     const std::size_t width = node_.wired->inputs.size();
+    const bool wants_sizes = dynamic_cast<const MapWithLatePrologue*>(&map) != nullptr;
     for (; step_ < parcel_.origins.size(); ++step_) {
       inputs_ = std::span(parcel_.gathers).subspan(step_ * width, width);
       blame([&] { map.process(*this); }, [&] { return place_of(node_) + ", " + name(); });
       result_.tally.traces += inputs_[0].trace_count();
+      if (wants_sizes) result_.tally.largest.cover(sizes_of(inputs_[0]));
       if (notice_ == Notice::snapshots) take_snapshot();
     }
     result_.tally.gathers = parcel_.origins.size();

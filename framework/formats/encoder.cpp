@@ -7,6 +7,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/positions.hpp"
+#include "formats/ensembles.hpp"
 #include "formats/layout.hpp"
 #include "formats/sample_codec.hpp"
 #include "formats/segy.hpp"
@@ -30,8 +32,18 @@ bool fits_short_fields(const TimeAxis& time) {
          std::abs(short_field(microseconds) - microseconds) <= 1e-6 * microseconds;
 }
 
+int revision_for(const TimeAxis& time, ByteOrder order) {
+  return fits_short_fields(time) && order == ByteOrder::big ? 1 : 2;
+}
+
+bool has_scaled_times(const TraceHeader& header) {
+  return header.raw(keys::sctrh) != 0 && std::ranges::any_of(Key::all(), [&](Key key) {
+           return key.scale == Key::Scale::time && header.get(key) != header.raw(key);
+         });
+}
+
 std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, SampleFormat format,
-                                                        ByteOrder order) {
+                                                        ByteOrder order, const Received& received) {
   namespace binary = segy::binary;
   std::array<std::byte, segy::binary_bytes> header{};
   if (stream.file_headers.binary.size() == header.size()) {
@@ -40,7 +52,7 @@ std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, Sa
   const auto set = [&](segy::Field field, std::uint64_t value) {
     field.store(header.data(), ByteOrder::big, value);
   };
-  const bool needs_revision_2 = !fits_short_fields(stream.time) || order == ByteOrder::little;
+  const bool needs_revision_2 = revision_for(stream.time, order) == 2;
   if (needs_revision_2 || binary::major_revision.load(header.data(), ByteOrder::big) == 2) {
     set(binary::wide_fields, 0);
     set(binary::structure_fields, 0);
@@ -59,6 +71,7 @@ std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, Sa
     set(binary::wide_interval, std::bit_cast<std::uint64_t>(stream.time.dt * 1e6));
     set(binary::order_mark, binary::order_mark_value);
   }
+  describe_ensembles(stream, received, header.data());
   if (order == ByteOrder::little) binary::swap(header);
   return header;
 }
@@ -67,7 +80,8 @@ std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, Sa
 
 SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, SampleFormat format,
                                std::optional<ByteOrder> order)
-    : time_(stream.time),
+    : stream_(stream),
+      time_(stream.time),
       format_(format),
       order_(order.value_or(is_su_path(path) ? ByteOrder::little : ByteOrder::big)),
       stated_samples_(short_field(static_cast<double>(time_.samples))),
@@ -85,16 +99,49 @@ SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, Sa
                     time_.samples, time_.dt * 1e6));
   }
   const FileHeaders& input = stream.file_headers;
+  const int revision = revision_for(time_, order_);
   const AmendedText text =
-      with_history(segy::as_text(std::as_bytes(std::span(input.text))), stream.history);
-  holds_history_ = text.complete;
+      with_history(segy::as_text(std::as_bytes(std::span(input.text))), stream.history, revision);
+  if (!text.complete)
+    doubts_.emplace_back("the input's text header leaves too few blank cards for the history");
+  if (revision == 1 && std::max(stated_samples_, stated_interval_) > INT16_MAX) {
+    doubts_.push_back(
+        fmt::format("it has {} samples at {} microseconds, and many readers of revision 1 take a "
+                    "count above 32767 as "
+                    "negative; for those, use select or resample",
+                    stated_samples_, stated_interval_));
+  }
   const auto append = [&](const auto& part) {
     const auto bytes = std::as_bytes(std::span(part));
     prologue_.insert(prologue_.end(), bytes.begin(), bytes.end());
   };
   append(text.stored);
-  append(binary_header(stream, format, order_));
+  append(binary_header(stream, format, order_, {}));
   append(input.extended);
+}
+
+std::vector<std::byte> SeismicEncoder::prologue(const Received& received) const {
+  std::vector<std::byte> bytes = prologue_;
+  if (bytes.empty()) return bytes;
+  std::ranges::copy(binary_header(stream_, format_, order_, received), &bytes[segy::text_bytes]);
+  return bytes;
+}
+
+std::vector<std::string> SeismicEncoder::doubts(const Gather& gather) const {
+  std::vector<std::string> found;
+  if (!prologue_.empty()) return found;
+  if (std::ranges::any_of(gather.headers(), has_scaled_times)) {
+    found.emplace_back(
+        "times such as delrt are stored with a scalar (sctrh), which gatherflow reads back but "
+        "Seismic Unix ignores; for it, make them whole milliseconds");
+  }
+  if (has_bin_centre(gather.header(0))) {
+    found.emplace_back(
+        "cdpx and cdpy lie where Seismic Unix keeps d1 and f1, which it takes for the sampling; "
+        "run "
+        "segyclean before its plotting programs");
+  }
+  return found;
 }
 
 bool SeismicEncoder::is_su_path(const std::string& path) {

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "core/prologue.hpp"
 #include "formats/sample_format.hpp"
 #include "gatherflow/gather.hpp"
 #include "gatherflow/stream.hpp"
@@ -26,8 +27,13 @@ class SeismicEncoder {
 
   /// The file headers; empty for SU.
   std::span<const std::byte> prologue() const { return prologue_; }
-  /// False if the input's text header has too few blank cards for the history.
-  bool holds_history() const { return holds_history_; }
+  /// The same with what the binary header says of the gathers, which only their end can tell.
+  std::vector<std::byte> prologue(const Received& received) const;
+
+  /// What other readers will get wrong in the file headers, or will miss.
+  const std::vector<std::string>& doubts() const { return doubts_; }
+  /// What Seismic Unix will get wrong in these trace headers; nothing for SEG-Y.
+  std::vector<std::string> doubts(const Gather& gather) const;
 
   std::size_t encoded_size(const Gather& gather) const;
   /// Fills `target`, of `encoded_size` bytes. Throws DataError for a sample that is not finite.
@@ -35,13 +41,14 @@ class SeismicEncoder {
   std::vector<std::byte> encode(const Gather& gather) const;
 
  private:
+  Stream stream_;
   TimeAxis time_;
   SampleFormat format_;
   ByteOrder order_;
   std::uint16_t stated_samples_;
   std::uint16_t stated_interval_;
   std::vector<std::byte> prologue_;
-  bool holds_history_ = true;
+  std::vector<std::string> doubts_;
 };
 
 }  // namespace gatherflow

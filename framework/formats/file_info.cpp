@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "core/json.hpp"
+#include "core/positions.hpp"
 #include "core/text.hpp"
+#include "formats/header_watch.hpp"
 #include "formats/segy.hpp"
 #include "formats/text_header.hpp"
 #include "formats/trace_reader.hpp"
@@ -23,8 +26,10 @@ struct HeaderRange {
 struct FileFacts {
   std::string name;
   Layout layout;
-  TimeAxis time = {};
+  TimeAxis time = {};  ///< from the earliest start
+  double latest_start = 0;
   std::uint64_t traces = 0;
+  TraceHeader first = {};
   std::vector<HeaderRange> ranges = {};  ///< of the headers that are not always zero
 
   std::string_view stored_text() const {
@@ -33,13 +38,25 @@ struct FileFacts {
   std::size_t extended_texts() const {
     return layout.file_headers.extended.size() / segy::text_bytes;
   }
+  double end() const { return time.end() + latest_start - time.start; }
   const char* kind() const { return layout.kind == FileKind::su ? "SU" : "SEG-Y"; }
 };
 
 void scan_headers(TraceReader& reader, FileFacts& facts) {
   reader.release();
+  HeaderWatch watch;
+  bool has_data = false;
   for (TraceHeader header; reader.header(facts.traces, header); ++facts.traces) {
+    for (std::string& doubt : watch.see(header, facts.layout, {}))
+      facts.layout.warnings.push_back(std::move(doubt));
+    if (!header.is_auxiliary()) {
+      const double start = header.start_time();
+      facts.time.start = has_data ? std::min(facts.time.start, start) : start;
+      facts.latest_start = has_data ? std::max(facts.latest_start, start) : start;
+      has_data = true;
+    }
     if (facts.traces == 0) {
+      facts.first = header;
       for (const Key key : Key::all())
         facts.ranges.push_back({key, header.get(key), header.get(key)});
     }
@@ -66,12 +83,16 @@ FileFacts examine(const std::filesystem::path& path) {
   try {
     TraceReader reader(std::move(bytes), {}, facts.layout);
     facts.time = reader.time();
+    facts.latest_start = facts.time.start;
     scan_headers(reader, facts);
   } catch (const DataError& error) {
     warnings.push_back(fmt::format("the ranges cover the first {} only: {}",
                                    counted(facts.traces, "trace"), error.what()));
   }
   facts.traces = facts.layout.trace_count.value_or(facts.traces);
+  if (has_angles(facts.first)) {
+    warnings.emplace_back("its coordinates are angles (counit), so they give no distances or bins");
+  }
   std::erase_if(facts.ranges,
                 [](const HeaderRange& range) { return range.lowest == 0 && range.highest == 0; });
   return facts;
@@ -88,6 +109,8 @@ std::string as_json(const FileFacts& facts) {
   json["samples"] = facts.time.samples;
   json["dt"] = facts.time.dt;
   json["start"] = facts.time.start;
+  json["latest_start"] = facts.latest_start;
+  json["end"] = facts.end();
   if (layout.kind == FileKind::segy) {
     json["revision"] = layout.revision;
     json["distance_unit"] = layout.distance_unit;
@@ -102,7 +125,7 @@ std::string as_json(const FileFacts& facts) {
   }
   json["reasons"] = layout.reasons;
   json["warnings"] = layout.warnings;
-  return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+  return text_of(json);
 }
 
 std::string section(const std::string& title, const std::vector<std::string>& lines) {
@@ -121,7 +144,11 @@ std::string as_page(const FileFacts& facts) {
   row("traces", std::to_string(facts.traces));
   row("time axis",
       fmt::format("{} at {:g} ms, from {:g} to {:g} s", counted(facts.time.samples, "sample"),
-                  facts.time.dt * 1000, facts.time.start, facts.time.end()));
+                  facts.time.dt * 1000, facts.time.start, facts.end()));
+  if (facts.latest_start > facts.time.start) {
+    row("delays", fmt::format("the traces start between {:g} and {:g} s", facts.time.start,
+                              facts.latest_start));
+  }
   if (!layout.distance_unit.empty()) row("distances", layout.distance_unit);
   if (layout.extensions > 0)
     row("trace headers", counted(layout.extensions, "extension") + " each");

@@ -52,15 +52,7 @@ std::uint64_t disorder(ByteWindow& bytes, const Evidence& evidence) {
   for (const Key key : Key::all()) {
     total += std::bit_width(static_cast<std::uint64_t>(std::abs(std::int64_t{header.raw(key)})));
   }
-  constexpr int wild = 64;
-  int before = 127;
-  for (const std::uint32_t word : sample_words(bytes, evidence)) {
-    if (word << 1U == 0) continue;
-    const int exponent = static_cast<int>(word >> 23U & 0xFFU);
-    total += exponent == 0 || exponent == 0xFF ? wild : std::abs(exponent - before);
-    before = exponent;
-  }
-  return total;
+  return total + exponent_scatter(sample_words(bytes, evidence));
 }
 
 class FramingSearch {
@@ -235,6 +227,19 @@ bool resembles(const StoredHeader& first, const std::byte* other) {
   const std::size_t same = std::transform_reduce(first.begin(), first.end(), other, std::size_t{0},
                                                  std::plus(), std::equal_to());
   return (ours == 0) == (theirs == 0) && 2 * same > first.size();
+}
+
+std::uint64_t exponent_scatter(std::span<const std::uint32_t> words) {
+  constexpr int wild = 64;
+  std::uint64_t total = 0;
+  int before = 127;
+  for (const std::uint32_t word : words) {
+    if (word << 1U == 0) continue;
+    const int exponent = static_cast<int>(word >> 23U & 0xFFU);
+    total += exponent == 0 || exponent == 0xFF ? wild : std::abs(exponent - before);
+    before = exponent;
+  }
+  return total;
 }
 
 std::vector<std::uint32_t> sample_words(ByteWindow& bytes, const Evidence& evidence) {

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "formats/layout.hpp"
@@ -34,6 +35,9 @@ std::optional<Evidence> find_framing(ByteWindow& bytes, std::uint64_t extent, bo
 
 /// True if `other` could be a trace header of the file that `first` is from.
 bool resembles(const StoredHeader& first, const std::byte* other);
+
+/// The sum of the steps between the exponents of floats. It is large in the wrong byte order.
+std::uint64_t exponent_scatter(std::span<const std::uint32_t> words);
 
 /// The stored samples of a few traces from all along the file, as words of 32 bits.
 std::vector<std::uint32_t> sample_words(ByteWindow& bytes, const Evidence& evidence);

@@ -9,6 +9,7 @@
 
 #include "core/text.hpp"
 #include "formats/framing.hpp"
+#include "formats/other_formats.hpp"
 #include "formats/segy.hpp"
 #include "gatherflow/error.hpp"
 
@@ -23,9 +24,7 @@ constexpr double assumed_microseconds = 4000;
 
 std::string why_unreadable(ByteWindow& bytes, std::uint64_t extent, const LayoutHints& hints) {
   const std::string_view start = segy::as_text(bytes.view(0, segy::file_header_bytes));
-  if (start.starts_with("\x1F\x8B") || start.starts_with("PK\x03\x04")) {
-    return "is compressed, so it is not SEG-Y or SU as it stands; unpack it first";
-  }
+  if (auto other = other_seismic_format(start)) return *other;
   if (hints.kind == FileKind::su) return "is not SU: its trace headers do not lead to one another";
   if (extent < segy::file_header_bytes) {
     return fmt::format("is neither SEG-Y nor SU: it has only {}", counted(extent, "byte"));
@@ -73,7 +72,8 @@ class LayoutJudge {
     explain_framing();
     if (is_segy() && !hints_.samples && !layout_.varying) report_sample_counts();
     layout_.dt = hints_.dt ? *hints_.dt : interval() / 1e6;
-    if (!hints_.format && is_segy()) doubt_float_format();
+    layout_.sample_order = hints_.sample_order ? *hints_.sample_order : order_of_samples();
+    if (!hints_.format && is_segy() && layout_.sample_order == layout_.order) doubt_float_format();
     if (!hints_.format && layout_.format == SampleFormat::fixed_gain) {
       warn(
           "the revisions of SEG-Y disagree on fixed point with gain; each sample is divided by 2 "
@@ -189,7 +189,7 @@ class LayoutJudge {
 
   // Revision 2's interval. Junk can look like one: EBCDIC spaces are the double 32.5.
   std::optional<double> wide_interval() {
-    const auto is_sane = [](double value) { return value >= 1e-3 && value <= 1e9; };
+    const auto is_sane = [](double value) { return value >= 1e-9 && value <= 1e9; };
     if (layout_.extensions > 0) {
       const auto block = bytes_.view(layout_.begin + TraceHeader::size, TraceHeader::size);
       const auto own =
@@ -248,6 +248,26 @@ class LayoutJudge {
         fmt::format("{}; in read, set dt = {:g} or dt = {:g}", conflict,
                     static_cast<double>(file) / 1e6, static_cast<double>(trace) / 1e6);
     return file;
+  }
+
+  // Some programs swap the bytes of the headers and not of the samples, or the reverse.
+  ByteOrder order_of_samples() {
+    if (layout_.format != SampleFormat::ieee && layout_.format != SampleFormat::ibm)
+      return layout_.order;
+    std::vector<std::uint32_t> words = sample_words(bytes_, evidence_);
+    const std::uint64_t scatter = exponent_scatter(words);
+    for (std::uint32_t& word : words) word = __builtin_bswap32(word);
+    // Exponents of real samples differ by 2 or 3 from one to the next, and random ones by 85.
+    const std::size_t numbers =
+        std::ranges::count_if(words, [](std::uint32_t word) { return word != 0; });
+    if (numbers < 16 || scatter < 30 * numbers || 4 * exponent_scatter(words) > scatter)
+      return layout_.order;
+    const ByteOrder other = layout_.order == ByteOrder::big ? ByteOrder::little : ByteOrder::big;
+    warn(
+        "the headers are {} but the samples are {}, and are read so; set sample_order in read "
+        "if that is wrong or to silence this",
+        name_of(layout_.order), name_of(other));
+    return other;
   }
 
   // An IBM fraction does not start with a zero digit, but about one IEEE float in twelve has zeros

@@ -28,6 +28,7 @@ struct LayoutHints {
   std::optional<std::size_t> samples = {};
   bool varying = false;  ///< each trace has the length that its header gives
   std::optional<double> dt = {};
+  std::optional<ByteOrder> sample_order = {};
 };
 
 using StoredHeader = std::array<std::byte, TraceHeader::size>;
@@ -64,6 +65,7 @@ struct Layout : Framing {
   std::uint64_t leftover = 0;                ///< bytes of a last trace that is cut off
   std::vector<std::uint64_t> landmarks;
   double dt = 0;  ///< seconds
+  ByteOrder sample_order = ByteOrder::big;
 
   StoredHeader first_header{};
   /// The trace headers resemble the first, so one that does not is a sign of damage.

@@ -56,6 +56,11 @@ const SampleFormatFacts& facts_of(SampleFormat format) {
   return *std::ranges::find(all_formats, format, &SampleFormatFacts::format);
 }
 
+bool is_integer(SampleFormat format) {
+  using enum SampleFormat;
+  return format != ibm && format != ieee && format != ieee64 && format != fixed_gain;
+}
+
 std::optional<SampleFormat> sample_format_with_code(std::uint64_t code) {
   return first_format([code](const SampleFormatFacts& facts) {
     return static_cast<std::uint64_t>(facts.format) == code;

@@ -41,6 +41,7 @@ struct SampleFormatFacts {
 
 std::span<const SampleFormatFacts> sample_formats();
 const SampleFormatFacts& facts_of(SampleFormat format);
+bool is_integer(SampleFormat format);
 std::optional<SampleFormat> sample_format_with_code(std::uint64_t code);
 std::optional<SampleFormat> sample_format_named(std::string_view name);
 

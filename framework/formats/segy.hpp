@@ -35,10 +35,14 @@ namespace binary {
 /// By the byte's number in the standard.
 constexpr Field at(std::size_t byte, std::size_t size) { return {byte - text_bytes - 1, size}; }
 
+inline constexpr Field data_traces = at(3213, 2);  ///< in an ensemble
+inline constexpr Field auxiliary_traces = at(3215, 2);
 inline constexpr Field interval = at(3217, 2);  ///< microseconds
 inline constexpr Field original_interval = at(3219, 2);
 inline constexpr Field samples = at(3221, 2);
 inline constexpr Field format = at(3225, 2);
+inline constexpr Field fold = at(3227, 2);
+inline constexpr Field sorting = at(3229, 2);
 inline constexpr Field distance_unit = at(3255, 2);  ///< 1: metres; 2: feet
 inline constexpr Field major_revision = at(3501, 1);
 inline constexpr Field minor_revision = at(3502, 1);

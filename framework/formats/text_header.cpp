@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "formats/charset.hpp"
 #include "formats/segy.hpp"
+#include "formats/table_cells.hpp"
 
 namespace gatherflow {
 namespace {
@@ -80,9 +81,32 @@ std::string card(std::size_t index, std::string_view text, TextEncoding encoding
 std::string new_header() {
   std::string ascii;
   for (std::size_t i = 0; i < card_count; ++i) {
-    ascii += card(i, i + 1 == card_count ? "END TEXTUAL HEADER" : "", TextEncoding::ascii);
+    ascii += card(i, "", TextEncoding::ascii);
   }
   return to_ebcdic(ascii);
+}
+
+// Nothing but a label and words such as "SEG Y REV1" or "SEG-Y_REV2.0".
+bool states_a_revision(const std::string& card) {
+  std::string letters = folded(card);
+  std::erase_if(letters, [](unsigned char c) { return std::isdigit(c) != 0; });
+  return letters == "csegyrev" || letters == "segyrev";
+}
+
+// The standard has it on card 39, before a card that ends the header.
+void state_revision(std::string& stored, int revision) {
+  const TextEncoding encoding = encoding_of_header(stored);
+  const std::vector<std::string> cards = cards_of(stored);
+  const auto write = [&](std::size_t index, std::string_view text) {
+    stored.replace(index * card_width, card_width, card(index, text, encoding));
+  };
+  const char* words = revision == 1 ? "SEG Y REV1" : "SEG-Y_REV2.0";
+  for (std::size_t i = 0; i < card_count; ++i) {
+    if (states_a_revision(cards[i])) write(i, words);
+  }
+  if (!is_blank_card(cards[card_count - 2])) return;
+  write(card_count - 2, words);
+  if (is_blank_card(cards[card_count - 1])) write(card_count - 1, "END TEXTUAL HEADER");
 }
 
 // The last `wanted` blank cards, moved up to follow the text that stands before them.
@@ -145,10 +169,12 @@ std::vector<std::string> cards_of(std::string_view stored) {
   return cards;
 }
 
-AmendedText with_history(std::string_view stored, const std::vector<std::string>& history) {
+AmendedText with_history(std::string_view stored, const std::vector<std::string>& history,
+                         int revision) {
   const bool is_new =
       stored.size() != segy::text_bytes || encoding_of_header(stored) == TextEncoding::blank;
   AmendedText amended{is_new ? new_header() : std::string(stored)};
+  state_revision(amended.stored, revision);
   const TextEncoding encoding = encoding_of_header(amended.stored);
   const std::vector<std::string> cards = cards_of(amended.stored);
   std::vector<std::size_t> blank;

@@ -27,8 +27,9 @@ struct AmendedText {
   bool complete = true;  ///< false if the blank cards could not take all of the history
 };
 
-/// Writes the history on blank cards and leaves the others as they are. An empty or blank header
-/// is replaced by a new one.
-AmendedText with_history(std::string_view stored, const std::vector<std::string>& history);
+/// Writes the revision, 1 or 2, and the history on blank cards. The others stay as they are, but
+/// for one that states another revision. An empty or blank header is replaced by a new one.
+AmendedText with_history(std::string_view stored, const std::vector<std::string>& history,
+                         int revision = 1);
 
 }  // namespace gatherflow

@@ -7,6 +7,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "core/positions.hpp"
+#include "core/scalars.hpp"
 #include "formats/framing.hpp"
 #include "formats/sample_codec.hpp"
 #include "formats/segy.hpp"
@@ -42,15 +44,44 @@ const std::vector<HeaderMapping>& extension_fields() {
   return fields;
 }
 
+// Real numbers for the header's fields. They are stored together, and always to as many decimals,
+// so that every trace gets the same scalar.
+class RealFields {
+ public:
+  explicit RealFields(TraceHeader& header) : header_(header) {}
+
+  void set(Key key, double value) {
+    if (key.scale == Key::Scale::none || key.scale == Key::Scale::time)
+      return header_.set(key, value);
+    require_fit(key, value, std::max(1, scalar_of(header_, key.scale)));
+    values_.emplace_back(key, value);
+  }
+
+  void store() {
+    for (const Key::Scale scale : {Key::Scale::coordinate, Key::Scale::elevation}) {
+      std::vector<FieldValues> fields;
+      for (const auto& [key, value] : values_) {
+        if (key.scale == scale) fields.push_back({key, {&value, 1}});
+      }
+      const bool are_angles = scale == Key::Scale::coordinate && has_angles(header_);
+      set_scaled({&header_, 1}, fields, {.decimals = are_angles ? most_decimals : usual_decimals});
+    }
+  }
+
+ private:
+  TraceHeader& header_;
+  std::vector<std::pair<Key, double>> values_;
+};
+
 void apply_extension(const std::byte* extension, ByteOrder order, const ReadOptions& options,
-                     TraceHeader& header) {
+                     RealFields& reals) {
   for (const HeaderMapping& field : extension_fields()) {
     const double value = load_number(extension + field.byte - 1, field.type, order);
     if (value == 0 || std::ranges::count(options.mappings, field.key, &HeaderMapping::key) > 0) {
       continue;
     }
     try {
-      header.set(field.key, value);
+      reals.set(field.key, value);
     } catch (const DataError& error) {
       throw DataError(fmt::format(
           "in its header extension, {}; to pass it over, set headers = {{ {} = {{ byte = {} }} }}",
@@ -62,18 +93,33 @@ void apply_extension(const std::byte* extension, ByteOrder order, const ReadOpti
 // A float is the value itself. An integer is stored as the key's own field would be, under the
 // key's scalar.
 void apply_mapping(std::span<const std::byte> stored, ByteOrder order, const HeaderMapping& mapping,
-                   TraceHeader& header) {
+                   TraceHeader& header, RealFields& reals) {
   if (mapping.byte - 1 + facts_of(mapping.type).bytes > stored.size()) {
     throw DataError(fmt::format("'{}' is mapped to byte {}, but the header has {} bytes",
                                 mapping.key.name, mapping.byte, stored.size()));
   }
-  using enum SampleFormat;
-  Key target = mapping.key;
-  if (mapping.type != ibm && mapping.type != ieee && mapping.type != ieee64) {
-    target.scale = Key::Scale::none;
-  }
-  header.set(target, load_number(&stored[mapping.byte - 1], mapping.type, order));
+  const double value = load_number(&stored[mapping.byte - 1], mapping.type, order);
+  if (!is_integer(mapping.type)) return reals.set(mapping.key, value);
+  Key unscaled = mapping.key;
+  unscaled.scale = Key::Scale::none;
+  header.set(unscaled, value);
 }
+
+// 0 if the field does not count: the samples are floats, or the user has another use for its bytes.
+int weighting_exponent(const Layout& layout, const ReadOptions& options,
+                       const TraceHeader& header) {
+  const int exponent = header.raw(keys::trwf);
+  const auto takes_the_bytes = [](const HeaderMapping& mapping) {
+    return mapping.key != keys::trwf && mapping.byte <= keys::trwf.byte + 1U &&
+           mapping.byte + facts_of(mapping.type).bytes > keys::trwf.byte;
+  };
+  const bool counts = exponent != 0 && options.weighting && is_integer(layout.format) &&
+                      std::ranges::none_of(options.mappings, takes_the_bytes);
+  return counts ? exponent : 0;
+}
+
+// Any integer times 2 to a power of this size is a normal float.
+constexpr int largest_weighting = 63;
 
 // Programs that pad a survey with traces give them a header that is empty, or says only "dead".
 bool is_filler(const std::byte* stored, ByteOrder order) {
@@ -117,19 +163,22 @@ void decode_header(std::span<const std::byte> stored, const Layout& layout,
                    const ReadOptions& options, TraceHeader& header) {
   if (layout.regular_headers) require_in_step(stored.data(), layout, options.hints);
   segy::trace::copy(stored.data(), layout.order, &header);
+  if (layout.extensions == 0 && options.mappings.empty()) return;
+  RealFields reals(header);
   if (const std::byte* extension = stored.data() + TraceHeader::size;
       layout.extensions > 0 && segy::extension::is_standard(extension)) {
-    apply_extension(extension, layout.order, options, header);
+    apply_extension(extension, layout.order, options, reals);
   }
   for (const HeaderMapping& mapping : options.mappings) {
-    apply_mapping(stored, layout.order, mapping, header);
+    apply_mapping(stored, layout.order, mapping, header, reals);
   }
+  reals.store();
 }
 
 std::size_t decode_trace(const std::byte* stored, std::size_t count, const Layout& layout,
                          const ReadOptions& options, std::span<float> samples) {
   std::ranges::fill(samples.subspan(count), 0.0F);
-  if (decode_samples(stored, layout.format, layout.order, samples.first(count))) return 0;
+  if (decode_samples(stored, layout.format, layout.sample_order, samples.first(count))) return 0;
   std::size_t zeroed = 0;
   for (std::size_t i = 0; i < count; ++i) {
     if (std::isfinite(samples[i])) continue;
@@ -144,6 +193,25 @@ std::size_t decode_trace(const std::byte* stored, std::size_t count, const Layou
     ++zeroed;
   }
   return zeroed;
+}
+
+void apply_weighting(const Layout& layout, const ReadOptions& options, TraceHeader& header,
+                     std::span<float> samples) {
+  const int exponent = weighting_exponent(layout, options, header);
+  if (exponent == 0 || std::abs(exponent) > largest_weighting) return;
+  const float unit = std::ldexp(1.0F, -exponent);
+  for (float& sample : samples) sample *= unit;
+  header.set_raw(keys::trwf, 0);
+}
+
+std::optional<std::string> doubt_about_weighting(const Layout& layout, const ReadOptions& options,
+                                                 const TraceHeader& header) {
+  if (std::abs(weighting_exponent(layout, options, header)) <= largest_weighting)
+    return std::nullopt;
+  return fmt::format(
+      "a trace weighting factor (trwf) beyond {} is taken for junk and is not applied; set "
+      "weighting = false in read if all of them are junk",
+      largest_weighting);
 }
 
 }  // namespace gatherflow

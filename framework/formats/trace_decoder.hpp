@@ -3,7 +3,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "formats/layout.hpp"
@@ -22,6 +24,7 @@ struct ReadOptions {
   std::vector<HeaderMapping> mappings = {};
   bool zero_non_finite = false;
   bool keep_truncated = false;
+  bool weighting = true;
 };
 
 // These throw DataErrors, to which the caller adds the file and the trace.
@@ -34,5 +37,14 @@ void decode_header(std::span<const std::byte> stored, const Layout& layout,
 /// zeroed.
 std::size_t decode_trace(const std::byte* stored, std::size_t count, const Layout& layout,
                          const ReadOptions& options, std::span<float> samples);
+
+/// Integers count in units of 2 to the power of minus `trwf`. Scales the samples so and clears the
+/// field, unless it is junk or the options say not to.
+void apply_weighting(const Layout& layout, const ReadOptions& options, TraceHeader& header,
+                     std::span<float> samples);
+
+/// Names a weighting factor that `apply_weighting` would pass over as junk.
+std::optional<std::string> doubt_about_weighting(const Layout& layout, const ReadOptions& options,
+                                                 const TraceHeader& header);
 
 }  // namespace gatherflow

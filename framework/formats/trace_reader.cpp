@@ -177,6 +177,28 @@ bool TraceReader::header(std::uint64_t index, TraceHeader& header) {
   return true;
 }
 
+std::vector<TraceHeader> TraceReader::probe() {
+  constexpr std::uint64_t leading = 16;
+  constexpr std::uint64_t spread = 64;
+  const std::uint64_t count = size().value_or(0);
+  std::vector<TraceHeader> probes;
+  const auto take = [&](std::uint64_t index) {
+    constexpr int dead = 2;
+    TraceHeader found;
+    if (!header(index, found) || found.is_auxiliary() || found.raw(keys::trid) == dead) return;
+    probes.push_back(found);
+  };
+  try {
+    for (std::uint64_t i = 0; i < leading; ++i) take(i);
+    for (std::uint64_t i = 1; i <= spread && count > leading; ++i) {
+      take(leading + (count - 1 - leading) * i / spread);
+    }
+  } catch (const DataError&) {
+    return probes;
+  }
+  return probes;
+}
+
 Gather TraceReader::read(std::uint64_t first, std::size_t count) {
   MutableGather gather = MutableGather::uninitialized(count, time_.samples, time_.dt);
   for (std::size_t i = 0; i < count; ++i) {
@@ -194,6 +216,11 @@ Gather TraceReader::read(std::uint64_t first, std::size_t count) {
       zeroed_ += decode_trace(stored.data() + shape.header_bytes, shape.samples, layout, options_,
                               gather.trace(i));
     });
+    apply_weighting(layout, options_, gather.header(i), gather.trace(i));
+    if (!warn_) continue;
+    for (const std::string& doubt : watch_.see(gather.header(i), layout, options_)) {
+      warn_(inputs_[open_].name + ": " + doubt);
+    }
   }
   return gather;
 }

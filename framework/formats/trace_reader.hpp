@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "formats/header_watch.hpp"
 #include "formats/trace_decoder.hpp"
 #include "gatherflow/gather.hpp"
 
@@ -35,6 +36,9 @@ class TraceReader {
 
   /// False past the last trace.
   bool header(std::uint64_t index, TraceHeader& header);
+  /// The headers of the first few data traces and of some dozens more all along the input, or of a
+  /// pipe's first few. Traces that are damaged are left for `read` to name.
+  std::vector<TraceHeader> probe();
   /// The traces must exist.
   Gather read(std::uint64_t first, std::size_t count);
   /// Announces a return to this trace and to no earlier one, which a pipe needs. `header` must
@@ -89,6 +93,7 @@ class TraceReader {
   Cursor cursor_;
   Cursor held_;
   std::size_t zeroed_ = 0;
+  HeaderWatch watch_;
 };
 
 }  // namespace gatherflow

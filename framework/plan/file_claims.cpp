@@ -98,11 +98,6 @@ std::optional<std::string> FileClaims::claim_output(const std::string& path,
   return std::nullopt;
 }
 
-bool is_stream(const std::string& path) {
-  const fs::file_status status = status_or_none(path);
-  return path == "-" || (fs::exists(status) && !fs::is_regular_file(status));
-}
-
 bool is_null_device(const std::string& path) { return real_path(path) == "/dev/null"; }
 
 fs::path real_path(const fs::path& path) {

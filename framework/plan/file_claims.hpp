@@ -25,9 +25,6 @@ class FileClaims {
   std::vector<Claim> outputs_;
 };
 
-/// True for "-", a pipe or a device, which can be neither revisited nor replaced.
-bool is_stream(const std::string& path);
-
 bool is_null_device(const std::string& path);
 
 /// The file that writing to `path` replaces: absolute, and past any symbolic link.

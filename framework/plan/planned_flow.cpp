@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "core/blame.hpp"
+#include "core/stream_facts.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "plan/file_claims.hpp"
@@ -156,7 +157,7 @@ bool is_ready_to_plan(const PlannedFlow& flow, const WiredNode& node, Faults& fa
   if (node.inputs.empty()) return node.sound;
   if (!std::ranges::all_of(node.inputs, is_planned)) return false;
   for (const Mention& time : node.checked.times) {
-    const double end = flow.stream(node.inputs[0]).time.end();
+    const double end = recorded_times(flow.stream(node.inputs[0]))[1];
     if (const auto slip = (time.is_span ? span_slip : time_slip)(time.value.number(), end)) {
       add_fault(faults, node, time, *slip);
       return false;

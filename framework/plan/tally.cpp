@@ -12,6 +12,7 @@ Tally& Tally::operator+=(const Tally& other) {
   gathers += other.gathers;
   traces += other.traces;
   seconds += other.seconds;
+  largest.cover(other.largest);
   for (const auto& [what, number] : other.counts) count(what, number);
   return *this;
 }

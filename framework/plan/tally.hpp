@@ -7,6 +7,7 @@
 #include <mutex>
 #include <string>
 
+#include "core/prologue.hpp"
 #include "gatherflow/node.hpp"
 #include "plan/warnings.hpp"
 
@@ -17,6 +18,7 @@ struct Tally {
   std::uint64_t traces = 0;
   double seconds = 0;
   std::map<std::string, std::int64_t, std::less<>> counts = {};
+  GatherSizes largest = {};  ///< kept only for a MapWithLatePrologue
 
   void count(std::string_view what, std::int64_t number);
   Tally& operator+=(const Tally& other);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <ctime>
 
 #include "core/text.hpp"
@@ -10,6 +11,8 @@
 
 namespace gatherflow {
 namespace {
+
+constexpr const char* version_entry = "the version of gatherflow";
 
 // Reading terabytes to hash them would cost as much as the run.
 std::string stamp_of(const std::string& path) {
@@ -28,6 +31,13 @@ std::string storable(const std::string& text) {
   return is_utf8(text) ? text : to_utf8(text, Charset::windows_1252);
 }
 
+std::string entry_for(const PlannedNode& node, const Member& parameter) {
+  return storable(place_of(node) + ": " + parameter.name);
+}
+
+// A longer timeout is how a run that timed out is resumed.
+bool decides_bytes(const Member& parameter) { return parameter.name != "timeout"; }
+
 }  // namespace
 
 Fingerprint fingerprint_of(const PlannedFlow& flow) {
@@ -35,7 +45,7 @@ Fingerprint fingerprint_of(const PlannedFlow& flow) {
   const auto note = [&](const std::string& what, const std::string& value) {
     print[storable(what)] = storable(value);
   };
-  note("the version of gatherflow", version());
+  note(version_entry, version());
   for (const std::string& plugin : flow.spec.plugins)
     note("the plugin " + plugin, stamp_of(plugin));
 
@@ -47,15 +57,11 @@ Fingerprint fingerprint_of(const PlannedFlow& flow) {
     for (const Link& link : wired.inputs) inputs.push_back(link_name(flow.wiring, link));
     note(place_of(node), wired.type->name + "(" + join(inputs, ", ") + ")");
     for (const Member& parameter : wired.checked.parameters.table()) {
-      note(place_of(node) + ": " + parameter.name, to_string(parameter.value));
+      if (decides_bytes(parameter)) note(entry_for(node, parameter), to_string(parameter.value));
     }
     for (const Mention& file : wired.checked.input_files) {
       if (file.value.text() != "-")
         note("the input " + file.value.text(), stamp_of(file.value.text()));
-    }
-    // Parameters that are moved, or spelled out at their defaults, change the text header.
-    if (!node.streams.empty() && !node.streams[0].history.empty()) {
-      note("the wording of " + place_of(node), node.streams[0].history.back());
     }
   }
   note("the order of the nodes", join(names, ", "));
@@ -75,11 +81,34 @@ std::string changes(const Fingerprint& before, const Fingerprint& now) {
     const std::string was = value_in(before, what);
     const std::string is = value_in(now, what);
     if (was == is || found.size() == most_shown) continue;
-    if (!found.empty() && what.starts_with("the wording")) continue;
+
     found.push_back(fmt::format("{} was {} and is now {}", what, shortened(was, longest_value),
                                 shortened(is, longest_value)));
   }
   return join(found, "; ");
+}
+
+std::string version_in(const Fingerprint& print) {
+  return print.contains(version_entry) ? print.at(version_entry) : "of no known version";
+}
+
+Fingerprint brought_up_to_date(Fingerprint stored, const PlannedFlow& flow) {
+  stored[version_entry] = version();
+  // Release 0.1 noted each node's line of the history, which is now written at a run's end.
+  std::erase_if(stored,
+                [](const auto& entry) { return entry.first.starts_with("the wording of "); });
+  for (const PlannedNode& node : flow.nodes) {
+    for (const Member& parameter : node.wired->checked.parameters.table()) {
+      const auto& declared = node.wired->type->parameters;
+      const auto own = std::ranges::find(declared, parameter.name, &Parameter::name);
+      if (!decides_bytes(parameter)) {
+        stored.erase(entry_for(node, parameter));
+      } else if (own != declared.end() && own->fallback.present()) {
+        stored.try_emplace(entry_for(node, parameter), storable(to_string(own->fallback)));
+      }
+    }
+  }
+  return stored;
 }
 
 }  // namespace gatherflow

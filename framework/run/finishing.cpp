@@ -4,6 +4,7 @@
 
 #include "core/blame.hpp"
 #include "core/clock.hpp"
+#include "core/file.hpp"
 
 namespace gatherflow {
 namespace {
@@ -46,6 +47,18 @@ class NodeFinish final : public Finish {
   NodeSummary& summary_;
 };
 
+void settle_prologues(const PlannedFlow& flow, const PlannedNode& node,
+                      const std::vector<Tape*>& tapes) {
+  const auto* late = node.as<MapWithLatePrologue>();
+  if (late == nullptr) return;
+  const Tally tally = node.notes->tally();
+  for (const Output output : node.outputs) {
+    const Tape* tape = tapes[output.index];
+    if (tape == nullptr || is_stream(flow.outputs[output.index].path)) continue;
+    tape->file().write_at(0, late->final_prologue({tally.gathers, tally.traces, tally.largest}));
+  }
+}
+
 }  // namespace
 
 void finish_node(const PlannedFlow& flow, std::size_t index, const std::vector<Tape*>& tapes,
@@ -61,7 +74,12 @@ void finish_node(const PlannedFlow& flow, std::size_t index, const std::vector<T
   }
   const Clock::time_point start = Clock::now();
   NodeFinish finish(*node.notes, tapes, wants_pictures, discarded, summary);
-  blame([&] { node.as<Map>()->finish(finish); }, [&] { return place_of(node); });
+  blame(
+      [&] {
+        node.as<Map>()->finish(finish);
+        settle_prologues(flow, node, tapes);
+      },
+      [&] { return place_of(node); });
   node.notes->add({.seconds = seconds_since(start)});
 }
 

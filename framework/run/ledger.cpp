@@ -10,7 +10,9 @@ using nlohmann::json;
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Range, begin, end)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Segment, parts, begins, ends)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Tally, gathers, traces, seconds, counts)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(GatherSizes, data, auxiliary)
+// Release 0.1 stored no `largest`.
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Tally, gathers, traces, seconds, counts, largest)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Ledger, fingerprint, processes, segments, positions, sizes,
                                    checksums, notice, tallies, warnings, seconds, peak_memory)
 

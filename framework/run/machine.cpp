@@ -1,12 +1,14 @@
 #include "run/machine.hpp"
 
 #include <oneapi/tbb/info.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace gatherflow {
@@ -46,6 +48,25 @@ void lower_to(double& value, double limit) {
   if (limit > 0) value = std::min(value, limit);
 }
 
+// A figure of /proc/self/status, in bytes.
+std::size_t own_bytes(std::string_view label) {
+  std::ifstream status("/proc/self/status");
+  std::size_t kilobytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == label && status >> kilobytes) break;
+  }
+  return kilobytes << 10U;
+}
+
+// What a `ulimit` leaves for data. Stacks and the allocator's reserves count against it too, and
+// get a quarter. Zero if there is no limit.
+double left_under(decltype(RLIMIT_AS) resource, std::string_view used) {
+  rlimit limit{};
+  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return 0;
+  constexpr double least = 2 << 20;
+  return std::max(least, 0.75 * (static_cast<double>(limit.rlim_cur) - own_bytes(used)));
+}
+
 }  // namespace
 
 std::size_t usable_cores(const fs::path& root) {
@@ -64,17 +85,14 @@ std::size_t usable_memory(const fs::path& root) {
     lower_to(bytes, number_in(group / "memory.max"));
     lower_to(bytes, number_in(group / "memory.limit_in_bytes"));
   }
+  lower_to(bytes, left_under(RLIMIT_AS, "VmSize:"));
+  lower_to(bytes, left_under(RLIMIT_DATA, "VmData:"));
   return static_cast<std::size_t>(bytes);
 }
 
 std::size_t peak_memory() {
   // Not getrusage, which starts from the size of the process that launched this one.
-  std::ifstream status("/proc/self/status");
-  std::size_t kilobytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:" && status >> kilobytes) break;
-  }
-  return kilobytes << 10U;
+  return own_bytes("VmHWM:");
 }
 
 }  // namespace gatherflow

@@ -8,7 +8,7 @@ namespace gatherflow {
 
 /// Cores, by affinity and control group. `root` holds proc/ and sys/.
 std::size_t usable_cores(const std::filesystem::path& root = "/");
-/// Bytes, by the machine's size and control group.
+/// Bytes, by the machine's size, control group and `ulimit`.
 std::size_t usable_memory(const std::filesystem::path& root = "/");
 /// The most bytes that have been resident.
 std::size_t peak_memory();

@@ -14,7 +14,7 @@ struct StoredShard {
       : workspace(session.flow(), Workspace::shard_tag(shard), true) {
     std::optional<Ledger> stored = workspace.stored_ledger();
     if (!stored) throw DataError("missing");
-    const std::string changed = changes(stored->fingerprint, session.fingerprint());
+    const std::string changed = session.changes_since(*stored);
     if (!changed.empty()) throw DataError("of another run (" + changed + ")");
     if (stored->segments.empty()) throw DataError("unfinished");
     if (!workspace.rewind_to(*stored)) throw DataError("damaged");

@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include "core/file.hpp"
 #include "plan/file_claims.hpp"
 
 namespace gatherflow {
 namespace {
+
+constexpr std::string_view split_or_resumed = "split or resumed";
 
 Diagnostic obstacle_at(const PlannedNode& node, std::string_view what, const std::string& why) {
   return {node.wired->spec->where,
@@ -15,24 +18,27 @@ Diagnostic obstacle_at(const PlannedNode& node, std::string_view what, const std
 }  // namespace
 
 std::optional<Diagnostic> obstacle_to_resuming(const PlannedFlow& flow) {
-  constexpr std::string_view what = "split or resumed";
   for (const PlannedNode& node : flow.nodes) {
     if (const Source* source = node.as<Source>(); source != nullptr && !source->size()) {
-      return obstacle_at(node, what,
+      return obstacle_at(node, split_or_resumed,
                          "reads a stream, such as standard input; cut the flow in two: write the "
                          "stream to a file in one flow, and read that file in the other");
     }
     if (node.as<Stage>() != nullptr) {
-      return obstacle_at(node, what,
+      return obstacle_at(node, split_or_resumed,
                          fmt::format("({}) must see all the gathers in order; cut the flow in two: "
                                      "end one with a write after '{}', and start the other with a "
                                      "read of that file",
                                      node.wired->type->name, node.name()));
     }
   }
+  return stream_output(flow);
+}
+
+std::optional<Diagnostic> stream_output(const PlannedFlow& flow) {
   for (const PlannedOutput& output : flow.outputs) {
     if (output.path.empty() || !is_stream(output.path) || is_null_device(output.path)) continue;
-    return obstacle_at(flow.nodes[output.node], what,
+    return obstacle_at(flow.nodes[output.node], split_or_resumed,
                        "writes a stream, such as standard output; cut the flow in two: write a "
                        "file in one flow, and send that file on in the other");
   }

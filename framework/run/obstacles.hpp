@@ -10,6 +10,9 @@ namespace gatherflow {
 /// These name the node, and say how to cut the flow in two.
 std::optional<Diagnostic> obstacle_to_resuming(const PlannedFlow& flow);
 std::optional<Diagnostic> obstacle_to_splitting(const PlannedFlow& flow);
+/// An output that cannot be taken back.
+std::optional<Diagnostic> stream_output(const PlannedFlow& flow);
+
 /// A join of sources whose positions do not correspond.
 std::optional<Diagnostic> mismatched_join(const PlannedFlow& flow);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/file.hpp"
 #include "plan/file_claims.hpp"
 #include "run/obstacles.hpp"
 #include "run/share.hpp"
@@ -9,27 +10,36 @@
 namespace gatherflow {
 namespace {
 
+bool has_file_output(const PlannedFlow& flow) {
+  return std::ranges::any_of(flow.outputs, [](const PlannedOutput& output) {
+    return !output.path.empty() && !is_stream(output.path);
+  });
+}
+
 void plan_as_asked(Session& session, PlannedFlow::Purpose purpose) {
   const RunOptions& options = session.options();
   if (options.shard) require_valid(*options.shard);
   const PlannedFlow& flow = session.plan(purpose);
   if (options.shard) refuse(obstacle_to_splitting(flow));
-  if (options.resume) refuse(obstacle_to_resuming(flow));
+  // Any flow can go on from having streamed all of its gathers.
+  if (options.resume && !Workspace::has_ledger_of(flow, Workspace::whole)) {
+    refuse(obstacle_to_resuming(flow));
+  }
 }
 
 void run_whole(Session& session) {
   const PlannedFlow& flow = session.flow();
-  const bool writes_files = std::ranges::any_of(flow.outputs, [](const PlannedOutput& output) {
-    return !output.path.empty() && !is_stream(output.path);
-  });
+  const bool lasting = has_file_output(flow) && !stream_output(flow);
   Share share(session, {.tag = std::string(Workspace::whole),
                         .notice = notice_for(session.options()),
-                        .checkpoints = writes_files && !obstacle_to_resuming(flow)});
-  share.expect({0, 1});
-  share.stream({0, 1});
-  session.require_unchanged_inputs();
-  session.finish(share.workspace().tapes());
-  share.workspace().commit();
+                        .lasting = lasting,
+                        .checkpoints = lasting && !obstacle_to_resuming(flow)});
+  if (share.ledger().segments.empty()) {
+    share.expect({0, 1});
+    share.stream({0, 1});
+    session.require_unchanged_inputs();
+  }
+  share.complete();
 }
 
 void run_shard(Session& session, Shard shard) {

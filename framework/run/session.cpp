@@ -1,5 +1,7 @@
 #include "run/session.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "core/vectors.hpp"
@@ -30,7 +32,7 @@ Summary Session::conduct(const Flow& flow, const RunOptions& options,
                          const std::function<void(Session&)>& body) {
   Session session(flow, options);
   try {
-    supervise(session.options_, session.meter_, [&] { body(session); });
+    supervise(session.options_, session.meter_, session.saves_progress_, [&] { body(session); });
   } catch (const std::exception& error) {
     session.report_failure(error);
     throw;
@@ -47,7 +49,7 @@ void Session::report_failure(const std::exception& error) {
     try {
       read_observations(*workspaces_.back()->tapes().back(), summary_.nodes);
     } catch (const Error& unreadable) {
-      flow_->warnings.add(unreadable.what());
+      flow_->warnings.add(unreadable.what(), Warnings::About::attempt);
     }
   }
   summary_.error = error.what();
@@ -67,6 +69,18 @@ PlannedFlow& Session::plan(PlannedFlow::Purpose purpose) {
 
 Workspace& Session::open_workspace(std::string_view tag, bool lasting) {
   return *workspaces_.emplace_back(std::make_unique<Workspace>(*flow_, tag, lasting));
+}
+
+std::string Session::changes_since(const Ledger& stored) {
+  std::string changed = changes(brought_up_to_date(stored.fingerprint, *flow_), fingerprint_);
+  if (const std::string other = version_in(stored.fingerprint);
+      changed.empty() && other != version()) {
+    flow_->warnings.add(fmt::format(
+        "gatherflow {1} goes on with work of gatherflow {0}, in which results that have been "
+        "corrected since stay as they were; for those of {1} throughout, run afresh",
+        other, version()));
+  }
+  return changed;
 }
 
 void Session::require_unchanged_inputs() const {

@@ -1,6 +1,7 @@
 // What every kind of run has in common: a planned flow, its threads, its end and its summary.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -26,6 +27,13 @@ class Session {
   /// Opens a workspace that lasts as long as the session. After a DataError it is removed, since
   /// resuming would only meet the same error.
   Workspace& open_workspace(std::string_view tag, bool lasting);
+  /// From now on a request to suspend waits for a checkpoint.
+  void begin_saving_progress() { saves_progress_ = true; }
+
+  /// How stored work differs from this run; empty if the two may be joined. Warns if it is the work
+  /// of another version.
+  std::string changes_since(const Ledger& stored);
+
   /// Throws SystemError if an input file is no longer what it was at planning.
   void require_unchanged_inputs() const;
 
@@ -55,6 +63,7 @@ class Session {
   std::vector<std::unique_ptr<Workspace>> workspaces_;
   Summary summary_;
   bool observations_read_ = false;
+  std::atomic<bool> saves_progress_ = false;
 };
 
 Notice notice_for(const RunOptions& options);

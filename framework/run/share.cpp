@@ -13,11 +13,12 @@ namespace gatherflow {
 Share::Share(Session& session, Terms terms)
     : session_(session),
       terms_(std::move(terms)),
-      workspace_(session.open_workspace(terms_.tag, terms_.checkpoints)),
+      workspace_(session.open_workspace(terms_.tag, terms_.lasting)),
       ledger_{.fingerprint = session.fingerprint(),
               .processes = terms_.processes,
               .notice = terms_.notice} {
   if (!session.options().resume || !resume()) start_afresh();
+  if (terms_.checkpoints) session.begin_saving_progress();
 }
 
 bool Share::resume() {
@@ -32,24 +33,25 @@ bool Share::resume() {
     refuse(error.what());
   }
   if (!stored) return false;
-  if (const std::string changed = changes(stored->fingerprint, ledger_.fingerprint);
-      !changed.empty()) {
+  if (const std::string changed = session_.changes_since(*stored); !changed.empty())
     refuse(changed);
-  }
   if (stored->processes != terms_.processes) {
     refuse(fmt::format("the number of processes was {} and is now {}", stored->processes,
                        terms_.processes));
   }
   Warnings& warnings = session_.flow().warnings;
   if (!workspace_.rewind_to(*stored)) {
-    warnings.add("the files of the interrupted run have changed or gone, so it starts afresh");
+    warnings.add("the files of the interrupted run have changed or gone, so it starts afresh",
+                 Warnings::About::attempt);
     workspace_.forget_ledger();
     return false;
   }
   if (stored->notice < terms_.notice && !stored->tallies.empty()) {
-    warnings.add("figures and snapshots cover only the gathers since the run was resumed");
+    warnings.add("figures and snapshots cover only the gathers since the run was resumed",
+                 Warnings::About::attempt);
   }
   ledger_ = std::move(*stored);
+  ledger_.fingerprint = session_.fingerprint();
   earlier_seconds_ = ledger_.seconds;
   if (!ledger_.tallies.empty()) session_.absorb(ledger_);
   return true;
@@ -57,8 +59,8 @@ bool Share::resume() {
 
 void Share::start_afresh() {
   if (terms_.tag == Workspace::whole && workspace_.has_ledger()) {
-    session_.flow().warnings.add(
-        "the progress of an interrupted run is dropped; --resume keeps it");
+    session_.flow().warnings.add("the progress of an interrupted run is dropped; --resume keeps it",
+                                 Warnings::About::attempt);
     for (std::size_t rank = 0;; ++rank) {
       Workspace of_rank(session_.flow(), Workspace::rank_tag(rank), true);
       if (!of_rank.has_ledger()) break;
@@ -124,6 +126,24 @@ void Share::stream(Range parts, const std::function<void()>& at_checkpoint) {
   }
 }
 
+void Share::complete() {
+  // Before the nodes finish, since a resumed run lets them finish again.
+  update_ledger();
+  try {
+    session_.finish(workspace_.tapes());
+    workspace_.commit();
+  } catch (const DataError&) {
+    throw;
+  } catch (const Error&) {
+    try {
+      if (terms_.lasting) workspace_.save(ledger_);
+    } catch (const SystemError& error) {
+      session_.flow().warnings.add(error.what(), Warnings::About::attempt);
+    }
+    throw;
+  }
+}
+
 void Share::checkpoint() {
   last_checkpoint_ = Clock::now();
   const StopSwitch* stop = session_.options().stop;
@@ -140,10 +160,7 @@ void Share::save() {
 void Share::update_ledger() {
   ledger_.sizes = workspace_.sizes();
   ledger_.tallies = session_.tallies();
-  ledger_.warnings.clear();
-  // The others concern this attempt, not the data.
-  std::ranges::copy_if(session_.flow().warnings.all(), back_inserter(ledger_.warnings),
-                       [](const std::string& text) { return text.starts_with("node '"); });
+  ledger_.warnings = session_.flow().warnings.about_result();
   ledger_.seconds = earlier_seconds_ + session_.seconds();
   ledger_.peak_memory = std::max(ledger_.peak_memory, peak_memory());
 }

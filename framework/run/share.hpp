@@ -15,7 +15,8 @@ class Share {
     std::uint64_t parts = 1;  ///< into which each source is cut
     std::size_t processes = 1;
     Notice notice = Notice::nothing;
-    bool checkpoints = true;
+    bool lasting = true;      ///< finished work can be kept for a later run
+    bool checkpoints = true;  ///< unfinished work too
   };
 
   /// Goes on from the stored ledger if the options say to resume. Throws FlowError if that is of
@@ -31,6 +32,9 @@ class Share {
   void expect(Range parts);
   /// Brings the ledger up to date, and makes it durable.
   void save();
+  /// Lets the nodes finish, and puts the outputs in place. If the machine or a signal stops that,
+  /// the work is saved.
+  void complete();
 
  private:
   bool resume();

@@ -11,13 +11,16 @@
 namespace gatherflow {
 namespace {
 
-void watch(const RunOptions& options, const Meter& meter, const std::future<void>& end,
-           tbb::task_group_context& context) {
+void watch(const RunOptions& options, const Meter& meter, const std::atomic<bool>& saves_progress,
+           const std::future<void>& end, tbb::task_group_context& context) {
   constexpr std::chrono::milliseconds tick(100);
   try {
     while (end.wait_for(tick) == std::future_status::timeout) {
       if (options.on_progress) options.on_progress(meter.progress());
-      if (options.stop != nullptr && options.stop->cancelled()) context.cancel_group_execution();
+      const StopSwitch* stop = options.stop;
+      if (stop != nullptr && (stop->cancelled() || (stop->suspended() && !saves_progress))) {
+        context.cancel_group_execution();
+      }
     }
   } catch (...) {
     context.cancel_group_execution();
@@ -27,7 +30,8 @@ void watch(const RunOptions& options, const Meter& meter, const std::future<void
 
 }  // namespace
 
-void supervise(const RunOptions& options, const Meter& meter, const std::function<void()>& body) {
+void supervise(const RunOptions& options, const Meter& meter,
+               const std::atomic<bool>& saves_progress, const std::function<void()>& body) {
   const int threads = static_cast<int>(options.threads);
   std::optional<tbb::global_control> more_threads_than_cores;
   if (threads > tbb::info::default_concurrency()) {
@@ -36,8 +40,9 @@ void supervise(const RunOptions& options, const Meter& meter, const std::functio
 
   tbb::task_group_context context(tbb::task_group_context::isolated);
   std::promise<void> ended;
-  std::future<void> watcher = std::async(
-      std::launch::async, [&, end = ended.get_future()] { watch(options, meter, end, context); });
+  std::future<void> watcher = std::async(std::launch::async, [&, end = ended.get_future()] {
+    watch(options, meter, saves_progress, end, context);
+  });
 
   // A cancelled task group would drop the exception, and may not even start the task.
   std::exception_ptr error = std::make_exception_ptr(Cancelled());

@@ -1,6 +1,7 @@
 // Gives a run its threads, and watches it from outside them.
 #pragma once
 
+#include <atomic>
 #include <functional>
 
 #include "engine/meter.hpp"
@@ -9,7 +10,9 @@
 namespace gatherflow {
 
 /// Calls `body` in an arena of `options.threads`. Meanwhile reports the meter's progress, and turns
-/// the stop switch into the cancellation that `throw_if_cancelled` sees.
-void supervise(const RunOptions& options, const Meter& meter, const std::function<void()>& body);
+/// the stop switch into the cancellation that `throw_if_cancelled` sees. A request to suspend is
+/// left to the engine while `saves_progress`; with nothing to save it cancels too.
+void supervise(const RunOptions& options, const Meter& meter,
+               const std::atomic<bool>& saves_progress, const std::function<void()>& body);
 
 }  // namespace gatherflow

@@ -4,35 +4,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 #include <thread>
 
 #include "core/installation.hpp"
+#include "core/launcher.hpp"
 
 namespace gatherflow {
 namespace {
 
 using Channel = Transport::Channel;
-
-// -1 if it is not set.
-long number_in_environment(const char* name) {
-  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it
-  return text == nullptr ? -1 : std::strtol(text, nullptr, 10);
-}
-
-bool is_launched_with_others() {
-  if (number_in_environment("OMPI_COMM_WORLD_SIZE") > 1 || number_in_environment("PMI_SIZE") > 1) {
-    return true;
-  }
-  // A lone rank of mpirun inside a Slurm step inherits the step's count.
-  if (number_in_environment("OMPI_COMM_WORLD_SIZE") == 1) return false;
-  if (number_in_environment("SLURM_STEP_NUM_TASKS") <= 1) return false;
-  if (number_in_environment("PMIX_RANK") >= 0) return true;
-  throw FlowError({},
-                  "srun started several tasks that cannot reach each other; add --mpi=pmix to "
-                  "srun, or give each task a --shard");
-}
 
 // An error as a letter for its type, then its message. Empty for none.
 std::string outcome_of(const std::function<void()>& action) {
@@ -64,7 +45,15 @@ std::string verdict_on(const std::vector<std::string>& outcomes) {
 }  // namespace
 
 std::unique_ptr<Team> Team::join_if_launched() {
-  if (!is_launched_with_others()) return nullptr;
+  const Launch launch = this_launch();
+  if (launch.processes == 1) return nullptr;
+  constexpr const char* or_apart =
+      "give each process a --shard, or --alone if each has its own job";
+  if (!launch.connected) {
+    throw FlowError({}, fmt::format("srun started several tasks that cannot reach each other; add "
+                                    "--mpi=pmix to srun, or {}",
+                                    or_apart));
+  }
   const std::filesystem::path module = library_folder() / "gatherflow-mpi.so";
   // Open MPI's own plugins need its symbols to be global.
   void* handle = dlopen(module.c_str(), RTLD_NOW | RTLD_GLOBAL);
@@ -72,11 +61,19 @@ std::unique_ptr<Team> Team::join_if_launched() {
   if (entry == nullptr) {
     throw SystemError(fmt::format(
         "several processes were launched, but MPI support cannot be loaded ({}); build gatherflow "
-        "with Open MPI, or give each process a --shard",
-        dlerror()));  // NOLINT(concurrency-mt-unsafe): per thread
+        "with Open MPI, or {}",
+        dlerror(), or_apart));  // NOLINT(concurrency-mt-unsafe): per thread
   }
   const auto join = reinterpret_cast<decltype(&gatherflow_join_mpi_job)>(entry);
-  return std::make_unique<Team>(std::unique_ptr<Transport>(join()));
+  auto team = std::make_unique<Team>(std::unique_ptr<Transport>(join()));
+  // Under the launcher of another MPI, each process takes itself for the whole job.
+  if (team->size() != launch.processes) {
+    throw FlowError(
+        {}, fmt::format("{} processes were launched ({}), but MPI joins {}; use the mpirun of "
+                        "the MPI that gatherflow was built with, or {}",
+                        launch.processes, launch.variable, team->size(), or_apart));
+  }
+  return team;
 }
 
 Transport::Letter Team::await(Channel channel) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/replace.hpp"
 #include "plan/file_claims.hpp"
 
 namespace gatherflow {
@@ -21,6 +22,10 @@ fs::path anchor_of(const PlannedFlow& flow) {
   return fs::absolute(flow.spec.file.empty() ? "flow" : fs::path(flow.spec.file).filename());
 }
 
+std::string stem_of(const PlannedFlow& flow, std::string_view tag) {
+  return fmt::format("{}.gf-{}", anchor_of(flow).string(), tag);
+}
+
 std::unique_ptr<Tape> open_locked(const fs::path& path, const std::string& name) {
   File file = File::open_to_update(path, name);
   // The second test catches a run that moved the file into place just before it let go of it.
@@ -31,12 +36,18 @@ std::unique_ptr<Tape> open_locked(const fs::path& path, const std::string& name)
 }
 
 // FNV-1a of the two ends. It tells a tape from one that another run has put in its place.
-std::uint64_t checksum_of(const Tape& tape, std::uint64_t size) {
+// A `prologue` stands in for the tape's first bytes.
+std::uint64_t checksum_of(const Tape& tape, std::uint64_t size,
+                          std::span<const std::byte> prologue = {}) {
   constexpr std::uint64_t end_length = 16 << 10;
   std::vector<std::byte> bytes(std::min(size, end_length));
   std::uint64_t hash = 0xcbf29ce484222325;
   for (const std::uint64_t offset : {std::uint64_t{0}, size - bytes.size()}) {
     tape.file().read_exactly_at(offset, bytes);
+    if (offset < prologue.size()) {
+      std::copy_n(&prologue[offset], std::min(bytes.size(), prologue.size() - offset),
+                  bytes.begin());
+    }
     for (const std::byte byte : bytes)
       hash = (hash ^ std::to_integer<unsigned>(byte)) * 0x100000001b3;
   }
@@ -52,7 +63,7 @@ std::string Workspace::shard_tag(Shard shard) {
 std::string Workspace::rank_tag(std::size_t rank) { return fmt::format("rank-{}", rank); }
 
 Workspace::Workspace(const PlannedFlow& flow, std::string_view tag, bool lasting)
-    : flow_(flow), tag_(tag), stem_(anchor_of(flow).string() + ".gf-" + tag_) {
+    : flow_(flow), tag_(tag), stem_(stem_of(flow, tag)) {
   try {
     for (std::size_t i = 0; i <= flow.outputs.size(); ++i) {
       const bool is_file = i < flow.outputs.size() && !flow.outputs[i].path.empty();
@@ -107,6 +118,10 @@ File Workspace::open_counterpart(std::size_t tape, std::string_view tag) const {
   return File::open_to_update(path, path);
 }
 
+bool Workspace::has_ledger_of(const PlannedFlow& flow, std::string_view tag) {
+  return access((stem_of(flow, tag) + ".json").c_str(), F_OK) == 0;
+}
+
 bool Workspace::has_ledger() const { return access((stem_ + ".json").c_str(), F_OK) == 0; }
 
 std::optional<Ledger> Workspace::stored_ledger() const {
@@ -122,9 +137,12 @@ bool Workspace::rewind_to(const Ledger& ledger) {
     return false;
   for (std::size_t i = 0; i < tapes_.size(); ++i) {
     if (tapes_[i] == nullptr) continue;
-    if (tapes_[i]->file().size() < ledger.sizes[i] ||
-        checksum_of(*tapes_[i], ledger.sizes[i]) != ledger.checksums[i]) {
-      return false;
+    if (tapes_[i]->file().size() < ledger.sizes[i]) return false;
+    if (checksum_of(*tapes_[i], ledger.sizes[i]) != ledger.checksums[i]) {
+      // A run that was killed at its very end has written the final prologue.
+      const std::span<const std::byte> planned = prologue_of(i);
+      if (checksum_of(*tapes_[i], ledger.sizes[i], planned) != ledger.checksums[i]) return false;
+      tapes_[i]->file().write_at(0, planned);
     }
     tapes_[i]->resize(ledger.sizes[i]);
   }
@@ -137,14 +155,14 @@ void Workspace::start_afresh() {
     const Slot& slot = slots_[i];
     if (!slot.path.empty()) slot.tape->resize(0);
     // An output that only its owner may read stays so while it is replaced.
-    std::error_code optional;
-    if (const fs::file_status old = fs::status(slot.target, optional); fs::exists(old)) {
-      fs::permissions(slot.path, old.permissions() | fs::perms::owner_read, optional);
-    }
-    if (tag_ == whole && slot.tape && i < flow_.outputs.size()) {
-      slot.tape->append(flow_.outputs[i].prologue);
-    }
+    if (!slot.target.empty()) inherit_access(slot.tape->file(), slot.target);
+    if (slot.tape) slot.tape->append(prologue_of(i));
   }
+}
+
+std::span<const std::byte> Workspace::prologue_of(std::size_t tape) const {
+  if (tag_ != whole || tape >= flow_.outputs.size()) return {};
+  return flow_.outputs[tape].prologue;
 }
 
 void Workspace::write_ledger(Ledger ledger) const {
@@ -172,12 +190,17 @@ void Workspace::save_meanwhile(Ledger ledger) {
 
 void Workspace::commit() {
   if (saving_.valid()) saving_.get();
+  std::vector<Replacement> replacements;
   for (const Slot& slot : slots_) {
-    if (!slot.target.empty()) slot.tape->file().sync();
+    if (slot.target.empty()) continue;
+    inherit_access(slot.tape->file(), slot.target);
+    slot.tape->file().sync();
+    replacements.push_back({slot.path, slot.target});
   }
+  replace_all(replacements);
   forget_ledger();
   for (Slot& slot : slots_) {
-    if (!slot.target.empty()) move_into_place(std::exchange(slot.path, {}), slot.target);
+    if (!slot.target.empty()) slot.path.clear();
   }
 }
 

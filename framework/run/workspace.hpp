@@ -6,6 +6,7 @@
 #include <future>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,7 @@ class Workspace : public Interface {
   /// The file that another workspace, which another process has locked, has for this tape.
   File open_counterpart(std::size_t tape, std::string_view tag) const;
 
+  static bool has_ledger_of(const PlannedFlow& flow, std::string_view tag);
   bool has_ledger() const;
   std::optional<Ledger> stored_ledger() const;
   /// Cuts the tapes back to the ledger. False if they do not hold what it recorded.
@@ -45,7 +47,7 @@ class Workspace : public Interface {
   /// The same on another thread. Does nothing while the last such save is under way.
   void save_meanwhile(Ledger ledger);
 
-  /// Moves the outputs into place.
+  /// Moves all the outputs into place, or none.
   void commit();
   void forget_ledger() noexcept;
 
@@ -58,6 +60,7 @@ class Workspace : public Interface {
 
   Slot open_output(const std::string& path) const;
   Slot open_spool(std::size_t index, bool lasting) const;
+  std::span<const std::byte> prologue_of(std::size_t tape) const;
   void write_ledger(Ledger ledger) const;
 
   const PlannedFlow& flow_;

@@ -34,6 +34,8 @@ class Gather {
   std::vector<double> column(Key key) const;
   /// True if `trid` is 2 or every sample is zero.
   bool is_dead(std::size_t index) const;
+  /// Neither dead nor auxiliary. Only live traces take part in sums, fits and estimates.
+  bool is_live(std::size_t index) const { return !header(index).is_auxiliary() && !is_dead(index); }
   /// The time of the first sample, in seconds, for methods that work across traces.
   /// Throws DataError if the live traces disagree on it.
   double start_time() const;

@@ -48,13 +48,18 @@ inline constexpr Key sx{"sx", 73, Key::Width::i32, Key::Scale::coordinate};
 inline constexpr Key sy{"sy", 77, Key::Width::i32, Key::Scale::coordinate};
 inline constexpr Key gx{"gx", 81, Key::Width::i32, Key::Scale::coordinate};
 inline constexpr Key gy{"gy", 85, Key::Width::i32, Key::Scale::coordinate};
+inline constexpr Key counit{"counit", 89, Key::Width::i16};
 inline constexpr Key delrt{"delrt", 109, Key::Width::i16, Key::Scale::time};
+inline constexpr Key muts{"muts", 111, Key::Width::i16, Key::Scale::time};
+inline constexpr Key mute{"mute", 113, Key::Width::i16, Key::Scale::time};
 inline constexpr Key ns{"ns", 115, Key::Width::u16};
 inline constexpr Key dt{"dt", 117, Key::Width::u16};
+inline constexpr Key trwf{"trwf", 169, Key::Width::i16};
 inline constexpr Key cdpx{"cdpx", 181, Key::Width::i32, Key::Scale::coordinate};
 inline constexpr Key cdpy{"cdpy", 185, Key::Width::i32, Key::Scale::coordinate};
 inline constexpr Key iline{"iline", 189};
 inline constexpr Key xline{"xline", 193};
+inline constexpr Key sp{"sp", 197};
 inline constexpr Key sctrh{"sctrh", 215, Key::Width::i16};
 }  // namespace keys
 
@@ -69,7 +74,8 @@ struct TraceHeader {
   double get(Key key) const { return key.scale == Key::Scale::none ? raw(key) : scaled(key); }
 
   /// Rounds the value into the field. A scalar that is too coarse for it is refined, down to
-  /// 1/1000, with the other fields that share it. Throws DataError if the value does not fit.
+  /// 1/1000, and one that is too fine is coarsened, with the other fields that share it. Throws
+  /// DataError if the value does not fit.
   void set(Key key, double value);
 
   /// The integer as stored.
@@ -88,6 +94,14 @@ struct TraceHeader {
   /// The time of the first sample, in seconds.
   double start_time() const { return get(keys::delrt) / 1000; }
   void set_start_time(double seconds) { set(keys::delrt, seconds * 1000); }
+
+  /// True if `trid` marks a dummy, or a record of the source or the instruments: time breaks,
+  /// upholes, sweeps, timing, water breaks and gun signatures (3 to 10), and a vibrator's (18 to
+  /// 21).
+  bool is_auxiliary() const {
+    const std::int32_t id = raw(keys::trid);
+    return (id >= 3 && id <= 10) || (id >= 18 && id <= 21);
+  }
 
   bool operator==(const TraceHeader&) const = default;
 

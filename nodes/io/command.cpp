@@ -2,10 +2,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 
 #include "core/grouping.hpp"
+#include "core/positions.hpp"
+#include "core/stream_facts.hpp"
 #include "core/text.hpp"
 #include "formats/encoder.hpp"
 #include "formats/sample_codec.hpp"
@@ -48,6 +51,22 @@ std::string tidy_message(std::string_view text) {
   return printable(text.substr(first, text.find_last_not_of(" \n\r\t") + 1 - first));
 }
 
+// By the first trace that comes back, whose values some trace must have had.
+bool overwrites_places(const Gather& before, const Gather& after) {
+  if (after.trace_count() == 0) return false;
+  constexpr std::int32_t largest_line_number = 1 << 24;  // the bits of a float are more
+  const TraceHeader& first = before.header(0);
+  const auto is_lost = [&](Key key) {
+    const bool was_set = key.scale == Key::Scale::none
+                             ? first.raw(key) > 0 && first.raw(key) < largest_line_number
+                             : has_bin_centre(first);
+    return was_set && std::ranges::none_of(before.headers(), [&](const TraceHeader& header) {
+             return header.raw(key) == after.header(0).raw(key);
+           });
+  };
+  return std::ranges::any_of(std::array{keys::cdpx, keys::cdpy, keys::iline, keys::xline}, is_lost);
+}
+
 class Command : public Map {
  public:
   explicit Command(Plan& plan)
@@ -58,7 +77,7 @@ class Command : public Map {
     TimeAxis& time = plan.output().time;
     if (plan["samples"].present()) time.samples = plan["samples"].count();
     if (plan["dt"].present()) time.dt = plan["dt"].number();
-    if (plan["start"].present()) time.start = plan["start"].number();
+    if (plan["start"].present()) set_start_times(plan.output(), std::array{plan["start"].number()});
     time_ = time;
   }
 
@@ -66,7 +85,16 @@ class Command : public Map {
     step.charge(4 * step.input().bytes());
     const Filtered result = run_filter(filter_, encoder_.encode(step.input()));
     if (!result.failure.empty()) fail(result, result.failure);
-    step.emit(decode(result));
+    Gather output = decode(result);
+    for (const std::string& doubt : encoder_.doubts(step.input())) step.warn(doubt);
+    if (overwrites_places(step.input(), output)) {
+      step.warn(
+          fmt::format("{} has overwritten cdpx, cdpy, iline or xline, as Seismic Unix keeps d1, "
+                      "f1, d2 and f2 in "
+                      "their bytes; copy them to other headers before it, and back after it",
+                      filter_.arguments.front()));
+    }
+    step.emit(std::move(output));
     // A program that comments on every gather must not flood the log.
     constexpr int most_passed_on = 10;
     if (const std::string said = tidy_message(result.messages);
@@ -79,8 +107,10 @@ class Command : public Map {
  private:
   [[noreturn]] void fail(const Filtered& result, const std::string& what) const {
     const std::string said = tidy_message(result.messages);
-    throw DataError(fmt::format("{} {}{}", filter_.arguments.front(), what,
-                                said.empty() ? "" : "; it said: " + said));
+    const std::string message = fmt::format("{} {}{}", filter_.arguments.front(), what,
+                                            said.empty() ? "" : "; it said: " + said);
+    if (result.interrupted) throw SystemError(message);
+    throw DataError(message);
   }
 
   Gather decode(const Filtered& result) const {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "core/stream_facts.hpp"
 #include "gatherflow/registry.hpp"
 #include "io/byte_order.hpp"
 #include "io/gather_reader.hpp"
@@ -33,11 +34,13 @@ ReadOptions options_of(const Plan& plan) {
   ReadOptions options;
   options.hints.format = format_of(plan["sample_format"]);
   options.hints.order = byte_order_of(plan["byte_order"]);
+  options.hints.sample_order = byte_order_of(plan["sample_order"]);
   if (plan["samples"].is_number()) options.hints.samples = plan["samples"].count();
   options.hints.varying = plan["samples"].is_text();
   if (plan["dt"].present()) options.hints.dt = plan["dt"].number();
   options.zero_non_finite = plan["non_finite"].text() == "zero";
   options.keep_truncated = plan["truncated"].text() == "keep";
+  options.weighting = plan["weighting"].boolean();
   if (!plan["headers"].present()) return options;
   for (const Member& member : plan["headers"].table()) {
     const Key key = Value(member.name).key();
@@ -82,6 +85,7 @@ std::unique_ptr<Node> make_reader(Plan& plan) {
   TraceReader traces(paths, std::move(options),
                      [&notes](const std::string& warning) { notes.warn(warning); });
   stream.time = traces.time();
+  describe_from_probes(stream, traces.probe());
   stream.distance_unit = traces.layout().distance_unit;
   stream.file_headers = traces.layout().file_headers;
   return std::make_unique<GatherReader>(std::move(traces), std::move(grouping), choice,
@@ -130,6 +134,11 @@ NodeType declare_read() {
                        "headers that the file keeps in other bytes than the standard's"),
               optional("sample_format", number_format(), "overrides the file's sample format"),
               optional("byte_order", byte_order_type(), "overrides the byte order found"),
+              optional("sample_order", byte_order_type(),
+                       "the samples' byte order, where it is not the headers'"),
+              defaulted(
+                  "weighting", boolean(), true,
+                  "scales integer samples by their trace weighting factor, trwf, and clears it"),
               optional("samples", either({from_one.at_most(max_samples), one_of({"varying"})}),
                        "overrides the sample count of every trace; \"varying\" believes each "
                        "trace's own header"),

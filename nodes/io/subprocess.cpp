@@ -19,6 +19,7 @@
 #include <sstream>
 #include <thread>
 
+#include "core/launcher.hpp"
 #include "core/text.hpp"
 #include "gatherflow/error.hpp"
 #include "gatherflow/node.hpp"
@@ -78,6 +79,13 @@ void fill_memory_file(Descriptor& file, std::span<const std::byte> bytes) {
   }
 }
 
+// With a null pointer at the end.
+std::vector<char*> pointers_to(std::vector<std::string>& words) {
+  std::vector<char*> pointers(words.size() + 1);
+  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+  return pointers;
+}
+
 // The leader of a process group of its own, all of which ends with this object.
 class Child : Interface {
  public:
@@ -98,10 +106,9 @@ class Child : Interface {
         &attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
 
     std::vector<std::string> words = filter.arguments;
-    std::vector<char*> pointers(words.size() + 1);
-    std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
-    const int cause =
-        posix_spawn(&id_, filter.program.c_str(), &actions, &attributes, pointers.data(), environ);
+    std::vector<std::string> variables = environment_for_children();
+    const int cause = posix_spawn(&id_, filter.program.c_str(), &actions, &attributes,
+                                  pointers_to(words).data(), pointers_to(variables).data());
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     if (cause != 0) throw SystemError("cannot start " + filter.program, cause);
@@ -113,19 +120,24 @@ class Child : Interface {
     }
   }
 
-  // Nothing while it runs; then how it failed, or an empty text. It is not reaped here, so that
-  // its number cannot pass to another process before the destructor uses it.
-  std::optional<std::string> ending() const {
+  // False while it runs; then notes how it failed, if it did. It is not reaped here, so that its
+  // number cannot pass to another process before the destructor uses it.
+  bool has_ended(Filtered& result) const {
     siginfo_t info{};
     if (waitid(P_PID, static_cast<id_t>(id_), &info, WEXITED | WNOHANG | WNOWAIT) != 0) {
       throw SystemError("cannot learn how the program ended", errno);
     }
-    if (info.si_pid == 0) return std::nullopt;
-    if (info.si_code == CLD_EXITED) {
-      return info.si_status == 0 ? "" : fmt::format("exited with status {}", info.si_status);
+    if (info.si_pid == 0) return false;
+    // A shell passes on the signal that ended its command as 128 plus its number.
+    result.interrupted = info.si_code != CLD_EXITED || info.si_status > 128;
+    if (info.si_code != CLD_EXITED) {
+      const char* name =
+          strsignal(info.si_status);  // NOLINT(concurrency-mt-unsafe): glibc's is safe
+      result.failure = fmt::format("was ended by signal {} ({})", info.si_status, name);
+    } else if (info.si_status != 0) {
+      result.failure = fmt::format("exited with status {}", info.si_status);
     }
-    // NOLINTNEXTLINE(concurrency-mt-unsafe): glibc's is safe
-    return fmt::format("was ended by signal {} ({})", info.si_status, strsignal(info.si_status));
+    return true;
   }
 
  private:
@@ -182,10 +194,7 @@ Filtered run_filter(const Filter& filter, std::span<const std::byte> input) {
   while (result.failure.empty()) {
     throw_if_cancelled();
     if (!listen(output, messages, result)) {
-      if (const std::optional<std::string> ending = child.ending()) {
-        result.failure = *ending;
-        break;
-      }
+      if (child.has_ended(result)) break;
       std::this_thread::sleep_for(pause);
       pause = std::min(2 * pause, std::chrono::microseconds(20'000));
     }
@@ -195,6 +204,7 @@ Filtered run_filter(const Filter& filter, std::span<const std::byte> input) {
     } else if (std::chrono::duration<double>(Clock::now() - start).count() > filter.timeout) {
       result.failure = fmt::format(
           "was stopped, as it had not finished within the timeout of {:g} s", filter.timeout);
+      result.interrupted = true;
     }
   }
   return result;

@@ -24,6 +24,8 @@ struct Filtered {
   std::string messages;  ///< the end of what it wrote to standard error
   /// How it failed, as in "exited with status 3"; empty if it did not.
   std::string failure;
+  /// It was killed or ran out of time, which says more of the machine than of the data.
+  bool interrupted = false;
 };
 
 /// Neither the program nor what it starts outlives the call. Throws SystemError if it cannot be

@@ -1,6 +1,6 @@
 // write: gathers to a SEG-Y or SU file, or to a pipe.
-#include <algorithm>
 
+#include "core/prologue.hpp"
 #include "formats/encoder.hpp"
 #include "gatherflow/registry.hpp"
 #include "io/byte_order.hpp"
@@ -18,35 +18,27 @@ SeismicEncoder encoder_for(const Plan& plan) {
   }
 }
 
-bool has_scaled_times(const TraceHeader& header) {
-  return header.raw(keys::sctrh) != 0 && std::ranges::any_of(Key::all(), [&](Key key) {
-           return key.scale == Key::Scale::time && header.get(key) != header.raw(key);
-         });
-}
-
-class Write : public Map {
+class Write : public MapWithLatePrologue {
  public:
   explicit Write(Plan& plan)
       : encoder_(encoder_for(plan)),
-        is_su_(SeismicEncoder::is_su_path(plan["path"].text())),
+
         file_(plan.file(plan["path"].text(), encoder_.prologue())) {
-    if (encoder_.holds_history()) return;
-    plan.notes().warn(plan["path"].text() +
-                      ": the input's text header leaves too few blank cards for the history");
+    for (const std::string& doubt : encoder_.doubts())
+      plan.notes().warn(plan["path"].text() + ": " + doubt);
   }
 
   void process(Step& step) const override {
-    if (is_su_ && std::ranges::any_of(step.input().headers(), has_scaled_times)) {
-      step.warn(
-          "times such as delrt are stored with a scalar (sctrh), which gatherflow reads back but "
-          "Seismic Unix ignores; for it, make them whole milliseconds");
-    }
+    for (const std::string& doubt : encoder_.doubts(step.input())) step.warn(doubt);
     encoder_.encode(step.input(), step.append(file_, encoder_.encoded_size(step.input())));
+  }
+
+  std::vector<std::byte> final_prologue(const Received& received) const override {
+    return encoder_.prologue(received);
   }
 
  private:
   SeismicEncoder encoder_;
-  bool is_su_;
   Output file_;
 };
 

@@ -1,0 +1,20 @@
+#include "core/grouping.hpp"
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "gatherflow/error.hpp"
+
+namespace gatherflow {
+
+void require_room(std::size_t traces, std::size_t samples, std::size_t memory_budget,
+                  std::string_view advice) {
+  const std::size_t bytes = traces * (TraceHeader::size + samples * sizeof(float));
+  if (bytes <= largest_gather(memory_budget)) return;
+  throw DataError(fmt::format(
+      "it would make {} of this gather, and --memory leaves room for {}; {}, read smaller gathers, "
+      "or raise --memory",
+      format_bytes(bytes), format_bytes(largest_gather(memory_budget)), advice));
+}
+
+}  // namespace gatherflow

@@ -1,0 +1,124 @@
+#include "core/stream_facts.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+
+namespace gatherflow {
+namespace {
+
+// Seconds after the first trace's start, so that they hold when a node moves every start alike.
+constexpr const char* delays_fact = "delays";
+constexpr const char* course_fact = "course";
+constexpr const char* stacked_fact = "stacked";
+constexpr const char* sorted_fact = "sorted by";
+
+struct Midpoint {
+  double cdp;
+  MapPoint place;
+};
+
+// The principal axis: squaring a complex number doubles its angle, so opposite sides add up.
+MapPoint direction_through(const std::vector<Midpoint>& midpoints) {
+  MapPoint mean = 0;
+  for (const Midpoint& each : midpoints) mean += each.place / static_cast<double>(midpoints.size());
+  MapPoint doubled = 0;
+  for (const Midpoint& each : midpoints) doubled += (each.place - mean) * (each.place - mean);
+  const MapPoint axis = std::polar(1.0, std::arg(doubled) / 2);
+  return along(midpoints.back().place - midpoints.front().place, axis) < 0 ? -axis : axis;
+}
+
+// True if the midpoints only move on as `cdp` rises, one way or the other.
+bool follow_their_bins(std::vector<Midpoint> midpoints, MapPoint direction) {
+  constexpr double widest_bin = 100;
+  return std::ranges::any_of(std::array{direction, -direction}, [&](MapPoint way) {
+    std::ranges::sort(midpoints, {}, [&](const Midpoint& each) {
+      return std::pair(each.cdp, -along(each.place, way));
+    });
+    double farthest = -HUGE_VAL;
+    return std::ranges::all_of(midpoints, [&](const Midpoint& each) {
+      farthest = std::max(farthest, along(each.place, way));
+      return farthest - along(each.place, way) <= widest_bin;
+    });
+  });
+}
+
+Course course_through(std::span<const TraceHeader> probes) {
+  std::vector<Midpoint> midpoints;
+  Course course;
+  for (const TraceHeader& header : probes) {
+    course.is_binned = course.is_binned || header.raw(keys::cdp) != probes[0].raw(keys::cdp);
+    if (const Ends ends = ends_of(header); ends.are_set()) {
+      midpoints.push_back({header.get(keys::cdp), ends.midpoint()});
+    }
+  }
+  if (midpoints.empty()) return course;
+  course.origin = midpoints.front().place;
+  course.direction = direction_through(midpoints);
+  course.is_binned = course.is_binned && follow_their_bins(midpoints, course.direction);
+  return course;
+}
+
+}  // namespace
+
+void set_attribute(Stream& stream, std::string_view name, Value value) {
+  std::erase_if(stream.attributes, [&](const Member& old) { return old.name == name; });
+  if (value.present()) stream.attributes.push_back({std::string(name), std::move(value)});
+}
+
+void describe_from_probes(Stream& stream, std::span<const TraceHeader> probes) {
+  if (probes.empty()) return;
+  std::vector<double> starts;
+  for (const TraceHeader& header : probes) starts.push_back(header.start_time());
+  set_start_times(stream, starts);
+  const auto [origin, direction, is_binned] = course_through(probes);
+  set_attribute(
+      stream, course_fact,
+      List{origin.real(), origin.imag(), direction.real(), direction.imag(), is_binned ? 1 : 0});
+}
+
+std::vector<double> start_times(const Stream& stream) {
+  const Value& delays = lookup(stream.attributes, delays_fact);
+  std::vector<double> starts = delays.present() ? delays.numbers() : std::vector{0.0};
+  for (double& start : starts) start += stream.time.start;
+  return starts;
+}
+
+void set_start_times(Stream& stream, std::span<const double> starts) {
+  stream.time.start = starts.front();
+  List delays;
+  for (const double start : starts) {
+    const double delay = start - starts.front();
+    if (std::ranges::count(delays, delay, &Value::number) == 0) delays.emplace_back(delay);
+  }
+  set_attribute(stream, delays_fact, delays.size() > 1 ? Value(delays) : Value());
+}
+
+std::array<double, 2> recorded_times(const Stream& stream) {
+  const auto [earliest, latest] = std::ranges::minmax(start_times(stream));
+  return {earliest, TimeAxis{stream.time.samples, stream.time.dt, latest}.end()};
+}
+
+std::optional<Course> course_of(const Stream& stream) {
+  const Value& fact = lookup(stream.attributes, course_fact);
+  if (!fact.present()) return std::nullopt;
+  const std::vector<double> parts = fact.numbers();
+  return Course{{parts[0], parts[1]}, {parts[2], parts[3]}, parts[4] != 0};
+}
+
+void forget_course(Stream& stream) { set_attribute(stream, course_fact, {}); }
+
+Arrangement arrangement_of(const Stream& stream) {
+  const Value& key = lookup(stream.attributes, sorted_fact);
+  return {lookup(stream.attributes, stacked_fact).present(),
+          key.present() ? std::optional(key.key()) : std::nullopt};
+}
+
+void note_stacked(Stream& stream) { set_attribute(stream, stacked_fact, true); }
+
+void note_sorted(Stream& stream, Key key) {
+  set_attribute(stream, sorted_fact, std::string(key.name));
+}
+
+}  // namespace gatherflow
