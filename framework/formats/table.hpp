@@ -10,6 +10,8 @@
 #include <vector>
 
 #include "gatherflow/error.hpp"
+#include <optional>
+#include "gatherflow/node.hpp"
 
 namespace gatherflow {
 
@@ -19,10 +21,13 @@ struct Column {
   /// A `header_time` is given in milliseconds, as trace headers hold it.
   enum class Quantity : std::uint8_t { plain, time, distance, velocity, header_time };
 
+    /// A `spare` column is optional, and counts as unknown unless it holds numbers in a known unit.
+  enum class Need : std::uint8_t { required, optional, spare };
+
   std::string name;
-  std::vector<std::string> aliases = {};
+  std::vector<std::string> aliases = {};  ///< of two headings, the one that is named earlier wins
   Quantity quantity = Quantity::plain;
-  bool required = true;
+  Need need = Need::required;
 };
 
 /// The asked-for columns of a table, as finite numbers in the file's row order.
@@ -42,7 +47,10 @@ class NumberTable {
   /// By the `name` that was asked for. Throws std::logic_error unless the table `has` it.
   const std::vector<double>& operator[](std::string_view column) const;
   /// The headings that match no column. Their cells may hold anything.
-  const std::vector<std::string>& other_headings() const { return other_headings_; }
+  std::vector<std::string> other_headings() const;
+  /// "column 'Peg' is not used", for those whose cells differ: any may be the place or the time.
+  std::optional<std::string> doubt_about_others() const;
+  void warn_of_others(Notes& notes) const;
 
   Location where(std::size_t row) const { return {name_, lines_[row]}; }
   [[noreturn]] void refuse(std::size_t row, const std::string& message) const;
@@ -60,6 +68,16 @@ class NumberTable {
     std::vector<double> numbers = {};
   };
 
+  struct Other {
+    std::size_t cell;
+    std::string heading;
+    std::string first_cell = {};
+    bool varies = false;
+    bool counts_rows = true;
+
+void see(const std::string& text, std::size_t row);
+  };
+
   const Values* find(std::string_view column) const;
   const Values& require(std::string_view column) const;
 
@@ -67,7 +85,7 @@ class NumberTable {
   std::vector<Values> columns_;
   unsigned heading_line_ = 0;
   std::vector<unsigned> lines_;
-  std::vector<std::string> other_headings_;
+  std::vector<Other> others_;
 };
 
 }  // namespace gatherflow

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace gatherflow {
 namespace {
@@ -28,46 +29,71 @@ constexpr std::array<UnitNames, 11> known_units{{
     {Quantity::velocity, {3, "ft"}, " kfts ftms "},
 }};
 
-bool is_called(const Column& column, std::string_view name) {
+bool means_number(std::string_view word) {
+  constexpr std::array<std::string_view, 6> words{"no", "nr", "num", "number", "id", "index"};
+  return std::ranges::count(words, word) > 0;
+}
+
+// "CDP No." and "CDP_ID" rank after every name that is whole.
+std::optional<std::size_t> rank_of(const Column& column, std::string_view name) {
   const std::string wanted = folded(name);
-  const auto same = [&](const std::string& known) { return folded(known) == wanted; };
-  return same(column.name) || std::ranges::any_of(column.aliases, same);
+  const std::size_t names = column.aliases.size() + 1;
+  std::optional<std::size_t> numbered;
+  for (std::size_t rank = 0; rank < names; ++rank) {
+    const std::string known = folded(rank == 0 ? column.name : column.aliases[rank - 1]);
+    if (known == wanted) return rank;
+    if (!numbered && column.quantity == Quantity::plain && wanted.starts_with(known) &&
+        means_number(std::string_view(wanted).substr(known.size()))) {
+      numbered = names + rank;
+    }
+  }
+  return numbered;
 }
 
 // "time", "Time (ms)", "time [ms]", and with a known unit also "time_ms" and "Time in ms".
 TableHeading::Cell identify(std::string text, std::span<const Column> columns) {
   constexpr std::size_t longest_heading = 80;
   const std::string_view all = text;
-  if (all.size() > longest_heading || folded(all).empty() || is_number(all))
-    return {std::move(text)};
+  if (all.size() > longest_heading || folded(all).empty() || is_number(all)) return {std::move(text)};
   const std::size_t bracket = std::min(all.find_first_of("(["), all.size());
   for (const Column& column : columns) {
-    if (is_called(column, all.substr(0, bracket))) {
-      return {text, &column, std::string(all.substr(bracket))};
+    if (const auto rank = rank_of(column, all.substr(0, bracket))) {
+      return {text, &column, std::string(all.substr(bracket)), *rank};
     }
   }
   for (std::size_t at = 0; (at = all.find_first_of("_ /,-", at)) < bracket; ++at) {
     const std::string_view unit = all.substr(all.substr(at).starts_with(" in ") ? at + 4 : at + 1);
     for (const Column& column : columns) {
-      if (column.quantity != Quantity::plain && is_called(column, all.substr(0, at)) &&
-          find_unit(column.quantity, unit)) {
-        return {text, &column, std::string(unit)};
+      if (column.quantity == Quantity::plain || !find_unit(column.quantity, unit)) continue;
+      if (const auto rank = rank_of(column, all.substr(0, at))) {
+        return {text, &column, std::string(unit), *rank};
       }
     }
   }
   return {std::move(text)};
 }
 
+void drop_outranked(std::vector<TableHeading::Cell>& cells) {
+  for (TableHeading::Cell& cell : cells) {
+    const auto is_better = [&](const TableHeading::Cell& other) {
+      return other.column == cell.column && other.rank < cell.rank;
+    };
+    if (std::ranges::any_of(cells, is_better)) cell.column = nullptr;
+  }
+}
+
 bool is_aligned(Separator separator) {
   return separator == Separator::gaps || separator == Separator::spaces;
 }
 
-TableHeading cut_heading(std::string_view line, Separator separator,
+// With `joins_numbers`, "CDP No." is one heading.
+TableHeading cut_heading(std::string_view line, Separator separator, bool joins_numbers,
                          std::span<const Column> columns) {
   std::vector<std::string> texts;
   for (std::string& text : split_cells(line, separator)) {
     const bool is_unit = is_aligned(separator) && (text.starts_with('(') || text.starts_with('['));
-    if (is_unit && !texts.empty()) {
+    const bool is_tail = joins_numbers && means_number(folded(text));
+    if ((is_unit || is_tail) && !texts.empty()) {
       texts.back() += " " + text;
     } else {
       texts.push_back(std::move(text));
@@ -75,18 +101,32 @@ TableHeading cut_heading(std::string_view line, Separator separator,
   }
   TableHeading heading{separator, {}};
   for (std::string& text : texts) heading.cells.push_back(identify(std::move(text), columns));
+  drop_outranked(heading.cells);
   return heading;
+}
+
+bool suits(const TableHeading& heading, std::string_view row) {
+  const std::vector<std::string> cells = split_cells(row, heading.separator);
+  const std::size_t least = is_aligned(heading.separator) ? heading.cells.size() : 2;
+  return heading.named_count() > 0 && cells.size() >= least &&
+         cells.size() <= heading.cells.size() && heading.has_its_numbers(cells);
 }
 
 }  // namespace
 
-TableHeading TableHeading::of(std::string_view line, std::span<const Column> columns) {
+TableHeading TableHeading::of(std::string_view line, std::string_view row, std::span<const Column> columns) {
   using enum Separator;
-  TableHeading best;
-  for (const Separator separator : {tab, semicolon, comma, bar, gaps, spaces}) {
-    TableHeading heading = cut_heading(line, separator, columns);
-    if (separator == tab || heading.named_count() > best.named_count()) best = std::move(heading);
+  TableHeading best = cut_heading(line, tab, false, columns);
+  const auto merit = [&](const TableHeading& heading) {
+    return std::pair(suits(heading, row), heading.named_count());
+  };
+  const auto consider = [&](TableHeading heading) {
+    if (merit(heading) > merit(best)) best = std::move(heading);
+  };
+  for (const Separator separator : {semicolon, comma, bar, gaps, spaces}) {
+    consider(cut_heading(line, separator, false, columns));
   }
+  consider(cut_heading(line, spaces, true, columns));
   return best;
 }
 
@@ -97,7 +137,7 @@ std::size_t TableHeading::named_count() const {
 std::vector<std::string> TableHeading::missing(std::span<const Column> columns) const {
   std::vector<std::string> names;
   for (const Column& column : columns) {
-    if (column.required && std::ranges::count(cells, &column, &Cell::column) == 0) {
+    if (column.need == Column::Need::required && std::ranges::count(cells, &column, &Cell::column) == 0) {
       names.push_back(column.name);
     }
   }

@@ -7,8 +7,8 @@
 
 #include "core/text.hpp"
 #include "deconvolve/stack_spectra.hpp"
-#include "formats/table.hpp"
 #include "formats/text_file.hpp"
+#include "formats/column_names.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -23,7 +23,7 @@ Type QModel::type() {
 
 std::string QModel::forms() {
   return "A number; `[[time, q], ...]`, the interval Q from each time down; a CSV file with the "
-         "columns time, q and optionally cdp; a seismic file of interval Q; `{ estimate = FILE }`; "
+         "columns time, q and optionally a place; a seismic file of interval Q; `{ estimate = FILE }`; "
          "or \"none\".";
 }
 
@@ -32,10 +32,10 @@ QModel::QModel(Plan& plan) : time_(plan.input().time) {
   const Value& q = plan["q"];
   if (q.is_text() && q.text() != "none") {
     path_ = q.text();
-    is_text_file(path_) ? read_table() : open_section(plan.notes());
+    is_text_file(path_) ? read_table(plan) : open_section(plan.notes());
     return;
   }
-  std::vector<QLayer>& layers = layers_by_cdp_[0];
+  std::vector<QLayer>& layers = layers_.emplace_back();
   if (q.is_number()) layers = {{0, q.number()}};
   if (q.is_table()) {
     layers = estimate_layers(file_spectra(q["estimate"].text(), plan.notes()), {0}, plan.notes());
@@ -45,19 +45,17 @@ QModel::QModel(Plan& plan) : time_(plan.input().time) {
   }
 }
 
-void QModel::read_table() {
-  const std::array<Column, 3> columns = {{{"time", {"t", "twt"}, Column::Quantity::time},
-                                          {"q"},
-                                          {"cdp", {"cmp"}, Column::Quantity::plain, false}}};
-  const NumberTable table = NumberTable::read(path_, columns);
-  table.require_seconds("time", time_.end());
+void QModel::read_table(Plan& plan) {
+  const NumberTable table = Places::read_table(path_, {usual_column("time"), usual_column("q")}, plan);
+  places_ = Places(table, plan.notes());
+  layers_.resize(places_.count());
   for (std::size_t row = 0; row < table.row_count(); ++row) {
     const QLayer layer{table["time"][row], table["q"][row]};
     if (layer.q <= 0) table.refuse(row, fmt::format("Q must be positive, not {:g}", layer.q));
-    std::vector<QLayer>& layers = layers_by_cdp_[table.has("cdp") ? table["cdp"][row] : 0];
+    std::vector<QLayer>& layers = layers_[places_.of_row(row)];
     const auto place = std::ranges::lower_bound(layers, layer.time, {}, &QLayer::time);
     if (place != layers.end() && place->time == layer.time) {
-      table.refuse(row, fmt::format("Q is given twice for {:g} s at one place", layer.time));
+      refuse_repeat(table, row, fmt::format("Q is given twice for {:g} s at one place", layer.time));
     }
     layers.insert(place, layer);
   }
@@ -121,11 +119,8 @@ std::vector<QLayer> QModel::section_layers(std::uint64_t index,
 }
 
 QModel::Place QModel::place_of(const TraceHeader& header) const {
-  if (!section_) {
-    return {header.start_time(), std::clamp(header.get(keys::cdp), layers_by_cdp_.begin()->first,
-                                            layers_by_cdp_.rbegin()->first)};
-  }
-  if (section_keys_.empty()) return {header.start_time(), 0};
+  if (!section_) return {header.start_time(), places_.at(header)};
+  if (section_keys_.empty()) return {header.start_time(), Blend::only(0)};
   const Address address = address_of(header);
   const auto found = std::ranges::lower_bound(section_index_, std::pair(address, std::uint64_t{0}));
   if (found == section_index_.end() || found->first != address) {
@@ -137,31 +132,24 @@ QModel::Place QModel::place_of(const TraceHeader& header) const {
                                 path_, counted(section_->trace_count(), "trace"),
                                 join(parts, ", ")));
   }
-  return {header.start_time(), static_cast<double>(found->second)};
+  return {header.start_time(), Blend::only(found->second)};
 }
 
 std::vector<double> QModel::loss_at(const Place& place) const {
-  const auto loss_of = [&](const std::vector<QLayer>& layers) {
-    return absorption_loss(layers, place.start_time, time_.dt, time_.samples);
-  };
-  if (section_) {
-    return loss_of(section_layers(static_cast<std::uint64_t>(place.position), place.start_time));
+  // The loss, and so 1/Q, is linear between places.
+  std::vector<double> loss(time_.samples);
+  for (const Blend::Term& term : place.blend) {
+    const std::vector<double> part = absorption_loss(
+        section_ ? section_layers(term.index, place.start_time) : layers_[term.index],
+        place.start_time, time_.dt, time_.samples);
+    std::ranges::transform(loss, part, loss.begin(), [&](double sum, double more) { return sum + term.weight * more; });
   }
-  const auto after = layers_by_cdp_.lower_bound(place.position);
-  std::vector<double> loss = loss_of(after->second);
-  if (after->first == place.position) return loss;
-  // The loss, and so 1/Q, is linear between two places.
-  const auto before = std::prev(after);
-  const double share = (place.position - before->first) / (after->first - before->first);
-  std::ranges::transform(loss_of(before->second), loss, loss.begin(),
-                         [share](double a, double b) { return std::lerp(a, b, share); });
   return loss;
 }
 
 std::vector<QLayer> QModel::typical_layers() const {
   if (section_) return section_layers(section_->trace_count() / 2, std::nullopt);
-  return std::next(layers_by_cdp_.begin(), static_cast<std::ptrdiff_t>(layers_by_cdp_.size() / 2))
-      ->second;
+  return layers_[layers_.size() / 2];
 }
 
 }  // namespace gatherflow::deconvolution

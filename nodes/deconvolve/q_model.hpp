@@ -3,7 +3,6 @@
 
 #include <array>
 #include <compare>
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +11,7 @@
 #include "gatherflow/methods/absorption.hpp"
 #include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
+#include "common/places.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -21,7 +21,7 @@ class QModel {
   /// Traces with equal places have the same loss.
   struct Place {
     double start_time = 0;
-    double position = 0;  ///< a cdp of the table, or a trace of the section
+    Blend blend;  ///< of the places of the table, or of the traces of the section
 
     auto operator<=>(const Place&) const = default;  // NOLINT(*-use-nullptr): a false alarm
   };
@@ -43,14 +43,15 @@ class QModel {
  private:
   using Address = std::array<std::int32_t, 2>;
 
-  void read_table();
+  void read_table(Plan& plan);
   void open_section(Notes& notes);
   Address address_of(const TraceHeader& header) const;
   std::vector<QLayer> section_layers(std::uint64_t index, std::optional<double> start_time) const;
 
   TimeAxis time_;
   std::string path_;
-  std::map<double, std::vector<QLayer>> layers_by_cdp_;
+  Places places_;
+std::vector<std::vector<QLayer>> layers_;  // for each place
   std::optional<SeismicFile> section_;
   std::vector<Key> section_keys_;
   std::vector<std::pair<Address, std::uint64_t>> section_index_;  // sorted

@@ -7,9 +7,9 @@
 #include <numeric>
 
 #include "deconvolve/stack_spectra.hpp"
-#include "formats/table.hpp"
 #include "formats/text_file.hpp"
 #include "numerics/vector_kernels.hpp"
+#include "formats/column_names.hpp"
 
 namespace gatherflow::deconvolution {
 namespace {
@@ -20,10 +20,10 @@ struct StoredWavelet {
   double start = 0;  // seconds
 };
 
-StoredWavelet read_wavelet_table(const std::string& path, double default_dt) {
-  const std::array<Column, 2> columns = {
-      {{"amplitude", {"wavelet", "value"}}, {"time", {"t"}, Column::Quantity::time, false}}};
+StoredWavelet read_wavelet_table(const std::string& path, double default_dt, Notes& notes) {
+  const std::array columns{usual_column("amplitude"), usual_column("time", Column::Need::optional)};
   const NumberTable table = NumberTable::read(path, columns);
+  table.warn_of_others(notes);
   StoredWavelet wavelet{{table["amplitude"].begin(), table["amplitude"].end()}, default_dt};
   if (!table.has("time") || table.row_count() < 2) return wavelet;
   const std::vector<double>& times = table["time"];
@@ -66,7 +66,7 @@ Wavelet wavelet_from_file(Plan& plan, const Value& given, double dt) {
   const std::string& path = given["file"].text();
   const StoredWavelet stored =
       is_text_file(path)
-          ? read_wavelet_table(path, given["dt"].present() ? given["dt"].number() : dt)
+          ? read_wavelet_table(path, given["dt"].present() ? given["dt"].number() : dt, plan.notes())
           : read_wavelet_trace(path, plan.notes());
   if (!std::isnormal(max_abs(stored.samples))) {
     plan.refuse("wavelet", fmt::format("the wavelet in {} is all zeros, or is not finite", path));

@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "core/text.hpp"
-#include "formats/table.hpp"
 #include "numerics/scratch.hpp"
+#include "formats/column_names.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -16,18 +16,12 @@ bool label_is_less(std::span<const double> a, std::span<const double> b) {
   return std::ranges::lexicographical_compare(a, b);
 }
 
-Column::Quantity quantity_of(Key key) {
-  if (key.scale == Key::Scale::time) return Column::Quantity::header_time;
-  const bool is_distance = key == keys::offset || key.scale != Key::Scale::none;
-  return is_distance ? Column::Quantity::distance : Column::Quantity::plain;
-}
-
 NumberTable read_header_columns(const std::string& path, const std::vector<Key>& match) {
   std::vector<Column> columns;
   for (const Key key : Key::all()) {
     const bool matched = std::ranges::count(match, key) > 0;
     if (!matched && (key == keys::ns || key == keys::dt)) continue;
-    columns.push_back({std::string(key.name), {}, quantity_of(key), matched});
+    columns.push_back(matched ? label_column(key, Column::Need::required) : header_column(key));
   }
   return NumberTable::read(path, columns);
 }

@@ -11,7 +11,7 @@ namespace {
 using testing::ElementsAre;
 using Quantity = Column::Quantity;
 
-const std::vector<Column> pick_columns{{"cdp", {"cmp"}, Quantity::plain, false},
+const std::vector<Column> pick_columns{{"cdp", {"cmp"}, Quantity::plain, Column::Need::optional},
                                        {"time", {"two way time"}, Quantity::time},
                                        {"velocity", {}, Quantity::velocity}};
 
@@ -124,7 +124,7 @@ TEST(Table, TellsWhichColumnsItHas) {
 }
 
 TEST(Table, TakesOneColumnWithoutAHeading) {
-  const std::vector<Column> wavelet{{"time", {}, Quantity::time, false}, {"amplitude"}};
+  const std::vector<Column> wavelet{{"time", {}, Quantity::time, Column::Need::optional}, {"amplitude"}};
   EXPECT_THAT(table_of("Far field\n 0\n\xE2\x88\x92"
                        "0.5 \n1\n",
                        wavelet)["amplitude"],

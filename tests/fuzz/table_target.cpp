@@ -12,9 +12,9 @@ namespace gatherflow::test {
 void exercise_table(std::string_view input) {
   using enum Column::Quantity;
   static const std::array<std::vector<Column>, 3> choices{{
-      {{"cdp", {"cmp"}, plain, false}, {"time", {"twt"}, time}, {"velocity", {}, velocity}},
-      {{"time", {}, time, false}, {"amplitude"}},
-      {{"fldr"}, {"tracf"}, {"sx", {}, distance, false}},
+      {{"cdp", {"cmp"}, plain, Column::Need::optional}, {"time", {"twt"}, time}, {"velocity", {}, velocity}},
+      {{"time", {}, time, Column::Need::optional}, {"amplitude"}},
+      {{"fldr"}, {"tracf"}, {"sx", {}, distance, Column::Need::spare}},
   }};
   if (input.empty()) return;
   const auto& columns = choices[static_cast<unsigned char>(input.front()) % choices.size()];
@@ -22,7 +22,7 @@ void exercise_table(std::string_view input) {
     const NumberTable table =
         NumberTable::parse(decode_text(std::string(input.substr(1)), "table"), "table", columns);
     for (const Column& column : columns) {
-      if (!column.required && !table.has(column.name)) continue;
+      if (column.need != Column::Need::required && !table.has(column.name)) continue;
       const std::vector<double>& values = table[column.name];
       if (values.empty() || values.size() != table.row_count() ||
           !std::ranges::all_of(values, [](double x) { return std::isfinite(x); })) {
