@@ -12,7 +12,7 @@
 namespace gatherflow {
 namespace {
 
-constexpr int dead_trace_id = 2;
+
 
 std::size_t trace_bytes(std::size_t sample_count) {
   return sample_count * sizeof(float) + sizeof(TraceHeader);
@@ -28,7 +28,7 @@ std::vector<double> Gather::column(Key key) const {
 }
 
 bool Gather::is_dead(std::size_t index) const {
-  return header(index).raw(keys::trid) == dead_trace_id ||
+  return header(index).is_marked_dead() ||
          std::ranges::all_of(trace(index), [](float sample) { return sample == 0; });
 }
 

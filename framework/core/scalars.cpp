@@ -120,6 +120,11 @@ void require_fit(Key key, double value, int scalar) {
                               from_stored(limits(key).highest, scalar)));
 }
 
+void set_if_it_fits(TraceHeader& header, Key key, double value) {
+  const double stored = to_stored(value, scalar_of(header, key.scale));
+  if (fits(key, stored)) header.set_raw(key, static_cast<std::int32_t>(std::round(stored)));
+}
+
 int decimals_of(double value) {
   int decimals = 0;
   while (decimals < most_decimals &&
@@ -149,9 +154,8 @@ std::optional<std::string> doubt_about_scalars(const TraceHeader& header) {
     const auto is_set = [&](Key key) { return key.scale == scale && header.raw(key) != 0; };
     if (is_power_of_ten(scalar) || std::ranges::none_of(Key::all(), is_set)) continue;
     return fmt::format(
-        "{0} is {1}, where the standard has a power of ten, and is applied to the {2}; if it is "
-        "junk, "
-        "add a headers node with set = {{ {0} = 1 }}",
+        "{0} is {1}, where the standard has a power of ten, and is applied to the {2}; "
+        "if it is junk, add a headers node with set = {{ {0} = 1 }}",
         scalar_key(scale).name, scalar,
         scale == Key::Scale::coordinate ? "coordinates" : "elevations");
   }

@@ -32,6 +32,9 @@ bool fits(Key key, double stored);
 /// Throws DataError with the field's range.
 void require_fit(Key key, double value, int scalar);
 
+/// Rounds the value into the field under the header's own scalar. One that does not fit is left out.
+void set_if_it_fits(TraceHeader& header, Key key, double value);
+
 /// The decimals that hold a value, up to `most_decimals`.
 int decimals_of(double value);
 /// The most, up to `decimals`, under which a field holds numbers as large as `value`.

@@ -133,8 +133,8 @@ Blend Places::find(const TraceHeader& header) const {
     if (serves || best.layout == nullptr || (trial.is_set && !best.is_set)) best = trial;
     if (serves) break;
   }
-  const bool is_dead = header.raw(keys::trid) == 2;
-  if (best.beyond > (best.is_set ? far_off : 0) && !is_dead) warn_of_stray(*best.layout, best.is_set);
+  
+  if (best.beyond > (best.is_set ? far_off : 0) && !header.is_marked_dead()) warn_of_stray(*best.layout, best.is_set);
   return best.blend;
 }
 

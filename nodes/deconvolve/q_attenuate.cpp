@@ -36,7 +36,7 @@ class QAttenuate final : public Map {
   std::vector<Run> live_runs(const Gather& gather) const {
     std::vector<Run> runs;
     for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-      if (gather.is_dead(i)) continue;
+      if (!gather.is_live(i)) continue;
       const auto place = q_.place_of(gather.header(i));
       if (runs.empty() || runs.back().place != place || runs.back().first + runs.back().count < i) {
         runs.push_back({place, i});

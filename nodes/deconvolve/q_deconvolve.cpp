@@ -9,6 +9,7 @@
 #include "gatherflow/registry.hpp"
 #include "numerics/lru_cache.hpp"
 #include "numerics/vector_kernels.hpp"
+#include "common/live_traces.hpp"
 
 namespace gatherflow::deconvolution {
 namespace {
@@ -44,7 +45,8 @@ class QDeconvolve final : public Map {
 
   void process(Step& step) const override {
     const Gather& input = step.input();
-    MutableGather reflectivity = MutableGather::like(input);
+const Gather live = live_part(input);
+MutableGather reflectivity = MutableGather::like(input);
     std::optional<MutableGather> fit;
     std::optional<MutableGather> residual;
     if (step.wants(fit_port)) fit = MutableGather::like(input);
@@ -54,11 +56,13 @@ class QDeconvolve final : public Map {
     parallel_for(input.trace_count(), [&](std::size_t i) {
       std::vector<float> unwanted(fit ? 0 : input.sample_count());
       const std::span<float> fitted = fit ? fit->trace(i) : unwanted;
-      results[i] = solve(input, i, reflectivity.trace(i), fitted);
+      results[i] = solve(live, i, reflectivity.trace(i), fitted);
+      if (input.header(i).is_auxiliary()) std::ranges::copy(input.trace(i), fitted.begin());
       if (residual) add_scaled(input.trace(i), -1, fitted, residual->trace(i));
     });
 
-    report(step, results);
+    copy_auxiliary(input, reflectivity);
+report(step, results);
     step.emit(std::move(reflectivity), reflectivity_port);
     if (fit) step.emit(std::move(*fit), fit_port);
     if (residual) step.emit(std::move(*residual), residual_port);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "gatherflow/parallel.hpp"
+#include "core/stream_facts.hpp"
 
 namespace gatherflow::deconvolution {
 namespace {
@@ -27,12 +28,13 @@ std::array<double, 2> analysed_times(Plan& plan) {
 
 WindowSpectra planned_spectra(Plan& plan, const std::array<double, 2>& times) {
   const TimeAxis& axis = plan.input().time;
-  const double first = std::max(times[0], axis.start);
-  const double duration = std::min(times[1], axis.end()) - first + axis.dt;
+  const auto [earliest, latest] = recorded_times(plan.input());
+const double first = std::max(times[0], earliest);
+  const double duration = std::min(std::min(times[1], latest) - first, axis.end() - axis.start) + axis.dt;
   if (duration < fewest_window_samples * axis.dt) {
     plan.refuse("time", fmt::format("a spectrum needs {} samples or more of the traces, which run "
                                     "from {:g} to {:g} s",
-                                    fewest_window_samples, axis.start, axis.end()));
+                                    fewest_window_samples, earliest, latest));
   }
   if (!plan["window"].present()) {
     // All of a time range that was chosen may be needed to resolve the wavelet.
@@ -84,7 +86,8 @@ StreamSpectra::StreamSpectra(Plan& plan)
 
 void StreamSpectra::add(Step& step) const {
   constexpr std::size_t block = 64;  // traces
-  const Gather& input = step.input();
+  const Gather input = live_part(step.input());
+components_.see(input, step);
   std::vector<RecordWriter> records((input.trace_count() + block - 1) / block);
   parallel_for_blocks(input.trace_count(), block, [&](std::size_t begin, std::size_t end) {
     WindowSpectra spectra = empty_;
@@ -125,8 +128,11 @@ WindowSpectra file_spectra(const std::string& path, Notes& notes) {
   WindowSpectra spectra(default_window_samples(axis.dt * axis.samples, axis.dt), axis.dt,
                         axis.start);
   const std::uint64_t count = std::min(most_traces, file.trace_count());
+  const ComponentWatch components;
   for (std::uint64_t i = 0; i < count; ++i) {
-    add_trace(spectra, file.read(i * file.trace_count() / count, 1), 0, {-HUGE_VAL, HUGE_VAL});
+    const Gather trace = live_part(file.read(i * file.trace_count() / count, 1));
+    components.see(trace, notes);
+    add_trace(spectra, trace, 0, {-HUGE_VAL, HUGE_VAL});
   }
   require_windows(spectra, path);
   return spectra;

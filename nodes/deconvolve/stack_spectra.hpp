@@ -8,6 +8,7 @@
 #include "gatherflow/methods/deconvolve.hpp"
 #include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
+#include "common/live_traces.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -29,6 +30,7 @@ class StreamSpectra {
   std::array<double, 2> times_;
   WindowSpectra empty_;
   Output spool_;
+ComponentWatch components_;
 };
 
 /// Opens a file that a parameter names, and passes on its warnings.

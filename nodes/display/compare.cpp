@@ -63,7 +63,8 @@ class Compare : public Map {
 
     Discrepancy found;
     for (std::size_t i = 0; i < reference.trace_count(); ++i) {
-      if (step.inputs().size() == 3 && (!step.input(2).is_dead(i) || reference.is_dead(i)))
+      if (reference.header(i).is_auxiliary()) continue;
+if (step.inputs().size() == 3 && (!step.input(2).is_dead(i) || reference.is_dead(i)))
         continue;
       const std::span<const float> error = samples_within(difference, i, time_);
       found.add({static_cast<double>(error.size()), energy(samples_within(reference, i, time_)),
@@ -103,7 +104,7 @@ class Compare : public Map {
     for (std::size_t i = 0; i < reference.trace_count(); ++i) {
       const double ours = reference.header(i).start_time();
       const double theirs = inputs[1].header(i).start_time();
-      if (ours != theirs && !reference.is_dead(i) && !inputs[1].is_dead(i)) {
+      if (ours != theirs && reference.is_live(i) && inputs[1].is_live(i)) {
         throw DataError(
             fmt::format("trace {} of the gather starts at {:g} s in '{}' but at {:g} s in "
                         "'{}'; give them one time window with select",

@@ -39,7 +39,7 @@ Line mean_spectrum(const Look& look, const View& view) {
   double live = 0;
   view.source([&](const Gather& gather) {
     for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-      if (gather.is_dead(i)) continue;
+      if (!gather.is_live(i)) continue;
       const std::span<const Complex> spectrum = transform.of(samples_within(gather, i, look.time));
       for (std::size_t f = 0; f < spectrum.size(); ++f) {
         line.y[f] += std::norm(std::complex<double>(spectrum[f]));

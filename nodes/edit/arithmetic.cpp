@@ -7,13 +7,13 @@
 #include <vector>
 
 #include "gatherflow/registry.hpp"
-#include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
+#include "common/live_traces.hpp"
 
 namespace gatherflow::edit {
 namespace {
 
-bool is_marked_dead(const TraceHeader& header) { return header.raw(keys::trid) == 2; }
+
 
 /// The first input plus `Sign` times each of the others.
 template <int Sign>
@@ -37,7 +37,7 @@ class Combination : public Map {
     const Gather& first = inputs.front();
     for (std::size_t i = 1; i < names_.size(); ++i) check_pair(step, i);
     MutableGather out = MutableGather::like(first);
-    for_each_trace(first.trace_count(), first.sample_count(), [&](std::size_t trace) {
+    for_each_data_trace(first, out, [&](std::size_t trace) {
       combine(inputs, trace, out.header(trace), out.trace(trace));
     });
     step.emit(std::move(out));
@@ -53,7 +53,7 @@ class Combination : public Map {
     }
     for (std::size_t i = 0; i < a.trace_count(); ++i) {
       const double shift = a.header(i).start_time() - b.header(i).start_time();
-      if (std::abs(shift) > 0.01 * a.dt() && !a.is_dead(i) && !b.is_dead(i)) {
+      if (std::abs(shift) > 0.01 * a.dt() && a.is_live(i) && b.is_live(i)) {
         throw DataError(fmt::format(
             "trace {} starts at {:g} s in '{}' but at {:g} s in '{}'; give them one time window "
             "with select",
@@ -71,15 +71,15 @@ class Combination : public Map {
   static void combine(std::span<const Gather> inputs, std::size_t trace, TraceHeader& header,
                       std::span<float> out) {
     std::span<const float> sum = inputs.front().trace(trace);
-    if (is_marked_dead(header)) {
+    if (header.is_marked_dead()) {
       std::ranges::fill(out, 0.0F);
       sum = out;
     }
     for (const Gather& other : inputs.subspan(1)) {
-      if (is_marked_dead(other.header(trace))) continue;
+      if (other.header(trace).is_marked_dead() || other.header(trace).is_auxiliary()) continue;
       add_scaled(sum, Sign, other.trace(trace), out);
       sum = out;
-      if (is_marked_dead(header) && !other.is_dead(trace)) {
+      if (header.is_marked_dead() && !other.is_dead(trace)) {
         header.set_raw(keys::trid, 1);
         header.set_start_time(other.header(trace).start_time());
       }
@@ -93,7 +93,7 @@ class Combination : public Map {
 
 constexpr const char* pairing =
     "Pairs the n-th gathers of the inputs, trace by trace. The headers are the first input's. A "
-    "dead trace counts as zeros, and the result is dead only if every input's trace is.";
+    "dead trace counts as zeros, and the result is dead only if every input's trace is. The first input's auxiliary traces pass unchanged.";
 
 NodeType declare_add() {
   return {.name = "add",

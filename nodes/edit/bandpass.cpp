@@ -2,7 +2,7 @@
 
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
-#include "numerics/trace_blocks.hpp"
+#include "common/live_traces.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -26,7 +26,7 @@ class Bandpass : public Map {
   void process(Step& step) const override {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::like(gather);
-    for_each_trace(gather.trace_count(), gather.sample_count(),
+    for_each_data_trace(gather, out,
                    [&](std::size_t i) { filter_.apply(gather.trace(i), out.trace(i)); });
     step.emit(std::move(out));
   }

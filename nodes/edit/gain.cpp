@@ -10,8 +10,9 @@
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/lru_cache.hpp"
-#include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
+#include "common/live_traces.hpp"
+#include "numerics/mute_range.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -43,7 +44,7 @@ class Gain : public Map {
   void process(Step& step) const override {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::like(gather);
-    for_each_trace(gather.trace_count(), gather.sample_count(),
+    for_each_data_trace(gather, out,
                    [&](std::size_t i) { apply(gather, i, out.trace(i)); });
     step.emit(std::move(out));
   }
@@ -64,13 +65,13 @@ class Gain : public Map {
     return curve;
   }
 
-  void apply_curve(const Gather& gather, std::size_t trace, std::span<float> out) const {
+  void apply_curve(const Gather& gather, std::size_t trace, std::span<const float> in, std::span<float> out) const {
     const double start = power_ == 0 ? time_.start : gather.header(trace).start_time();
     if (start == time_.start) {
-      multiply(gather.trace(trace), usual_.factors, out);
+      multiply(in, usual_.factors, out);
     } else {
       const auto curve = others_.get(start, [&] { return curve_from(start); });
-      multiply(gather.trace(trace), curve->factors, out);
+      multiply(in, curve->factors, out);
     }
     if (may_grow_ && max_abs(out) > largest) {
       throw DataError(fmt::format("trace {} of the gather overflows; lower the gain", trace + 1));
@@ -78,10 +79,16 @@ class Gain : public Map {
   }
 
   void apply(const Gather& gather, std::size_t trace, std::span<float> out) const {
+    std::span<const float> in = gather.trace(trace);
+    // AGC would raise a mute of tiny values to the level of the signal.
+    if (const auto audible = reach_ ? between_faint_mutes(in) : std::nullopt) {
+      copy_within(*audible, in, out);
+      in = out;
+    }
     const bool has_curve = power_ != 0 || !reach_;
-    if (has_curve) apply_curve(gather, trace, out);
+    if (has_curve) apply_curve(gather, trace, in, out);
     if (!reach_) return;
-    filters::automatic_gain(has_curve ? out : gather.trace(trace), *reach_, out);
+    filters::automatic_gain(has_curve ? out : in, *reach_, out);
     if (scale_ != 1) scale(out, scale_, out);
   }
 

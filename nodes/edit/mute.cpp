@@ -5,7 +5,10 @@
 #include "edit/numerics/ramp.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/piecewise_linear.hpp"
-#include "numerics/trace_blocks.hpp"
+#include "common/live_traces.hpp"
+#include "core/positions.hpp"
+#include "core/scalars.hpp"
+#include <vector>
 
 namespace gatherflow::edit {
 namespace {
@@ -30,6 +33,14 @@ void mute_up_to(double edge, double taper, Iterator samples, std::size_t count) 
   }
 }
 
+// An earlier mute that goes deeper stands.
+void note_mute(TraceHeader& header, double seconds) {
+  const bool has_deeper = header.raw(keys::mute) != 0 && header.get(keys::mute) > 1000 * seconds;
+  if (seconds <= header.start_time() || has_deeper) return;
+  header.set_raw(keys::muts, header.raw(keys::delrt));
+  set_if_it_fits(header, keys::mute, 1000 * seconds);
+}
+
 class Mute : public Map {
  public:
   explicit Mute(Plan& plan) : taper_(plan["taper"].number() / plan.input().time.dt) {
@@ -41,19 +52,23 @@ class Mute : public Map {
   void process(Step& step) const override {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::like(gather);
-    for_each_trace(gather.trace_count(), gather.sample_count(), [&](std::size_t i) {
+    const std::vector<double> offsets = exact_offsets(gather.headers());
+for_each_data_trace(gather, out, [&](std::size_t i) {
       std::ranges::copy(gather.trace(i), out.trace(i).begin());
-      mute(gather.header(i), gather.dt(), out.trace(i));
+      mute(out.header(i), offsets[i], gather.dt(), out.trace(i));
     });
     step.emit(std::move(out));
   }
 
  private:
-  void mute(const TraceHeader& header, double dt, std::span<float> trace) const {
+  void mute(TraceHeader& header, double offset, double dt, std::span<float> trace) const {
     const auto sample_on = [&](const PiecewiseLinear& line) {
-      return (mute_time(line, header.get(keys::offset)) - header.start_time()) / dt;
+      return (mute_time(line, offset) - header.start_time()) / dt;
     };
-    if (top_) mute_up_to(sample_on(*top_), taper_, trace.begin(), trace.size());
+    if (top_) {
+mute_up_to(sample_on(*top_), taper_, trace.begin(), trace.size());
+note_mute(header, std::min(mute_time(*top_, offset), TimeAxis{trace.size(), dt, header.start_time()}.end()));
+}
     if (bottom_) {
       mute_up_to(trace.size() - 1.0 - sample_on(*bottom_), taper_, trace.rbegin(), trace.size());
     }
@@ -71,7 +86,7 @@ NodeType declare_mute() {
       .summary = "Zeroes the samples above or below a line",
       .description =
           "A line is straight between its points and level beyond them. It goes by absolute "
-          "offset, unless it has a negative one.",
+          "offset, unless it has a negative one. A top mute sets the headers muts and mute to the times at which it starts and ends.",
       .ports = {{"output", "the muted traces"}},
       .parameters = {optional("top", line, "[offset, time] points; earlier samples are zeroed"),
                      optional("bottom", line, "[offset, time] points; later samples are zeroed"),

@@ -5,13 +5,14 @@
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/trace_blocks.hpp"
+#include "core/grouping.hpp"
 
 namespace gatherflow::edit {
 namespace {
 
 class Resample : public Map {
  public:
-  explicit Resample(Plan& plan) : dt_(plan["dt"].number()) {
+  explicit Resample(Plan& plan) : dt_(plan["dt"].number()), memory_budget_(plan.memory_budget()) {
     Stream& out = plan.output();
     if (std::abs(dt_ / out.time.dt - 1) < 1e-9) return;
     try {
@@ -26,7 +27,10 @@ class Resample : public Map {
   void process(Step& step) const override {
     const Gather& gather = step.input();
     if (!resampler_) return step.emit(gather);
-    MutableGather out = MutableGather::like(gather, resampler_->new_samples(), dt_);
+    if (dt_ < gather.dt()) {
+require_room(gather.trace_count(), resampler_->new_samples(), memory_budget_, "give a longer dt");
+}
+MutableGather out = MutableGather::like(gather, resampler_->new_samples(), dt_);
     for_each_trace(gather.trace_count(), gather.sample_count(),
                    [&](std::size_t i) { resampler_->apply(gather.trace(i), out.trace(i)); });
     step.emit(std::move(out));
@@ -34,6 +38,7 @@ class Resample : public Map {
 
  private:
   double dt_;
+std::size_t memory_budget_;
   std::optional<filters::Resampler> resampler_;  ///< none if the interval stays
 };
 

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "interpolate/numerics/spacing.hpp"
+#include "core/positions.hpp"
+#include "core/scalars.hpp"
 
 namespace gatherflow::interpolation {
 namespace {
@@ -37,6 +39,25 @@ Axis read_axis(const Value& table) {
   axis.count = table["count"].count();
   require_storable(axis);
   return axis;
+}
+
+// Rounded offsets matter where traces are close. Elsewhere the jitter of coordinates would only take
+// traces off their grid.
+std::vector<double> values_on(const Axis& axis, const Gather& gather) {
+  constexpr double close_spacing = 10;
+  constexpr double on_grid = 0.02;  // steps
+  std::vector<double> values = gather.column(axis.key);
+  if (axis.key != keys::offset) return values;
+  const auto [least, most] = std::ranges::minmax(values);
+  const double spacing = axis.step != 0 ? std::abs(axis.step) : (most - least) / static_cast<double>(values.size());
+  if (spacing >= close_spacing) return values;
+  std::vector<double> exact = exact_offsets(gather.headers());
+  if (axis.count == 0 || exact == values) return exact;
+  for (double& offset : exact) {
+    const double steps = (offset - axis.first) / axis.step;
+    if (std::abs(steps - std::round(steps)) < on_grid) offset = axis.first + axis.step * std::round(steps);
+  }
+  return exact;
 }
 
 }  // namespace
@@ -83,13 +104,34 @@ double Axes::grid_size() const {
   return size;
 }
 
-Matrix<double> Axes::grid() const {
+bool Axes::has(Key key) const { return std::ranges::count(axes_, key, &Axis::key) > 0; }
+
+double Axes::farthest_offset() const {
+  const auto axis = std::ranges::find(axes_, keys::offset, &Axis::key);
+  if (axis == axes_.end() || !is_grid()) return 0;
+  return std::max(std::abs(axis->first), std::abs(axis->first + axis->step * (axis->count - 1.0)));
+}
+
+int Axes::decimals() const {
+  int most = 0;
+  for (const Axis& axis : axes_) {
+    if (axis.key.scale != Key::Scale::coordinate || !is_grid()) continue;
+    most = std::max({most, decimals_of(axis.first), decimals_of(axis.step)});
+  }
+  return std::min(most, usual_decimals);
+}
+
+Matrix<double> Axes::grid(const Gather& gather) const {
+  std::vector<bool> is_rounded;
+  for (const Axis& axis : axes_) {
+    is_rounded.push_back(axis.key.scale == Key::Scale::none && values_on(axis, gather) == gather.column(axis.key));
+  }
   Matrix<double> points(static_cast<std::size_t>(grid_size()), size());
   for (std::size_t point = 0; point < points.rows(); ++point) {
     std::size_t rest = point;
     for (std::size_t a = size(); a-- > 0; rest /= axes_[a].count) {
       const double value = axes_[a].first + axes_[a].step * (rest % axes_[a].count);
-      points[point][a] = axes_[a].key.scale == Key::Scale::none ? std::round(value) : value;
+      points[point][a] = is_rounded[a] ? std::round(value) : value;
     }
   }
   return points;
@@ -97,10 +139,9 @@ Matrix<double> Axes::grid() const {
 
 Matrix<double> Axes::positions(const Gather& gather) const {
   Matrix<double> points(gather.trace_count(), size());
-  for (std::size_t trace = 0; trace < points.rows(); ++trace) {
-    for (std::size_t a = 0; a < size(); ++a) {
-      points[trace][a] = gather.header(trace).get(axes_[a].key);
-    }
+  for (std::size_t a = 0; a < size(); ++a) {
+    const std::vector<double> values = values_on(axes_[a], gather);
+    for (std::size_t trace = 0; trace < points.rows(); ++trace) points[trace][a] = values[trace];
   }
   const auto is_free = [&](std::size_t a) {
     return axes_[a].step == 0 && axes_[a].key.scale == Key::Scale::coordinate &&

@@ -99,9 +99,16 @@ class Decimate : public Map {
 
   void process(Step& step) const override {
     const Gather& input = step.input();
-    std::vector<bool> kept = stations_
-                                 ? stations_->choose(input)
-                                 : choose_places(sampling_, input.trace_count(), random_for(input));
+    // Auxiliary traces are no stations, and stay.
+    std::vector<std::size_t> data;
+    for (std::size_t i = 0; i < input.trace_count(); ++i) {
+      if (!input.header(i).is_auxiliary()) data.push_back(i);
+    }
+    std::vector<bool> kept(input.trace_count(), true);
+    if (!data.empty()) {
+      const std::vector<bool> chosen = choose(data.size() == kept.size() ? input : MutableGather::copy_of(input, data));
+      for (std::size_t i = 0; i < data.size(); ++i) kept[data[i]] = chosen[i];
+    }
     step.count("traces removed", std::ranges::count(kept, false));
     if (step.wants(0)) step.emit(only(input, kept));
     kept.flip();
@@ -110,6 +117,10 @@ class Decimate : public Map {
 
  private:
   static constexpr std::size_t removed_port = 1;
+
+  std::vector<bool> choose(const Gather& gather) const {
+    return stations_ ? stations_->choose(gather) : choose_places(sampling_, gather.trace_count(), random_for(gather));
+  }
 
   // By the gather's keys, so that neither threads nor shards change the choice.
   Random random_for(const Gather& gather) const {

@@ -12,6 +12,10 @@
 #include "interpolate/relocator.hpp"
 #include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
+#include "common/live_traces.hpp"
+#include "core/positions.hpp"
+#include "interpolate/set_aside.hpp"
+#include <iterator>
 
 namespace gatherflow::interpolation {
 namespace {
@@ -34,7 +38,7 @@ double trace_bytes(std::size_t samples) {
 std::vector<std::size_t> live_traces(const Gather& gather) {
   std::vector<std::size_t> live;
   for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-    if (!gather.is_dead(i)) live.push_back(i);
+    if (gather.is_live(i)) live.push_back(i);
   }
   return live;
 }
@@ -46,46 +50,51 @@ class Regularizer::Job {
  public:
   Job(const Regularizer& node, const Gather& input)
       : node_(node),
-        input_(input),
-        positions_(node.axes_.positions(input)),
+        input_(input), clean_(live_part(input)), positions_(node.axes_.positions(input)),
         steps_(node.axes_.steps(positions_.panel())),
-        places_(node.axes_.is_grid() ? node.axes_.grid() : positions_),
+        places_(node.axes_.is_grid() ? node.axes_.grid(input) : positions_),
         scaled_places_(to_points(places_.panel(), steps_)),
         live_(live_traces(input)),
         live_positions_(take_rows(positions_.panel(), live_)),
-        traces_(MutableGather::uninitialized(live_.size(), input.sample_count(), input.dt())),
+        
         mutes_(live_.size()),
         slots_(places_.rows()) {
-    for_each_trace(live_.size(), input.sample_count(), [&](std::size_t i) {
-      std::ranges::copy(input.trace(live_[i]), traces_.trace(i).begin());
-      traces_.header(i) = input.header(live_[i]);
-      mutes_[i] = Mute(traces_.trace(i));
-    });
+    for_each_trace(live_.size(), input.sample_count(), [&](std::size_t i) { mutes_[i] = Mute(clean_.trace(live_[i])); });
     if (!live_.empty()) {
       start_time_ = input.start_time();
       live_index_.emplace(to_points(live_positions_.panel(), steps_), steps_.size());
     }
     assign_slots();
+    if (!targets_.empty()) leave_out_loud_traces();
   }
+
+  const std::vector<std::size_t>& loud() const { return loud_; }
 
   bool lacks_positions() const {
     return input_.trace_count() > 1 && varying_axes(positions_.panel()).empty();
   }
 
-  void run(Step& step, const Method& method) {
+  struct Result {
+    Gather output;
+    Gather residual;  // empty if it is not wanted
+  };
+
+  Result run(Step& step, const Method& method) {
+    const Gather fitted = MutableGather::copy_of(clean_, fitted_);
     auto rebuilt = blank(targets_.size());
-    auto residual = blank(step.wants(residual_port) || step.observed() ? live_.size() : 0);
-    if (targets_.empty()) {
-      std::ranges::fill(residual.samples().values(), 0.0F);
-    } else {
+    auto residual = blank(step.wants(residual_port) || step.observed() ? fitted_.size() : 0);
+    if (!targets_.empty()) {
+      const Matrix<double> positions = take_rows(positions_.panel(), fitted_);
       const Matrix<double> targets = take_rows(places_.panel(), targets_);
-      method({traces_.samples(), live_positions_.panel(), targets.panel(), input_.dt(), steps_},
+      method({fitted.samples(), positions.panel(), targets.panel(), input_.dt(), steps_},
              rebuilt.samples(), residual.samples());
     }
     Gather output = assemble(rebuilt.samples());
-    report(step, output, residual.samples());
-    step.emit(std::move(output), output_port);
-    if (step.wants(residual_port)) step.emit(in_input_order(residual.samples()), residual_port);
+    report(step, output);
+    if (step.observed() && !targets_.empty()) {
+      step.figure("energy not fitted (%)", 100 * energy(residual.samples().values()) / energy(fitted.samples().values()));
+    }
+    return {std::move(output), step.wants(residual_port) ? in_input_order(residual.samples()) : Gather()};
   }
 
  private:
@@ -135,8 +144,15 @@ class Regularizer::Job {
     }
   }
 
+  void leave_out_loud_traces() {
+    loud_ = node_.screen_.loud(clean_, live_, [&](std::size_t i) {
+      return live_index_->nearest(live_index_->points()[i], traces_compared);
+    });
+    std::ranges::set_difference(live_, loud_, std::back_inserter(fitted_));
+  }
+
   Mute mute_at(std::size_t slot) const {
-    if (slots_[slot].recorded) return Mute(input_.trace(slots_[slot].donor));
+    if (slots_[slot].recorded) return Mute(clean_.trace(slots_[slot].donor));
     return {mutes_, live_index_->around(scaled_places_[slot])};
   }
 
@@ -153,30 +169,44 @@ class Regularizer::Job {
   }
 
   Gather assemble(Panel<const float> rebuilt) {
-    std::optional<Relocator> relocator;
-    if (node_.axes_.is_grid()) {
-      relocator.emplace(node_.axes_.keys(), live_.empty() ? input_.headers() : traces_.headers());
-    }
     auto output = blank(slots_.size());
     for_each_trace(slots_.size(), input_.sample_count(), [&](std::size_t i) {
       fill_trace(i, rebuilt, output.trace(i));
-      TraceHeader& header = output.header(i) = input_.header(slots_[i].donor);
-      if (relocator) relocator->move(header, places_[i]);
-      if (slots_[i].recorded) return;
+      output.header(i) = input_.header(slots_[i].donor);
+    });
+    const Relocator relocator = learn_geometry();
+    if (node_.axes_.is_grid()) {
+      std::vector<std::size_t> donors;
+      for (const Slot& slot : slots_) donors.push_back(slot.donor);
+      relocator.move(output.headers(), take_rows(positions_.panel(), donors).panel(), places_.panel(), node_.axes_.decimals());
+    }
+    const TraceHeader& typical = typical_header(input_);
+    const int kind = is_component(typical) ? typical.raw(keys::trid) : live_trace_id;
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      if (slots_[i].recorded) continue;
+      TraceHeader& header = output.header(i);
       const bool filled = max_abs(output.trace(i)) > 0;
-      header.set_raw(keys::trid, filled ? live_trace_id : dead_trace_id);
-      if (!filled) return;
+      header.set_raw(keys::trid, filled ? kind : dead_trace_id);
+      if (!filled) continue;
+      relocator.complete(header, places_[i]);
       header.set_start_time(start_time_);
       node_.marks_.apply(header);
-    });
+    }
     return output;
+  }
+
+  Relocator learn_geometry() const {
+    if (live_.empty()) return {node_.axes_.keys(), input_.headers(), positions_.panel()};
+    std::vector<TraceHeader> examples;
+    examples.reserve(live_.size());
+    for (const std::size_t i : live_) examples.push_back(input_.header(i));
+    return {node_.axes_.keys(), examples, live_positions_.panel()};
   }
 
   Gather in_input_order(Panel<const float> residual) const {
     auto gather = MutableGather::like(input_);
     std::ranges::fill(gather.samples().values(), 0.0F);
-    for (std::size_t i = 0; i < live_.size(); ++i) {
-      std::ranges::copy(residual[i], gather.trace(live_[i]).begin());
+    for (std::size_t i = 0; i < fitted_.size(); ++i) { std::ranges::copy(residual[i], gather.trace(fitted_[i]).begin());
     }
     return gather;
   }
@@ -193,7 +223,7 @@ class Regularizer::Job {
     return "";
   }
 
-  void report(Step& step, const Gather& output, Panel<const float> residual) {
+  void report(Step& step, const Gather& output) {
     std::int64_t filled = 0;
     std::int64_t dead = 0;
     for (std::size_t i = 0; i < slots_.size(); ++i) {
@@ -210,20 +240,20 @@ class Regularizer::Job {
     const double percent = 100.0 / static_cast<double>(slots_.size());
     step.figure("traces filled (%)", percent * filled);
     step.figure("traces left dead (%)", percent * dead);
-    if (targets_.empty()) return;
-    step.figure("energy not fitted (%)",
-                100 * energy(residual.values()) / energy(traces_.samples().values()));
+    
   }
 
   const Regularizer& node_;
   const Gather& input_;
+Gather clean_;  // its live part
   Matrix<double> positions_;  // of the input traces
   std::vector<double> steps_;
   Matrix<double> places_;  // of the output traces
   std::vector<Point> scaled_places_;
   std::vector<std::size_t> live_;
   Matrix<double> live_positions_;
-  MutableGather traces_;  // the live ones
+  std::vector<std::size_t> loud_;
+std::vector<std::size_t> fitted_;  // the other live traces, if there is anything to rebuild
   std::vector<Mute> mutes_;
   std::optional<PointIndex> live_index_;
   double start_time_ = 0;
@@ -251,7 +281,7 @@ std::vector<Port> Regularizer::ports() {
 }
 
 Regularizer::Regularizer(Plan& plan, RegularizerOptions options)
-    : axes_(plan, "axes"), marks_(plan), options_(options) {
+    : axes_(plan, "axes"), marks_(plan), options_(options), screen_(plan["screen"].boolean(), plan.input(), std::max(options.vouched_offset, axes_.farthest_offset())) {
   plan.require_traces();
   if (plan["reach"].present()) reach_ = plan["reach"].number();
   for (const Key key : axes_.keys()) {
@@ -282,13 +312,28 @@ void Regularizer::process(Step& step, const Method& method) const {
   const double outputs = axes_.is_grid() ? axes_.grid_size() : traces;
   step.charge(static_cast<std::size_t>((copies_of_output * outputs + copies_of_input * traces) *
                                        trace_bytes(input.sample_count())));
-  Job job(*this, input);
+  warn_of_mixed_components(input, step);
+  const auto is_coordinate = [](Key key) { return key.scale == Key::Scale::coordinate; };
+  if (has_angles(typical_header(input)) && std::ranges::count_if(axes_.keys(), is_coordinate) > 1) {
+    step.warn("counit says that the coordinates are angles, and the axes take them as lengths; project them first");
+  }
+  const std::vector<std::size_t> strays = axes_.has(keys::offset) ? screen_.strays(input) : std::vector<std::size_t>{};
+  const SetAside aside(input, strays);
+  if (aside.rest().trace_count() == 0) {
+    step.emit(input, output_port);
+    if (step.wants(residual_port)) step.emit(aside.zeros_around({}), residual_port);
+    return;
+  }
+  Job job(*this, aside.rest());
+  screen_.report(step, input, strays, aside.in_whole(job.loud()));
   if (job.lacks_positions()) {
     step.warn(
         "all the traces of a gather have one position; check that the headers in 'axes' are "
         "set, and that they are not what the gathers are cut by");
   }
-  job.run(step, method);
+  const auto [output, residual] = job.run(step, method);
+  step.emit(axes_.is_grid() ? aside.auxiliary_before(output) : aside.put_back(output), output_port);
+  if (step.wants(residual_port)) step.emit(aside.zeros_around(residual), residual_port);
 }
 
 }  // namespace gatherflow::interpolation

@@ -1,47 +1,54 @@
 // Moves trace headers to new positions, with the headers that follow from those positions.
 #pragma once
 
-#include <complex>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "gatherflow/header.hpp"
+#include "core/positions.hpp"
+#include "interpolate/header_trends.hpp"
 
 namespace gatherflow::interpolation {
 
-/// `offset`, `cdpx` and `cdpy` follow from the source and receiver coordinates. Each of these
-/// relations that holds in a gather still holds after a move; the others are left alone.
+/// `offset`, `cdpx` and `cdpy` follow from the source and receiver coordinates, and any header may be
+/// linear in the axes. Each of these relations that holds in a gather still holds after a move.
 class Relocator {
  public:
-  /// `examples` are the headers of the gather's live traces.
-  Relocator(std::vector<Key> axes, std::span<const TraceHeader> examples);
+  /// `examples` are the headers of the gather's live traces, and `positions` has a row for each.
+  Relocator(std::vector<Key> axes, std::span<const TraceHeader> examples, Panel<const double> positions);
 
-  /// `position` has a value for each axis.
-  void move(TraceHeader& header, std::span<const double> position) const;
+  /// Each header has a row of `from` and of `to`. All get one scalar, with `decimals` at least.
+  void move(std::span<TraceHeader> headers, Panel<const double> from, Panel<const double> to, int decimals) const;
+
+  /// For a trace that is rebuilt where it lay dead: sets the linear headers that are zero.
+  void complete(TraceHeader& header, std::span<const double> position) const;
 
  private:
-  /// x + iy.
-  using Place = std::complex<double>;
-  struct Ends {
-    Place source;
-    Place receiver;
+  /// The coordinates of a trace, before they are rounded.
+  struct Whereabouts {
+    Ends ends;
+    MapPoint centre;
 
-    Place midpoint() const { return (source + receiver) / 2.0; }
-    Place span() const { return receiver - source; }
+    void set(Key key, double value);
+    bool operator==(const Whereabouts& other) const {
+      return ends.source == other.ends.source && ends.receiver == other.ends.receiver && centre == other.centre;
+    }
   };
 
-  static Ends ends_of(const TraceHeader& header);
   bool is_axis(Key key) const;
+  bool has_coordinate_axis() const;
   double signed_offset(const Ends& ends, double old_offset) const;
-  void follow_midpoint(Ends& ends, const TraceHeader& moved) const;
-  void follow_offset(Ends& ends, double old_offset, double new_offset) const;
+  void follow_centre(Whereabouts& now) const;
+  void follow_offset(Ends& ends, const Ends& old, double old_offset, double new_offset) const;
+  void follow_trends(TraceHeader& header, Whereabouts& now, std::span<const double> to) const;
+  Whereabouts move_one(TraceHeader& header, std::span<const double> from, std::span<const double> to) const;
 
   std::vector<Key> axes_;
+  HeaderTrends trends_;
   bool offset_follows_ = false;
   bool midpoint_follows_ = false;
   /// The way that positive offsets point, if their sign tells the side.
-  std::optional<Place> forward_;
+  std::optional<MapPoint> forward_;
   /// How much of a change in offset the source takes up: 0 in a shot, 1/2 about a midpoint.
   double source_share_ = 0.5;
 };

@@ -5,18 +5,36 @@
 #include "gatherflow/registry.hpp"
 #include "moveout/velocity_field.hpp"
 #include "numerics/trace_blocks.hpp"
+#include "common/live_traces.hpp"
+#include "core/positions.hpp"
+#include "core/scalars.hpp"
+#include "numerics/mute_range.hpp"
 
 namespace gatherflow::moveout {
 namespace {
+
+bool lacks_offsets(const Gather& gather) {
+  return std::ranges::all_of(gather.headers(), [](const TraceHeader& header) {
+    return header.is_auxiliary() || exact_offset(header) == 0;
+  }) && !typical_header(gather).is_auxiliary();
+}
+
+// The end of a mute moves with the samples.
+void follow_mute(TraceHeader& header, std::span<const float> trace, double dt) {
+  if (header.raw(keys::mute) == 0) return;
+  const SampleRange range = nonzero_range(trace);
+  if (range.size() == 0) return;
+  set_if_it_fits(header, keys::mute, 1000 * (header.start_time() + dt * static_cast<double>(range.begin)));
+}
 
 class Nmo : public Map {
  public:
   explicit Nmo(Plan& plan)
       : time_(plan.input().time),
-        field_(plan["velocity"], plan.input()),
+        field_(plan["velocity"], plan),
         stretch_limit_(stretch_limit(plan)),
         inverse_(plan["inverse"].boolean()),
-        usual_(prepare({}, time_.start)) {
+        usual_(prepare(Blend::only(0), time_.start)) {
     plan.require_traces();
   }
 
@@ -25,8 +43,7 @@ class Nmo : public Map {
     MutableGather out = MutableGather::like(gather);
     for_trace_blocks(gather.trace_count(), gather.sample_count(),
                      [&](std::size_t begin, std::size_t end) { correct(gather, begin, end, out); });
-    const auto at_zero_offset = [](const TraceHeader& h) { return h.raw(keys::offset) == 0; };
-    if (gather.trace_count() > 1 && std::ranges::all_of(gather.headers(), at_zero_offset)) {
+    if (gather.trace_count() > 1 && lacks_offsets(gather)) {
       step.warn("every offset in a gather is zero, so nothing moves; set them with a headers node");
     }
     step.emit(std::move(out));
@@ -34,12 +51,12 @@ class Nmo : public Map {
 
  private:
   struct Prepared {
-    VelocityField::Place place;
+    Blend place;
     double start;
     Correction correction;
   };
 
-  Prepared prepare(VelocityField::Place place, double start) const {
+  Prepared prepare(const Blend& place, double start) const {
     const std::vector<double> velocities = field_.at(place, {time_.samples, time_.dt, start});
     return {place, start, Correction(velocities, time_.dt, start, stretch_limit_)};
   }
@@ -49,16 +66,21 @@ class Nmo : public Map {
     const Prepared* current = &usual_;
     for (std::size_t i = begin; i < end; ++i) {
       const TraceHeader& header = gather.header(i);
-      const VelocityField::Place place = field_.place_of(header);
+      if (header.is_auxiliary()) {
+        std::ranges::copy(gather.trace(i), out.trace(i).begin());
+        continue;
+      }
+      const Blend place = field_.place_of(header);
       const double start = header.start_time();
       if (place != current->place || start != current->start) {
         current = &other.emplace(prepare(place, start));
       }
       if (inverse_) {
-        current->correction.undo(gather.trace(i), header.get(keys::offset), out.trace(i));
-      } else {
-        current->correction.apply(gather.trace(i), header.get(keys::offset), out.trace(i));
-      }
+        current->correction.undo(gather.trace(i), exact_offset(header), out.trace(i));
+} else {
+        current->correction.apply(gather.trace(i), exact_offset(header), out.trace(i));
+}
+follow_mute(out.header(i), out.trace(i), time_.dt);
     }
   }
 
@@ -93,12 +115,12 @@ NodeType declare_nmo() {
       .description =
           "Moves each sample from the time sqrt(t0^2 + (offset / velocity)^2) to t0, by sinc "
           "interpolation. Amplitudes are not rescaled. Each trace takes the velocities of its own "
-          "cdp, or iline and xline, so gathers may be in any order.",
+"place, so gathers may be in any order.",
       .ports = {{"output", "the corrected traces"}},
       .parameters = {required(
                          "velocity", velocity_or_false(),
                          "a constant, [time, velocity] picks, or a CSV file with the columns time, "
-                         "velocity, and cdp or iline and xline; linear between picks and constant "
+                         "velocity, and a place such as cdp, iline and xline, or x and y; linear between picks and constant "
                          "beyond them; false leaves the traces as they are"),
                      stretch_mute_parameter(),
                      defaulted("inverse", types::boolean(), false, "puts the moveout back")},

@@ -4,20 +4,54 @@
 
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/registry.hpp"
-#include "moveout/live_traces.hpp"
+#include "common/live_traces.hpp"
+#include "core/positions.hpp"
+#include "core/scalars.hpp"
+#include "core/stream_facts.hpp"
+#include "numerics/vector_kernels.hpp"
+#include <array>
+#include <vector>
 
 namespace gatherflow::moveout {
 namespace {
 
-// A muted trace starts with zeros, so the search for a live sample starts in the middle.
-bool is_live(const Gather& gather, std::size_t trace) {
-  return gather.trace(trace)[gather.sample_count() / 2] != 0 || max_abs(gather.trace(trace)) != 0;
+// In a gather's `live_part`. A muted trace starts with zeros, so the search starts in the middle.
+std::vector<std::size_t> summed_traces(const Gather& gather) {
+  std::vector<std::size_t> summed;
+  summed.reserve(gather.trace_count());
+  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+    const std::span<const float> trace = gather.trace(i);
+    if (trace[trace.size() / 2] != 0 || max_abs(trace) != 0) summed.push_back(i);
+  }
+  return summed;
 }
 
-bool mixes_midpoints(const Gather& gather) {
-  return std::ranges::any_of(gather.headers(), [&](const TraceHeader& header) {
-    return header.raw(keys::cdp) != gather.header(0).raw(keys::cdp);
+bool mixes_midpoints(const Gather& gather, std::span<const std::size_t> traces) {
+  return std::ranges::any_of(traces, [&](std::size_t i) {
+    return gather.header(i).raw(keys::cdp) != gather.header(traces[0]).raw(keys::cdp);
   });
+}
+
+std::optional<MapPoint> mean_midpoint(const Gather& gather, std::span<const std::size_t> traces) {
+  MapPoint sum = 0;
+  double count = 0;
+  for (const std::size_t i : traces) {
+    if (const std::optional<MapPoint> midpoint = midpoint_of(gather.header(i))) {
+      sum += *midpoint;
+      ++count;
+    }
+  }
+  return count > 0 ? std::optional(sum / count) : std::nullopt;
+}
+
+// Workstations look for a stacked trace's place in any of the three pairs.
+void move_to(MapPoint midpoint, TraceHeader& header) {
+  const std::array x{midpoint.real()};
+  const std::array y{midpoint.imag()};
+  const std::array<FieldValues, 6> fields{{{keys::sx, x}, {keys::sy, y}, {keys::gx, x}, {keys::gy, y}, {keys::cdpx, x}, {keys::cdpy, y}}};
+  const bool lacks_centre = bin_centre_of(header) == 0.0;
+  // Half of a whole number has a decimal.
+  set_scaled({&header, 1}, std::span(fields).first(lacks_centre ? 6 : 4), {.decimals = 1});
 }
 
 class Stack : public Map {
@@ -25,25 +59,30 @@ class Stack : public Map {
   explicit Stack(Plan& plan) : is_keyed_(!plan.input().gather_keys.empty()) {
     plan.require_traces();
     plan.output().single_traces = true;
+note_stacked(plan.output());
   }
 
   void process(Step& step) const override {
-    const Gather gather = with_dead_traces_zeroed(step.input());
+    const Gather gather = live_part(step.input());
+    const TraceHeader& typical = typical_header(gather);
+    if (typical.is_auxiliary()) return step.count("gathers of auxiliary traces dropped", 1);
     static_cast<void>(gather.start_time());  // refuses traces that start at different times
-    if (!is_keyed_ && mixes_midpoints(gather)) {
+    const std::vector<std::size_t> summed = summed_traces(gather);
+    const auto fold = static_cast<int>(summed.size());
+    warn_of_mixed_components(gather, step);
+    if (!is_keyed_ && mixes_midpoints(gather, summed)) {
       step.warn("traces of several cdps are stacked together; for a trace each, sort by cdp first");
-    }
-
-    std::size_t first_live = 0;
-    int fold = 0;
-    for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-      if (is_live(gather, i) && fold++ == 0) first_live = i;
     }
 
     MutableGather out = MutableGather::uninitialized(1, gather.sample_count(), gather.dt());
     stack(gather.samples(), out.trace(0));
-    out.header(0) = gather.header(first_live);
+    out.header(0) = typical;
+    if (const auto midpoint = fold > 0 ? mean_midpoint(gather, summed) : midpoint_of(typical)) {
+      move_to(*midpoint, out.header(0));
+    }
     out.header(0).set_raw(keys::offset, 0);
+    out.header(0).set_raw(keys::muts, 0);
+    out.header(0).set_raw(keys::mute, 0);
     out.header(0).set_raw(keys::nhs, std::min<int>(fold, std::numeric_limits<std::int16_t>::max()));
     if (step.observed()) step.figure("fold", fold);
     step.emit(std::move(out));
@@ -59,8 +98,8 @@ NodeType declare_stack() {
       .summary = "Averages each gather into one trace",
       .description =
           "At each time, divides the sum of the traces by the number that are not zero there, so "
-          "that mutes and dead traces do not dim the result. The trace has the headers of the "
-          "gather's first live trace, with offset 0 and the fold in nhs.",
+          "that mutes, dead and auxiliary traces do not dim the result. The trace has the headers of the "
+"gather's first live trace, with offset 0, the fold in nhs, and the mean midpoint as its source, its receiver and, unless it has one, its bin's centre.",
       .ports = {{"output", "one trace for each gather"}},
       .make = construct<Stack>,
   };

@@ -6,8 +6,10 @@
 
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/registry.hpp"
-#include "moveout/live_traces.hpp"
 #include "moveout/velocity_field.hpp"
+#include "common/live_traces.hpp"
+#include "core/positions.hpp"
+#include "core/grouping.hpp"
 
 namespace gatherflow::moveout {
 namespace {
@@ -33,6 +35,20 @@ bool is_keyed_by_grid(const Stream& stream) {
   return std::ranges::count(stream.gather_keys, keys::xline) > 0;
 }
 
+// False if the live traces have one offset, which every velocity lines up alike.
+bool check_offsets(const Gather& gather, std::span<const double> offsets, Notes& notes) {
+  std::vector<double> live;
+  for (std::size_t i = 0; i < offsets.size(); ++i) {
+    if (gather.is_live(i)) live.push_back(std::abs(offsets[i]));
+  }
+  if (live.empty()) return false;
+  const auto [least, most] = std::ranges::minmax(live);
+  if (live.size() > 1 && most == 0) throw DataError("every offset is zero; set them with a headers node");
+  if (most - least > 1e-3 * most) return true;
+  notes.warn("the live traces of a gather have only one offset, so it gets no picks; scan gathers of one cdp with several offsets");
+  return false;
+}
+
 class VelocityScan : public Map {
  public:
   explicit VelocityScan(Plan& plan)
@@ -42,14 +58,14 @@ class VelocityScan : public Map {
               .stretch_limit = stretch_limit(plan)},
         picking_{.least_semblance = plan["threshold"].number(),
                  .separation = plan["separation"].number()},
-        by_grid_(is_keyed_by_grid(plan.input())) {
+        by_grid_(is_keyed_by_grid(plan.input())), memory_budget_(plan.memory_budget()) {
     plan.require_traces();
     if (plan.input().single_traces) {
       plan.refuse("", fmt::format("it needs gathers before stack, but '{}' gives single traces",
                                   plan.input_name(0)));
     }
     if (const Value& corridor = plan["corridor"]; corridor.present()) {
-      guide_.emplace(corridor["velocity"], plan.input());
+      guide_.emplace(corridor["velocity"], plan);
       picking_.corridor = corridor["width"].number();
     }
     if (plan.given("picks")) {
@@ -64,21 +80,21 @@ class VelocityScan : public Map {
   }
 
   void process(Step& step) const override {
-    const Gather gather = with_dead_traces_zeroed(step.input());
-    const std::vector<double> offsets = gather.column(keys::offset);
-    if (offsets.size() > 1 && std::ranges::count(offsets, 0.0) == std::ssize(offsets)) {
-      throw DataError("every offset is zero; set them with a headers node");
-    }
+    const Gather gather = live_part(step.input());
+    const std::vector<double> offsets = exact_offsets(gather.headers());
+    const bool has_moveout = check_offsets(gather, offsets, step);
+    warn_of_mixed_components(gather, step);
+    require_room(3 * velocities_.size(), gather.sample_count(), memory_budget_, "give a larger step");
     step.charge(gather.bytes() + 3 * velocities_.size() * gather.sample_count() * sizeof(float));
 
     ScanOptions scan = scan_;
     scan.start = gather.start_time();
     const VelocitySpectrum spectrum = scan_velocities(gather.samples(), offsets, velocities_, scan);
-    const std::vector<Pick> picks = pick(spectrum, gather);
+    const std::vector<Pick> picks = has_moveout ? pick(spectrum, gather) : std::vector<Pick>{};
 
     step.count("picks", std::ssize(picks));
     if (picks.empty()) step.count("gathers without a pick", 1);
-    if (file_) step.write(*file_, bytes_of(table_rows(gather.header(0), picks)));
+    if (file_) step.write(*file_, bytes_of(table_rows(typical_header(gather), picks)));
     if (step.wants(0)) step.emit(as_gather(spectrum, gather, picks));
   }
 
@@ -86,7 +102,7 @@ class VelocityScan : public Map {
   std::vector<Pick> pick(const VelocitySpectrum& spectrum, const Gather& gather) const {
     std::vector<double> guide;
     if (guide_) {
-      guide = guide_->at(guide_->place_of(gather.header(0)),
+      guide = guide_->at(guide_->place_of(typical_header(gather)),
                          {gather.sample_count(), gather.dt(), spectrum.options.start});
     }
     PickOptions options = picking_;
@@ -110,7 +126,7 @@ class VelocityScan : public Map {
     MutableGather out =
         MutableGather::uninitialized(velocities_.size(), source.sample_count(), source.dt());
     std::ranges::copy(spectrum.semblance.values(), out.samples().data());
-    TraceHeader header = source.header(0);
+    TraceHeader header = typical_header(source);
     header.set_raw(keys::trid, 1);
     header.set_start_time(spectrum.options.start);
     for (std::size_t i = 0; i < velocities_.size(); ++i) {
@@ -127,6 +143,7 @@ class VelocityScan : public Map {
   ScanOptions scan_;
   PickOptions picking_;
   bool by_grid_;
+std::size_t memory_budget_;
   std::optional<VelocityField> guide_;
   std::optional<Output> file_;
 };

@@ -1,4 +1,5 @@
 #include "radon/model_gathers.hpp"
+#include "common/live_traces.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -11,12 +12,13 @@ class RadonNode final : public Map {
 
   void process(Step& step) const override {
     const Gather& input = step.input();
-    const GatherArrays arrays(input);
-    const RadonModel model = transformer_.solve(step, arrays.view());
+    const GatherArrays arrays(input, transformer_.screen());
+    const RadonModel model = transformer_.solve(step, arrays);
     if (step.wants(model_port)) step.emit(model_gather(model, input, transformer_), model_port);
     if (step.wants(fit_port)) {
       auto fit = MutableGather::like(input);
-      Radon::fit(model, arrays.view(), fit.samples());
+      Radon::fit(model, arrays.placed(), fit.samples());
+copy_auxiliary(input, fit);
       step.emit(std::move(fit), fit_port);
     }
   }

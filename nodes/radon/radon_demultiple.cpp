@@ -6,6 +6,7 @@
 #include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
 #include "radon/model_gathers.hpp"
+#include <algorithm>
 
 namespace gatherflow::radon {
 namespace {
@@ -36,6 +37,26 @@ void subtract_from(const Gather& input, MutableGather& removed) {
   });
 }
 
+// The share of the gather's energy that is flat, once the multiples are gone: the mean product of two
+// different traces, over the mean square of one. Unrelated traces give 0.
+double flat_share(Panel<const float> traces, Panel<const float> multiples) {
+  std::vector<float> primary(traces.columns());
+  std::vector<float> sum(traces.columns());
+  double before = 0;
+  double after = 0;
+  double live = 0;
+  for (std::size_t i = 0; i < traces.rows(); ++i) {
+    const double own = energy(traces[i]);
+    if (own == 0) continue;
+    add_scaled(traces[i], -1, multiples[i], primary);
+    add_scaled(sum, 1, primary, sum);
+    before += own;
+    after += energy(primary);
+    ++live;
+  }
+  return (energy(sum) - after) / ((live - 1) * before);
+}
+
 class RadonDemultiple final : public Map {
  public:
   explicit RadonDemultiple(Plan& plan) : transformer_(plan), cut_(read_cut(plan, transformer_)) {
@@ -45,13 +66,14 @@ class RadonDemultiple final : public Map {
 
   void process(Step& step) const override {
     const Gather& input = step.input();
-    const GatherArrays arrays(input);
-    const RadonModel model = transformer_.solve(step, arrays.view());
+    const GatherArrays arrays(input, transformer_.screen());
+    const RadonModel model = transformer_.solve(step, arrays);
     if (step.wants(model_port)) step.emit(model_gather(model, input, transformer_), model_port);
     if (!step.wants(primaries_port) && !step.wants(multiples_port)) return;
 
     auto predicted = MutableGather::like(input);
-    Radon::multiples(model, arrays.view(), cut_, predicted.samples());
+    Radon::multiples(model, arrays.placed(), cut_, predicted.samples());
+warn_of_slips(step, arrays, predicted.samples());
     if (step.wants(multiples_port)) {
       const Gather multiples = std::move(predicted);
       step.emit(multiples, multiples_port);
@@ -68,6 +90,23 @@ class RadonDemultiple final : public Map {
   }
 
  private:
+  void warn_of_slips(Step& step, const GatherArrays& arrays, Panel<const float> multiples) const {
+    constexpr std::size_t fewest_traces = 12;
+    constexpr double least_flat_share = 0.01;
+    const RadonSettings::Kind kind = transformer_.settings().kind;
+    if (arrays.live_offsets().empty()) return;
+    const auto [least, most] = std::ranges::minmax(arrays.live_offsets());
+    if (kind == RadonSettings::Kind::linear && least < 0 && most > 0) {
+      step.warn("a linear cut removes what dips one way, so only one side of a split spread; for both, "
+                "set offset = \"abs(offset)\" with a headers node first");
+    }
+    if (kind == RadonSettings::Kind::parabolic && arrays.live_offsets().size() >= fewest_traces &&
+        flat_share(arrays.sound().traces, multiples) < least_flat_share) {
+      step.warn("next to nothing flat is left in a gather; the parabolic kind needs NMO first, with "
+                "the velocities of the primaries");
+    }
+  }
+
   static constexpr std::size_t primaries_port = 0;
   static constexpr std::size_t multiples_port = 1;
   static constexpr std::size_t model_port = 2;

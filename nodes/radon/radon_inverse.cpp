@@ -1,4 +1,5 @@
 #include "radon/model_gathers.hpp"
+#include "common/live_traces.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -16,12 +17,12 @@ class RadonInverse final : public Map {
     }
     const Gather& origin = model.attachments()->origin;
     step.charge(radon_.working_bytes(origin.trace_count()));
-    const GatherArrays traces(origin);
-    const GatherArrays rows(model);
-    const RadonModel adopted =
-        radon_.adopt(rows.view().traces, slopes_of(model, kind_), rows.view().start, traces.view());
+    const GatherArrays traces(origin, screen_);
+    const Gather rows = live_traces_only(model);
+    const RadonModel adopted = radon_.adopt(rows.samples(), slopes_of(model, kind_), model.start_time(), traces.sound());
     auto output = MutableGather::like(origin);
-    Radon::fit(adopted, traces.view(), output.samples());
+    Radon::fit(adopted, traces.placed(), output.samples());
+    copy_auxiliary(origin, output);
     step.emit(std::move(output));
   }
 
@@ -29,12 +30,13 @@ class RadonInverse final : public Map {
   RadonInverse(Plan& plan, const ModelOrigin& origin)
       : kind_(origin.settings.kind),
         radon_(origin.settings, origin.traces.time.samples, origin.traces.time.dt,
-               origin.traces.time.start) {
+               origin.traces.time.start), screen_(origin.is_screened, origin.traces, origin.settings.reference_offset.value_or(0)) {
     plan.output() = origin.traces;
   }
 
   RadonSettings::Kind kind_;
   Radon radon_;
+Screen screen_;
 };
 
 NodeType declare_radon_inverse() {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "numerics/vector_kernels.hpp"
 #include "radon/numerics/transform.hpp"
+#include "common/live_traces.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -92,17 +92,6 @@ Radon plan_transform(const Plan& plan, const RadonSettings& settings) {
 
 }  // namespace
 
-GatherArrays::GatherArrays(const Gather& gather)
-    : gather_(gather), offsets_(gather.column(keys::offset)), start_(gather.start_time()) {
-  std::optional<MutableGather> cleared;
-  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-    if (!gather.is_dead(i) || max_abs(gather.trace(i)) == 0) continue;
-    if (!cleared) cleared = MutableGather::copy_of(gather);
-    std::ranges::fill(cleared->trace(i), 0.0F);
-  }
-  if (cleared) gather_ = std::move(*cleared);
-}
-
 std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
   using namespace types;
   std::vector<Parameter> all{
@@ -148,12 +137,12 @@ std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
            "The general shrinkage of the sparse method. The default is the soft threshold; "
            "a lower p or a higher r spares strong coefficients."),
        defaulted("damping", real().above(0), 0.01,
-                 "of least squares, as a share of the number of live traces")});
+                 "of least squares, as a share of the number of live traces"), Screen::parameter()});
   return all;
 }
 
 Transformer::Transformer(Plan& plan, std::optional<std::size_t> admm_iterations)
-    : settings_(read_settings(plan, admm_iterations)), radon_(plan_transform(plan, settings_)) {}
+    : settings_(read_settings(plan, admm_iterations)), radon_(plan_transform(plan, settings_)), screen_(plan["screen"].boolean(), plan.input(), settings_.reference_offset.value_or(0)) {}
 
 void Transformer::require_true_amplitudes(const Plan& plan) const {
   if (settings_.method != Method::adjoint) return;
@@ -161,7 +150,10 @@ void Transformer::require_true_amplitudes(const Plan& plan) const {
               R"(the adjoint does not give back true amplitudes; use "sparse" or "least_squares")");
 }
 
-RadonModel Transformer::solve(Step& step, const RadonGather& gather) const {
+RadonModel Transformer::solve(Step& step, const GatherArrays& arrays) const {
+  warn_of_mixed_components(step.input(), step);
+  screen_.report(step, step.input(), arrays.strays(), arrays.loud());
+  const RadonGather gather = arrays.sound();
   step.charge(radon_.working_bytes(gather.offsets.size()));
   RadonMisfits misfits{.each_iteration = step.sampled()};
   RadonModel model = radon_.transform(gather, step.observed() ? &misfits : nullptr);

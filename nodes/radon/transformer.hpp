@@ -7,21 +7,9 @@
 
 #include "gatherflow/methods/radon.hpp"
 #include "gatherflow/registry.hpp"
+#include "radon/gather_arrays.hpp"
 
 namespace gatherflow::radon {
-
-/// A gather as the transform takes it, with zeros in the traces that `trid` marks as dead.
-class GatherArrays {
- public:
-  explicit GatherArrays(const Gather& gather);
-
-  RadonGather view() const { return {gather_.samples(), offsets_, start_}; }
-
- private:
-  Gather gather_;
-  std::vector<double> offsets_;
-  double start_;
-};
 
 /// The transform that a node's parameters ask for.
 class Transformer {
@@ -34,17 +22,20 @@ class Transformer {
 
   const RadonSettings& settings() const { return settings_; }
   const Radon& radon() const { return radon_; }
+const Screen& screen() const { return screen_; }
   bool is_hyperbolic() const { return settings_.kind == RadonSettings::Kind::hyperbolic; }
 
   /// For a node that subtracts or outputs what the model predicts.
   void require_true_amplitudes(const Plan& plan) const;
 
-  /// Also declares the working memory, and offers the figures of the solution.
-  RadonModel solve(Step& step, const RadonGather& gather) const;
+  /// For the step's input. Also declares the working memory, names the traces that are left out, and
+/// offers the figures of the solution.
+RadonModel solve(Step& step, const GatherArrays& arrays) const;
 
  private:
   RadonSettings settings_;
   Radon radon_;
+Screen screen_;
 };
 
 }  // namespace gatherflow::radon

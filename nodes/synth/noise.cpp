@@ -54,7 +54,7 @@ class Noise : public Map {
 
  private:
   void draw(const Gather& gather, std::size_t trace, std::span<float> noise) const {
-    if (gather.is_dead(trace)) {
+    if (!gather.is_live(trace)) {
       std::ranges::fill(noise, 0.0F);
       return;
     }
@@ -76,7 +76,7 @@ NodeType declare_noise() {
       .summary = "Adds random noise, the same for the same seed",
       .description =
           "Each trace's noise follows from the seed, its place in the gather, and the headers that "
-          "number and locate it. Dead traces stay as they are.",
+          "number and locate it. Dead and auxiliary traces stay as they are.",
       .ports = {{"output", "the input with noise"}, {"noise", "the noise alone"}},
       .parameters = {optional("snr", types::real().at_least(-200).at_most(200),
                               "each trace's energy over that of its noise, in dB: 20 adds 1%"),

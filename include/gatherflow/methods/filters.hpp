@@ -1,5 +1,5 @@
 // Single-trace filters on plain arrays. Each is planned once, and is then safe on many threads.
-// Traces are taken as zero beyond their ends. Wrong arguments throw std::invalid_argument.
+// Wrong arguments throw std::invalid_argument.
 #pragma once
 
 #include <array>
@@ -10,7 +10,7 @@
 namespace gatherflow::filters {
 
 /// A zero-phase filter that rises as sin² from the first corner to the second, and falls from the
-/// third to the fourth. Corners are in hertz.
+/// third to the fourth. Corners are in hertz. Traces are taken as zero beyond their ends.
 class Bandpass {
  public:
   Bandpass(std::array<double, 4> corners, std::size_t samples, double dt);
@@ -25,7 +25,7 @@ class Bandpass {
 };
 
 /// Changes the sample interval by any ratio, and keeps the time of the first sample. Frequencies up
-/// to 0.8 of the lower Nyquist frequency pass within 0.1%, and aliases are 60 dB down.
+/// to 0.8 of the lower Nyquist frequency pass within 0.1%, and aliases are 60 dB down. A trace is carried on beyond its ends with the level and the slope that it has there.
 class Resampler {
  public:
   Resampler(std::size_t samples, double dt, double new_dt);

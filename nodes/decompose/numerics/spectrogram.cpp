@@ -7,6 +7,8 @@
 #include "numerics/fft.hpp"
 #include "numerics/flush_denormals.hpp"
 #include "numerics/vector_kernels.hpp"
+#include <array>
+#include <numeric>
 
 namespace gatherflow::decomposition {
 namespace {
@@ -31,6 +33,26 @@ double peak_bin(std::span<const float> power) {
   const double bend = 2.0 * power[top] - power[top - 1] - power[top + 1];
   return static_cast<double>(top) + (power[top + 1] - power[top - 1]) / (2 * bend);
 }
+
+// The trace less its mean, and that trace's Hilbert transform, padded alike.
+std::array<std::vector<float>, 2> analytic_parts(const PaddedTrace& padded, std::size_t window) {
+  std::vector<float> real = padded.samples;
+  const std::span<float> trace = std::span(real).subspan(window / 2, real.size() - window);
+  const double mean = std::accumulate(trace.begin(), trace.end(), 0.0) / static_cast<double>(trace.size());
+  for (float& sample : trace) sample -= static_cast<float>(mean);
+  const RealFft fft(fast_fft_size(2 * real.size()));
+  AlignedVector<float> signal(fft.size());
+  AlignedVector<Complex> spectrum(fft.bins());
+  std::ranges::copy(real, signal.begin());
+  fft.forward(signal.data(), spectrum.data());
+  for (Complex& z : spectrum) z *= Complex(0, -1 / static_cast<float>(fft.size()));
+  spectrum.front() = spectrum.back() = 0;
+  fft.inverse(spectrum.data(), signal.data());
+  std::vector<float> imaginary(signal.begin(), signal.begin() + std::ssize(real));
+  return {std::move(real), std::move(imaginary)};
+}
+
+float power_of(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
 
 }  // namespace
 
@@ -90,15 +112,32 @@ void Spectrogram::peak_and_mean_frequency(std::span<const float> trace, std::spa
   std::vector<float> moments(fft.bins());
   for (std::size_t k = 0; k < moments.size(); ++k) moments[k] = weights[k] * k * spacing;
 
+  const auto transform = [&](std::span<const float> samples, std::size_t i, AlignedVector<Complex>& out) {
+    multiply(samples.subspan(i, taper_.size()), taper_, std::span(signal).first(taper_.size()));
+    fft.forward(signal.data(), out.data());
+  };
+  // Below this, a peak merges with its mirror image at negative frequencies, and slides to 0 Hz.
+  const double lowest_apart = 1.25 / (static_cast<double>(taper_.size() - 1) * dt_);
+  std::array<std::vector<float>, 2> analytic;
+  AlignedVector<Complex> quadrature(fft.bins());
+
   for (std::size_t i = 0; i < trace.size(); ++i) {
-    multiply(std::span(padded.samples).subspan(i, taper_.size()), taper_,
-             std::span(signal).first(taper_.size()));
-    fft.forward(signal.data(), spectrum.data());
-    std::ranges::transform(spectrum, power.begin(),
-                           [](Complex z) { return z.real() * z.real() + z.imag() * z.imag(); });
+    transform(padded.samples, i, spectrum);
+    std::ranges::transform(spectrum, power.begin(), power_of);
     const double total = dot(power, weights);
     peak[i] = static_cast<float>(peak_bin(power) * spacing);
     mean[i] = total > 0 ? static_cast<float>(dot(power, moments) / total) : 0;
+    if (total == 0 || peak[i] >= lowest_apart) continue;
+
+    // The analytic signal has no such image.
+    if (analytic[0].empty()) analytic = analytic_parts(padded, taper_.size());
+    transform(analytic[0], i, spectrum);
+    transform(analytic[1], i, quadrature);
+    std::ranges::transform(spectrum, quadrature, power.begin(), [](Complex x, Complex h) {
+      return power_of({x.real() - h.imag(), x.imag() + h.real()});
+    });
+    const double bin = peak_bin(power);
+    peak[i] = bin > 0 ? static_cast<float>(bin * spacing) : mean[i];
   }
 }
 

@@ -8,6 +8,7 @@
 #include "edit/numerics/polyphase.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "numerics/sinc.hpp"
+#include "edit/numerics/trace_end.hpp"
 
 namespace gatherflow::filters {
 namespace {
@@ -52,6 +53,7 @@ struct Resampler::Planned {
   std::size_t samples;
   std::size_t new_samples;
   Resampling resample;
+std::vector<TraceEnd> ends = {};
 };
 
 Resampler::Resampler(std::size_t samples, double dt, double new_dt) {
@@ -62,7 +64,10 @@ Resampler::Resampler(std::size_t samples, double dt, double new_dt) {
   Planned planned{samples, static_cast<std::size_t>((samples - 1.0) / ratio + 1e-6) + 1,
                   by_phases(ratio)};
   if (!planned.resample) planned.resample = by_positions(ratio, samples, planned.new_samples);
-  planned_ = std::make_shared<const Planned>(std::move(planned));
+  for (const auto side : {TraceEnd::Side::first, TraceEnd::Side::last}) {
+planned.ends.emplace_back(side, resampling_sinc(ratio), ratio, samples, planned.new_samples);
+}
+planned_ = std::make_shared<const Planned>(std::move(planned));
 }
 
 std::size_t Resampler::new_samples() const { return planned_->new_samples; }
@@ -72,6 +77,7 @@ void Resampler::apply(std::span<const float> trace, std::span<float> out) const 
     throw std::invalid_argument("a trace has not the planned length");
   }
   planned_->resample(trace, out);
+for (const TraceEnd& end : planned_->ends) end.mend(trace, out);
 }
 
 }  // namespace gatherflow::filters

@@ -35,7 +35,7 @@ Box bounds_of(std::span<const Point> points) {
 struct PointIndex::Search {
   Point place;
   std::size_t wanted;
-  std::array<Neighbour, Stencil::most> best = {};
+  std::array<Neighbour, most_nearest> best = {};
   std::size_t found = 0;
 
   double squared_radius() const {
@@ -101,6 +101,14 @@ Neighbour PointIndex::nearest(const Point& place) const {
   Search search{place, 1};
   visit(0, order_.size(), search);
   return search.best[0];
+}
+
+std::vector<std::size_t> PointIndex::nearest(const Point& place, std::size_t count) const {
+  Search search{place, std::min(count, most_nearest)};
+  visit(0, order_.size(), search);
+  std::vector<std::size_t> found(search.found);
+  for (std::size_t i = 0; i < found.size(); ++i) found[i] = search.best[i].index;
+  return found;
 }
 
 void PointIndex::collect(std::size_t begin, std::size_t end, const Box& box,

@@ -91,7 +91,8 @@ double reference_for(std::span<const double> offsets, const RadonSettings& setti
   const auto [least, most] = std::ranges::minmax(offsets);
   const double far = std::max(-least, most);
   const double reference = settings.reference_offset.value_or(far > 0 ? far : 1);
-  if (far > reference) {
+  // The reference may have been read off headers, which round offsets.
+if (far >= reference + 1) {
     throw std::invalid_argument(fmt::format(
         "an offset of {:g} exceeds 'reference_offset', {:g}; give the line's largest offset", far,
         reference));
