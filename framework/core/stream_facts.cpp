@@ -100,6 +100,16 @@ std::array<double, 2> recorded_times(const Stream& stream) {
   return {earliest, TimeAxis{stream.time.samples, stream.time.dt, latest}.end()};
 }
 
+double Course::distance_to(MapPoint place) const {
+  constexpr double slight_slant = 0.14;  // which shortens a bin by 1%
+  if (std::abs(direction.imag()) < slight_slant) return place.real();
+  // It grows with the coordinate that changes more, and is round at the first midpoint, which so
+  // lies in the middle of a bin of any usual size.
+  const MapPoint axis = std::abs(direction.real()) > std::abs(direction.imag()) ? MapPoint(1, 0) : MapPoint(0, 1);
+  const MapPoint forward = along(direction, axis) < 0 ? -direction : direction;
+  return 100 * std::round(along(origin, axis) / 100) + along(place - origin, forward);
+}
+
 std::optional<Course> course_of(const Stream& stream) {
   const Value& fact = lookup(stream.attributes, course_fact);
   if (!fact.present()) return std::nullopt;

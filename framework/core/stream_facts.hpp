@@ -31,6 +31,9 @@ struct Course {
   MapPoint origin = 0;     ///< the first midpoint
   MapPoint direction = 0;  ///< towards the last; 0 if the traces have no coordinates
   bool is_binned = false;  ///< `cdp` counts the midpoints along it
+
+  /// How far along the line a place lies. On a line that runs along x, or nearly, this is x.
+  double distance_to(MapPoint place) const;
 };
 
 /// Nothing if no file has shown it, or if the headers that it follows from have been set since.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
+#include "drawing/thinning.hpp"
 
 namespace gatherflow::drawing {
 namespace {
@@ -96,43 +98,6 @@ class Survey {
   std::vector<AxisCandidate> across_;  // for several
 };
 
-// Keeps one of every `factor` values of a series, after smoothing it with a quadratic B-spline,
-// whose response is zero at every frequency that would fold onto zero.
-class Thinning {
- public:
-  Thinning(std::size_t count, std::size_t most)
-      : factor_((count + most - 1) / most), totals_((count - 1) / factor_ + 1) {
-    for (std::size_t i = 0; i < count; ++i) {
-      weigh(i, [&](std::size_t kept, double weight) { totals_[kept] += weight; });
-    }
-  }
-
-  std::size_t factor() const { return factor_; }
-  std::size_t size() const { return totals_.size(); }
-
-  // Calls `add(kept, weight)` for each kept value that the value at `index` is part of.
-  template <class Add>
-  void spread(std::size_t index, const Add& add) const {
-    weigh(index, [&](std::size_t kept, double weight) {
-      add(kept, static_cast<float>(weight / totals_[kept]));
-    });
-  }
-
- private:
-  template <class Add>
-  void weigh(std::size_t index, const Add& add) const {
-    if (factor_ == 1) return add(index, 1.0);
-    const std::size_t nearest = (index + factor_ / 2) / factor_;
-    const double off = static_cast<double>(index) / factor_ - static_cast<double>(nearest);
-    if (nearest > 0) add(nearest - 1, (0.5 - off) * (0.5 - off) / 2);
-    if (nearest < size()) add(nearest, 0.75 - off * off);
-    if (nearest + 1 < size()) add(nearest + 1, (0.5 + off) * (0.5 + off) / 2);
-  }
-
-  std::size_t factor_;
-  std::vector<double> totals_;
-};
-
 // The samples that the section covers, on the grid of the earliest trace.
 struct SampleWindow {
   double start = 0;
@@ -168,6 +133,47 @@ void place_in_window(std::span<const float> trace, long shift, const SampleWindo
     down.spread(i,
                 [&](std::size_t kept, float weight) { placed[kept] += weight * trace[i - shift]; });
   }
+}
+
+// The share of the energy in the window that is left of means over `run` samples, in some of the
+// traces.
+double share_kept(const GatherSource& source, const Survey& survey, const SampleWindow& window,
+                  std::size_t run) {
+  constexpr std::size_t most_traces = 100;
+  const Thinning none(window.count, window.count);
+  std::vector<float> placed(window.count);
+  double kept = 0;
+  double all = 0;
+  std::size_t index = 0;
+  source([&](const Gather& gather) {
+    for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+      if (index++ % (survey.traces / most_traces + 1) != 0) continue;
+      const long shift = std::lround((gather.header(i).start_time() - window.start) / survey.dt);
+      place_in_window(gather.trace(i), shift, window, none, placed);
+      for (std::size_t first = 0; first + run <= placed.size(); first += run) {
+        double sum = 0;
+        for (const double sample : std::span(placed).subspan(first, run)) {
+          sum += sample;
+          all += sample * sample;
+        }
+        kept += sum * sum / static_cast<double>(run);
+      }
+    }
+  });
+  return all > 0 ? kept / all : 1;
+}
+
+GatherSource without_auxiliary(const GatherSource& source) {
+  return [&source](const auto& visit) {
+    source([&](const Gather& gather) {
+      std::vector<std::size_t> data;
+      for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+        if (!gather.header(i).is_auxiliary()) data.push_back(i);
+      }
+      if (data.size() == gather.trace_count()) return visit(gather);
+      if (!data.empty()) visit(MutableGather::copy_of(gather, data));
+    });
+  };
 }
 
 bool is_whole(const std::vector<double>& values) {
@@ -210,17 +216,28 @@ void Section::span_traces(double margin) {
   x.last = positions.back() + beyond;
 }
 
-Section make_section(const GatherSource& source, const Stream& stream,
-                     const SectionOptions& options) {
-  const Survey survey(source, stream, options.key);
+Section make_section(const GatherSource& all, const Stream& stream, const SectionOptions& options) {
+  GatherSource source = without_auxiliary(all);
+  Survey survey(source, stream, options.key);
+  if (survey.traces == 0) {
+    source = all;
+    survey = Survey(source, stream, options.key);
+  }
   const std::optional<AxisCandidate> axis = survey.axis();
   const SampleWindow window = window_of(survey, options.time);
   const Thinning across(survey.traces, options.most_traces);
-  const Thinning down(window.count, options.most_samples);
+  const std::size_t rows =
+      std::min(options.pixel_rows.value_or(window.count), options.most_samples);
+  const std::size_t run = (window.count + rows - 1) / rows;
+  const bool is_envelope = options.pixel_rows && run > 2 && survey.traces > 1 &&
+                           share_kept(source, survey, window, run) < 0.25;
+  const Thinning down(window.count, is_envelope ? rows : options.most_samples);
 
   Section section{.traces = Matrix<float>(across.size(), down.size()),
                   .start = window.start,
-                  .step = survey.dt * static_cast<double>(down.factor())};
+                  .step = survey.dt * static_cast<double>(down.factor()),
+                  .is_envelope = is_envelope};
+  std::vector<float> sizes;
   std::vector<float> placed(down.size());
   std::size_t index = 0;
   source([&](const Gather& gather) {
@@ -230,7 +247,12 @@ Section make_section(const GatherSource& source, const Stream& stream,
         section.positions.push_back(axis ? header.get(axis->key) : static_cast<double>(index + 1));
       }
       const long shift = std::lround((header.start_time() - window.start) / survey.dt);
-      place_in_window(gather.trace(i), shift, window, down, placed);
+      if (is_envelope) {
+        // The mean size of a sine is 2/π of its amplitude.
+        sizes.assign(gather.trace(i).begin(), gather.trace(i).end());
+        for (float& size : sizes) size = std::abs(size) * (std::numbers::pi_v<float> / 2);
+      }
+      place_in_window(is_envelope ? sizes : gather.trace(i), shift, window, down, placed);
       across.spread(index, [&](std::size_t kept, float weight) {
         const std::span<float> sum = section.traces[kept];
         for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += weight * placed[k];
@@ -246,6 +268,14 @@ Section make_section(const GatherSource& source, const Stream& stream,
 
 Section make_section(const Gather& gather, const Stream& stream, const SectionOptions& options) {
   return make_section([&](const auto& visit) { visit(gather); }, stream, options);
+}
+
+Stream as_drawn(Stream stream, const Section& section) {
+  if (section.is_envelope) {
+    stream.quantity = "Envelope";
+    stream.non_negative = true;
+  }
+  return stream;
 }
 
 std::string header_label(Key key, const Stream& stream) {

@@ -22,6 +22,7 @@ struct Section {
   Axis x;
   Axis y;
   std::vector<Attachments::Mark> marks = {};
+  bool is_envelope = false;
 
   /// The median distance between neighbouring traces; 1 for a single trace.
   double spacing() const;
@@ -38,13 +39,22 @@ struct SectionOptions {
   /// Beyond these, traces or samples are smoothed and thinned, so that memory is bounded.
   std::size_t most_traces = 3000;
   std::size_t most_samples = 3000;
+  /// The height of the picture, if it may show the envelope of traces that oscillate too fast for
+  /// its pixels, which would average them away.
+  std::optional<std::size_t> pixel_rows = {};
 };
 
-/// The source must give at least one trace. It is read twice.
+inline constexpr std::size_t usual_pixel_rows = 800;
+
+/// The source must give at least one trace. It is read two or three times. Auxiliary traces are
+/// left out, unless there are no others.
 Section make_section(const GatherSource& source, const Stream& stream,
                      const SectionOptions& options = {});
 Section make_section(const Gather& gather, const Stream& stream,
                      const SectionOptions& options = {});
+
+/// The stream as its section shows it.
+Stream as_drawn(Stream stream, const Section& section);
 
 /// "Offset (m)", "CDP", or a less common header's own name.
 std::string header_label(Key key, const Stream& stream);

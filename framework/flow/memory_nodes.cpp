@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include "core/stream_facts.hpp"
 
 namespace gatherflow {
 namespace {
@@ -17,10 +18,16 @@ class ListFeed final : public Source {
     stream.time = {first.sample_count(), first.dt(),
                    first.trace_count() == 0 ? 0 : first.header(0).start_time()};
     stream.gather_keys = gather_keys;
+    std::vector<double> starts{stream.time.start};
+    for (const Gather& gather : gathers) {
+      for (const TraceHeader& header : gather.headers()) {
+        if (header.start_time() != starts.back()) starts.push_back(header.start_time());
+      }
+    }
+    set_start_times(stream, starts);
   }
 
-  std::optional<Gather> next() override {
-    if (next_ == end_) return std::nullopt;
+  std::optional<Gather> next() override { if (next_ == end_) return std::nullopt;
     return gathers_[next_++];
   }
 

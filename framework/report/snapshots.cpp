@@ -16,6 +16,7 @@ struct Measured {
   const Exhibit* exhibit;
   std::optional<Section> section = {};
   double clip = 0;
+Stream stream = {};  // as the section shows it
 };
 
 std::vector<Measured> measure(const std::vector<Exhibit>& exhibits) {
@@ -23,8 +24,9 @@ std::vector<Measured> measure(const std::vector<Exhibit>& exhibits) {
   for (const Exhibit& exhibit : exhibits) {
     Measured one{&exhibit};
     if (exhibit.gather.trace_count() > 0) {
-      one.section = make_section(exhibit.gather, *exhibit.stream);
-      one.clip = usual_clip(*one.section, *exhibit.stream);
+      one.section = make_section(exhibit.gather, *exhibit.stream, {.pixel_rows = usual_pixel_rows});
+one.stream = as_drawn(*exhibit.stream, *one.section);
+one.clip = usual_clip(*one.section, one.stream);
     }
     all.push_back(std::move(one));
   }
@@ -32,7 +34,7 @@ std::vector<Measured> measure(const std::vector<Exhibit>& exhibits) {
 }
 
 Chart chart_of(Measured& one, double clip) {
-  const Stream& stream = *one.exhibit->stream;
+  const Stream& stream = one.stream;
   Chart chart{.paint = [](Canvas&, const Frame&) {}};
   if (one.section && one.section->positions.size() == 1) {
     chart = trace_chart(std::move(*one.section), stream.quantity, std::max(clip, one.clip));
@@ -51,7 +53,7 @@ std::vector<Chart> charts_of(std::vector<Measured> all, bool shared) {
     clips.push_back(one.clip);
     for (const Measured& other : all) {
       // A lone trace is scaled to its peak, which would leave a gather pale.
-      if (shared && of_one_kind(*one.exhibit->stream, *other.exhibit->stream) &&
+      if (shared && of_one_kind(one.stream, other.stream) &&
           (other.exhibit->gather.trace_count() > 1 || one.exhibit->gather.trace_count() == 1)) {
         clips.back() = std::max(clips.back(), other.clip);
       }

@@ -66,6 +66,16 @@ std::vector<Look::Input> labelled_inputs(const Plan& plan) {
   return inputs;
 }
 
+// The pixels, the sections on them and the file.
+void require_room_for_pixels(const Plan& plan) {
+  constexpr double bytes_a_pixel = 16;
+  const auto [width, height] = plan["size"].pair();
+  const auto bytes = static_cast<std::uint64_t>(width * height * bytes_a_pixel);
+  if (bytes <= std::max<std::size_t>(plan.memory_budget(), 64 << 20)) return;
+  plan.refuse("size", fmt::format("drawing {:g} by {:g} pixels takes {}, and --memory is {}; lower the one or raise the other",
+                                  width, height, format_bytes(bytes), format_bytes(plan.memory_budget())));
+}
+
 Look look_of(const Plan& plan) {
   using drawing::Palette;
   const std::map<std::string, Style> styles{
@@ -88,6 +98,10 @@ Look look_of(const Plan& plan) {
   look.shared_scale =
       plan["scale"].present() ? plan["scale"].text() == "shared" : look.style != Style::blend;
 
+  if (plan["size"].present()) {
+    require_room_for_pixels(plan);
+    look.pixel_rows = static_cast<std::size_t>(plan["size"].pair()[1]);
+  }
   if (look.time) require_on_traces(plan, "time", *look.time);
   if (look.slice) require_on_traces(plan, "slice", {*look.slice, *look.slice});
   if (look.frequency) plan.require_below_nyquist("frequency", (*look.frequency)[0]);

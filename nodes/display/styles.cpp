@@ -28,9 +28,9 @@ Section section_of(const Look& look, const View& view, std::size_t view_count) {
   if (look.slice) return make_slice(view.source, view.stream, look.x.value_or(keys::xline), look.y);
   // Many views are drawn small, so the figure's memory need not grow with their number.
   const auto most = static_cast<std::size_t>(3600 / std::sqrt(static_cast<double>(view_count) + 1));
-  Section section =
-      make_section(view.source, view.stream,
-                   {view.stream.trace_axis ? std::nullopt : look.x, look.time, most, most});
+  SectionOptions options{view.stream.trace_axis ? std::nullopt : look.x, look.time, most, most};
+  if (look.style == Style::density && !look.range) options.pixel_rows = look.pixel_rows;
+  Section section = make_section(view.source, view.stream, options);
   if (look.frequency && view.stream.domain == "spectrum") {
     section.x.first = (*look.frequency)[0];
     section.x.last = (*look.frequency)[1];
@@ -42,18 +42,20 @@ Section section_of(const Look& look, const View& view, std::size_t view_count) {
 std::vector<ColourScale> scales_of(const Look& look, const std::vector<View>& views,
                                    const std::vector<Section>& sections) {
   std::vector<double> clips;
-  for (std::size_t i = 0; i < views.size(); ++i) {
+std::vector<Stream> streams;
+for (std::size_t i = 0; i < views.size(); ++i) {
+streams.push_back(as_drawn(views[i].stream, sections[i]));
     clips.push_back(look.clip
                         ? clip_level(sections[i], *look.clip)
-                        : usual_clip(sections[i], views[i].stream, look.style == Style::wiggle));
+                        : usual_clip(sections[i], streams[i], look.style == Style::wiggle));
   }
   std::vector<ColourScale> scales;
   for (std::size_t i = 0; i < views.size(); ++i) {
     double clip = clips[i];
     for (std::size_t j = 0; j < views.size() && look.shared_scale; ++j) {
-      if (of_one_kind(views[i].stream, views[j].stream)) clip = std::max(clip, clips[j]);
+      if (of_one_kind(streams[i], streams[j])) clip = std::max(clip, clips[j]);
     }
-    ColourScale scale = scale_for(views[i].stream, clip);
+    ColourScale scale = scale_for(streams[i], clip);
     scale.palette = look.palette.value_or(scale.palette);
     if (look.range && of_one_kind(views[i].stream, views[0].stream)) {
       scale.low = (*look.range)[0];

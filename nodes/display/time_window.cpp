@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "core/stream_facts.hpp"
 
 namespace gatherflow::display {
 namespace {
@@ -18,13 +19,13 @@ std::optional<Interval> interval_of(const Value& parameter) {
 
 void require_on_traces(const Plan& plan, std::string_view parameter, const Interval& times) {
   for (std::size_t i = 0; i < plan.input_count(); ++i) {
-    const TimeAxis& time = plan.input(i).time;
-    const double slack = sample_rounding * time.dt;
-    if (times[0] > time.end() + slack || times[1] < time.start - slack) {
+    const auto [earliest, latest] = recorded_times(plan.input(i));
+    const double slack = sample_rounding * plan.input(i).time.dt;
+    if (times[0] > latest + slack || times[1] < earliest - slack) {
       plan.refuse(parameter,
                   fmt::format("the traces of '{}' run from {:g} to {:g} s; choose a time "
                               "between those",
-                              plan.input_name(i), time.start, time.end()));
+                              plan.input_name(i), earliest, latest));
     }
   }
 }

@@ -10,6 +10,8 @@
 #include <numbers>
 
 #include "core/text.hpp"
+#include "core/stream_facts.hpp"
+#include <functional>
 
 namespace gatherflow::edit {
 namespace {
@@ -20,10 +22,32 @@ double remainder_of(double a, double b) {
   return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
+// A header, or what follows from the headers.
+struct Variable {
+  std::string name;
+  std::function<double(const TraceHeader&)> of;
+  std::vector<Key> reads = {};
+};
+
+Variable variable_named(const std::string& name, const Stream& stream) {
+  const auto constant = [&](double value) { return Variable{name, [value](const TraceHeader&) { return value; }}; };
+  const Course course = course_of(stream).value_or(Course{});
+  if (name == "binned") return constant(course.is_binned ? 1 : 0);
+  if (name == "along") {
+    return {name, [course](const TraceHeader& header) { return course.distance_to(ends_of(header).midpoint()); },
+            {keys::sx, keys::sy, keys::gx, keys::gy}};
+  }
+  const std::optional<Key> key = Key::find(name);
+  if (!key) throw DataError(unknown_header(name));
+  if (*key == keys::ns) return constant(static_cast<double>(stream.time.samples));
+  if (*key == keys::dt) return constant(std::round(stream.time.dt * 1e15) / 1e9);
+  return {name, [key = *key](const TraceHeader& header) { return header.get(key); }, {*key}};
+}
+
 // A muParser evaluates in its own variables, so each thread needs one.
 struct Evaluator {
   mu::Parser parser;
-  std::vector<double> variables;
+  std::vector<double> values;
 
   explicit Evaluator(const std::string& text) {
     // The optimizer turns x / 25 into x * 0.04, which can move a trace to the next bin.
@@ -44,11 +68,9 @@ struct Evaluator {
     parser.SetExpr(text);
   }
 
-  void bind(const std::vector<Key>& keys) {
-    variables.resize(keys.size());
-    for (std::size_t i = 0; i < keys.size(); ++i) {
-      parser.DefineVar(std::string(keys[i].name), &variables[i]);
-    }
+  void bind(const std::vector<Variable>& variables) {
+    values.resize(variables.size());
+    for (std::size_t i = 0; i < variables.size(); ++i) parser.DefineVar(variables[i].name, &values[i]);
     parser.Eval();
   }
 };
@@ -67,21 +89,16 @@ bool has_assignment(std::string_view text) {
 }
 
 // Throws DataError for what is wrong with the text.
-std::vector<Key> keys_read_by(const std::string& text) try {
+std::vector<Variable> variables_in(const std::string& text, const Stream& stream) try {
   if (has_assignment(text)) throw DataError("write == to compare");
   Evaluator evaluator(text);
-  std::vector<Key> keys;
-  for (const auto& [name, address] : evaluator.parser.GetUsedVar()) {
-    const std::optional<Key> key = Key::find(name);
-    if (!key) throw DataError(unknown_header(name));
-    keys.push_back(*key);
-  }
-  evaluator.bind(keys);
+  std::vector<Variable> variables;
+  for (const auto& [name, address] : evaluator.parser.GetUsedVar()) variables.push_back(variable_named(name, stream));
+  evaluator.bind(variables);
   if (evaluator.parser.GetNumResults() != 1) {
     throw DataError("a comma may only part a function's arguments");
   }
-  return keys;
-} catch (const mu::ParserError& error) {
+  return variables; } catch (const mu::ParserError& error) {
   throw DataError(error.GetMsg());
 }
 
@@ -91,14 +108,14 @@ std::string_view Expression::syntax() {
   return "Expressions have + - * / % ^, comparisons, && || !, a ? b : c, pi, and abs, round, "
          "floor, ceil, min, max, sign, sqrt, hypot, exp, ln, log10, sin, cos, tan and atan2. "
          "Coordinates are seen with their scalar applied, and times in the standard's units: "
-         "delrt in ms, dt in microseconds.";
+         "delrt in ms, dt in microseconds. Besides headers, `along` is the midpoint's distance along a straight 2-D line, and `binned` is true if the file's cdp counts the midpoints along it.";
 }
 
 struct Expression::Compiled {
   std::string text;
   std::vector<Key> keys;
-  TimeAxis time;
-  tbb::enumerable_thread_specific<std::unique_ptr<Evaluator>> evaluators;
+  std::vector<Variable> variables;
+tbb::enumerable_thread_specific<std::unique_ptr<Evaluator>> evaluators;
 
   Evaluator& evaluator() {
     std::unique_ptr<Evaluator>& own = evaluators.local();
@@ -106,26 +123,25 @@ struct Expression::Compiled {
       static std::mutex parsing;  // muParser's parsers share a locale
       const std::scoped_lock lock(parsing);
       own = std::make_unique<Evaluator>(text);
-      own->bind(keys);
+      own->bind(variables);
     }
     return *own;
   }
 
-  double value_of(const TraceHeader& header, Key key) const {
-    if (key == keys::ns) return static_cast<double>(time.samples);
-    return key == keys::dt ? std::round(time.dt * 1e9) / 1e3 : header.get(key);
-  }
+  
 };
 
 Expression::Expression(std::string text, const Plan& plan, std::string_view parameter)
     : compiled_(std::make_shared<Compiled>()) {
   try {
-    compiled_->keys = keys_read_by(text);
+    compiled_->variables = variables_in(text, plan.input());
   } catch (const DataError& error) {
     plan.refuse(parameter, fmt::format("in \"{}\": {}", text, error.what()));
   }
   compiled_->text = std::move(text);
-  compiled_->time = plan.input().time;
+  for (const Variable& variable : compiled_->variables) {
+compiled_->keys.insert(compiled_->keys.end(), variable.reads.begin(), variable.reads.end());
+}
 }
 
 const std::string& Expression::text() const { return compiled_->text; }
@@ -135,8 +151,7 @@ const std::vector<Key>& Expression::keys() const { return compiled_->keys; }
 void Expression::evaluate(std::span<const TraceHeader> headers, std::span<double> values) const {
   Evaluator& evaluator = compiled_->evaluator();
   for (std::size_t i = 0; i < headers.size(); ++i) {
-    std::ranges::transform(keys(), evaluator.variables.begin(),
-                           [&](Key key) { return compiled_->value_of(headers[i], key); });
+    std::ranges::transform(compiled_->variables, evaluator.values.begin(), [&](const Variable& variable) { return variable.of(headers[i]); });
     values[i] = evaluator.parser.Eval();
   }
 }

@@ -53,14 +53,14 @@ HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Plan& 
     throw DataError(fmt::format("{}: {}", path, join(faults, "; ")));
   }
 
-  rows_ = Matrix<double>(table.row_count(), match_.size() + keys_.size());
-  for (std::size_t column = 0; column < rows_.columns(); ++column) {
-    const Key key = column < match_.size() ? match_[column] : keys_[column - match_.size()];
-    const std::vector<double>& values = table[key.name];
-    for (std::size_t row = 0; row < values.size(); ++row) rows_[row][column] = values[row];
+  labels_ = Matrix<double>(table.row_count(), match_.size());
+  for (std::size_t k = 0; k < match_.size(); ++k) {
+    const std::vector<double>& values = table[match_[k].name];
+    for (std::size_t row = 0; row < values.size(); ++row) labels_[row][k] = values[row];
   }
+  for (const Key key : keys_) columns_.push_back(table[key.name]);
 
-  order_.resize(rows_.rows());
+  order_.resize(labels_.rows());
   std::iota(order_.begin(), order_.end(), 0);
   std::ranges::stable_sort(order_, label_is_less, [this](std::size_t row) { return label(row); });
   for (std::size_t i = 0; i < order_.size(); ++i) {
@@ -71,7 +71,7 @@ HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Plan& 
     }
     try {
       TraceHeader trial{};
-      copy_row(row, trial);
+      for (std::size_t k = 0; k < keys_.size(); ++k) trial.set(keys_[k], columns_[k][row]);
     } catch (const DataError& error) {
       table.refuse(row, error.what());
     }
@@ -86,20 +86,16 @@ std::string HeaderTable::describe(std::span<const double> label) const {
   return join(parts, ", ");
 }
 
-void HeaderTable::copy_row(std::size_t row, TraceHeader& to) const {
-  for (std::size_t i = 0; i < keys_.size(); ++i) to.set(keys_[i], rows_[row][match_.size() + i]);
-}
-
-void HeaderTable::apply(const TraceHeader& from, TraceHeader& to) const {
+std::size_t HeaderTable::row_of(const TraceHeader& header) const {
   thread_local Scratch<double> scratch;
   const std::span<double> wanted = scratch.room(match_.size());
-  std::ranges::transform(match_, wanted.begin(), [&](Key key) { return from.get(key); });
+  std::ranges::transform(match_, wanted.begin(), [&](Key key) { return header.get(key); });
   const auto found = std::ranges::partition_point(
       order_, [&](std::size_t row) { return label_is_less(label(row), wanted); });
   if (found == order_.end() || !std::ranges::equal(label(*found), wanted)) {
     throw DataError(fmt::format("{} has no row for {}", path_, describe(wanted)));
   }
-  copy_row(*found, to);
+  return *found;
 }
 
 }  // namespace gatherflow::edit

@@ -22,18 +22,21 @@ class HeaderTable {
   /// The headers that it sets.
   const std::vector<Key>& keys() const { return keys_; }
 
-  /// Copies the row that matches `from` into `to`. Throws DataError if there is none.
-  void apply(const TraceHeader& from, TraceHeader& to) const;
+  /// The values of the k-th of `keys`, in every row.
+  std::span<const double> column(std::size_t k) const { return columns_[k]; }
+  /// The row that matches the header. Throws DataError if there is none.
+  std::size_t row_of(const TraceHeader& header) const;
 
  private:
-  std::span<const double> label(std::size_t row) const { return rows_[row].first(match_.size()); }
+  std::span<const double> label(std::size_t row) const { return labels_[row]; }
   std::string describe(std::span<const double> label) const;
-  void copy_row(std::size_t row, TraceHeader& to) const;
+  
 
   std::string path_;
   std::vector<Key> match_;
   std::vector<Key> keys_;
-  Matrix<double> rows_;             ///< the values of `match_`, then those of `keys_`
+  Matrix<double> labels_;  ///< each row's values of `match_`
+std::vector<std::vector<double>> columns_;
   std::vector<std::size_t> order_;  ///< of the rows, by label
 };
 

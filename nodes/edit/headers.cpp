@@ -7,7 +7,9 @@
 #include "edit/expression.hpp"
 #include "edit/header_table.hpp"
 #include "gatherflow/registry.hpp"
-#include "numerics/scratch.hpp"
+#include <array>
+#include "core/stream_facts.hpp"
+#include "edit/scaled_writer.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -21,6 +23,10 @@ bool includes(const std::vector<Key>& all, const std::vector<Key>& some) {
   return std::ranges::all_of(some, [&](Key key) { return std::ranges::count(all, key) > 0; });
 }
 
+bool shares_scalar(Key key) { return key.scale == Key::Scale::coordinate || key.scale == Key::Scale::elevation; }
+
+bool has_coordinate(const std::vector<Key>& some) { return std::ranges::count(some, Key::Scale::coordinate, &Key::scale) > 0; }
+
 class Headers : public Map {
  public:
   explicit Headers(Plan& plan) {
@@ -30,21 +36,30 @@ class Headers : public Map {
     if (plan.given("set")) {
       for (const Member& member : plan["set"].table()) add_assignment(plan, member);
     }
-    std::ranges::stable_sort(assignments_, is_set_before, &Assignment::key);
-    describe(plan.output());
+    for (const Assignment& each : assignments_) targets_.push_back(each.key);
+    if (table_) targets_.insert(targets_.end(), table_->keys().begin(), table_->keys().end());
+    plan_scalars();
+describe(plan.output());
   }
 
   void process(Step& step) const override {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::copy_of(gather);
-    // Scalars lead the assignments, and must precede the table's values too.
-    const auto plain = std::ranges::find_if_not(
-        assignments_, [](const Assignment& each) { return is_set_before(each.key, keys::sx); });
-    assign({assignments_.begin(), plain}, gather, out);
-    for (std::size_t i = 0; table_ && i < gather.trace_count(); ++i) {
-      table_->apply(gather.header(i), out.header(i));
+    const Matrix<double> values = evaluate(gather);
+    // Scalars come first, since they give meaning to the values that follow.
+    for (const bool scalars : {true, false}) {
+      for (std::size_t k = 0; k < targets_.size(); ++k) {
+        if (is_set_before(targets_[k], keys::sx) == scalars && !shares_scalar(targets_[k])) store(k, values[k], out);
+      }
     }
-    assign({plain, assignments_.end()}, gather, out);
+    for (const ScaledWriter& writer : writers_) {
+      std::vector<FieldValues> fields;
+      for (std::size_t k = 0; k < targets_.size(); ++k) {
+        if (targets_[k].scale == writer.scale()) fields.push_back({targets_[k], values[k]});
+      }
+      writer.write(out.headers(), fields, step);
+    }
+    warn_of_angles(gather, out.headers(), step);
     step.emit(std::move(out));
   }
 
@@ -64,6 +79,14 @@ class Headers : public Map {
         {key, {value.is_text() ? value.text() : fmt::format("{}", value.number()), plan, "set"}});
   }
 
+  void plan_scalars() {
+    for (ScaledWriter& writer : writers_) {
+      if (includes(targets_, {scalar_key(writer.scale())})) writer.keep_scalar();
+      for (const auto& [key, expression] : assignments_) writer.expect(key, expression);
+      for (std::size_t k = 0; table_ && k < table_->keys().size(); ++k) writer.expect(table_->keys()[k], table_->column(k));
+    }
+  }
+
   // A key that may now differ within a gather no longer describes it.
   void describe(Stream& out) const {
     const std::vector<Key> constant = out.gather_keys;
@@ -76,33 +99,57 @@ class Headers : public Map {
     for (const auto& [key, expression] : assignments_) {
       note_change(key, expression.keys());
       if (key == keys::delrt && includes({keys::delrt}, expression.keys())) {
-        TraceHeader first{};
-        first.set_start_time(out.time.start);
-        expression.evaluate({&first, 1}, {&out.time.start, 1});
-        out.time.start /= 1000;
+        std::vector<double> starts = start_times(out);
+        for (double& start : starts) {
+          TraceHeader header{};
+          header.set_start_time(start);
+          expression.evaluate({&header, 1}, {&start, 1});
+          start /= 1000;
+        }
+        set_start_times(out, starts);
+      }
+    }
+    if (has_coordinate(targets_) || includes(targets_, {keys::cdp}) || includes(targets_, {keys::scalco})) forget_course(out);
+  }
+
+  // A row for each of the targets.
+  Matrix<double> evaluate(const Gather& gather) const {
+    Matrix<double> values(targets_.size(), gather.trace_count());
+    for (std::size_t k = 0; k < assignments_.size(); ++k) assignments_[k].expression.evaluate(gather.headers(), values[k]);
+    for (std::size_t i = 0; table_ && i < gather.trace_count(); ++i) {
+      const std::size_t row = table_->row_of(gather.header(i));
+      for (std::size_t k = 0; k < table_->keys().size(); ++k) values[assignments_.size() + k][i] = table_->column(k)[row];
+    }
+    return values;
+  }
+
+  void store(std::size_t target, std::span<const double> values, MutableGather& out) const {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      try {
+        out.header(i).set(targets_[target], values[i]);
+      } catch (const DataError& error) {
+        const std::string source = target < assignments_.size() ? fmt::format("{} = \"{}\": ", targets_[target].name, assignments_[target].expression.text()) : "";
+        throw DataError(fmt::format("trace {} of the gather: {}{}", i + 1, source, error.what()));
       }
     }
   }
 
-  static void assign(std::span<const Assignment> assignments, const Gather& in,
-                     MutableGather& out) {
-    thread_local Scratch<double> scratch;
-    const std::span<double> values = scratch.room(in.trace_count());
-    for (const auto& [key, expression] : assignments) {
-      expression.evaluate(in.headers(), values);
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        try {
-          out.header(i).set(key, values[i]);
-        } catch (const DataError& error) {
-          throw DataError(fmt::format("trace {} of the gather: {} = \"{}\": {}", i + 1, key.name,
-                                      expression.text(), error.what()));
-        }
+  void warn_of_angles(const Gather& gather, std::span<const TraceHeader> now, Notes& notes) const {
+    for (const Assignment& each : assignments_) {
+      if (each.key.scale != Key::Scale::none || !has_coordinate(each.expression.keys())) continue;
+      for (std::size_t i = 0; i < now.size(); ++i) {
+        const bool is_kept = now[i].raw(each.key) != 0 && now[i].raw(each.key) == gather.header(i).raw(each.key);
+        if (is_kept || !has_angles(gather.header(i))) continue;
+        notes.warn(fmt::format("{} is computed from coordinates that counit says are angles, not lengths; project them first, unless the expression allows for that", each.key.name));
+        break;
       }
     }
   }
 
   std::vector<Assignment> assignments_;
   std::optional<HeaderTable> table_;
+  std::vector<Key> targets_;  ///< those of the assignments, then those of the table
+  std::array<ScaledWriter, 2> writers_{ScaledWriter(Key::Scale::coordinate), ScaledWriter(Key::Scale::elevation)};
 };
 
 NodeType declare_headers() {
@@ -111,7 +158,7 @@ NodeType declare_headers() {
       .summary = "Sets trace headers from expressions or a table",
       .description = fmt::format(
           "Expressions and the table see the headers as they came in. Values are rounded to what "
-          "a header holds, and one that does not fit is an error. Gathers keep their traces: to "
+          "a header holds, and one that does not fit is an error. Coordinates get one scalar, fine enough for all of them, unless scalco is set too; so do elevations. Gathers keep their traces: to "
           "cut them by a new header, follow with sort or regroup. {}",
           Expression::syntax()),
       .ports = {{"output", "the traces with their new headers"}},

@@ -8,6 +8,7 @@
 #include "edit/external_sort.hpp"
 #include "edit/regrouper.hpp"
 #include "gatherflow/registry.hpp"
+#include "core/stream_facts.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -58,7 +59,9 @@ class Sort : public Stage {
         regrouper_(plan.given("gather") ? Grouping::from(plan["gather"])
                                         : Grouping{.keys = {keys_.front().key}},
                    plan),
-        notes_(plan.notes()) {}
+        notes_(plan.notes()) {
+note_sorted(plan.output(), keys_.front().key);
+}
 
   void push(const Gather& gather) override {
     for (std::size_t i = 0; i < gather.trace_count(); ++i) {

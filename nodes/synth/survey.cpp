@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "core/scalars.hpp"
 
 namespace gatherflow::synth {
 namespace {
@@ -21,6 +22,23 @@ double place_on_line(const Survey& survey, double gather, double channel, TraceH
   header.set(keys::gx, midpoint + offset / 2);
   header.set(keys::cdpx, cdp * bin);
   return midpoint;
+}
+
+// One for the whole survey; 0 if whole numbers will do.
+int coordinate_scalar(const Survey& survey) {
+  std::vector<double> lengths;
+  // A midpoint halves an offset, which is whole.
+  if (survey.layout != Survey::Layout::grid) lengths = {0.5, survey.axes.front().step / 2, survey.axes.front().first / 2, survey.shot_step};
+  double largest = 0;
+  for (const GridAxis& axis : survey.axes) {
+    if (axis.key.scale != Key::Scale::coordinate) continue;
+    lengths.insert(lengths.end(), {axis.first, axis.step, survey.jitter > 0 ? 0.01 : 0});
+    largest = std::max({largest, std::abs(axis.first), std::abs(axis.last())});
+  }
+  int decimals = 0;
+  for (const double length : lengths) decimals = std::max(decimals, decimals_of(length));
+  decimals = decimals_that_fit(keys::sx, largest, std::min(decimals, usual_decimals));
+  return decimals == 0 ? 0 : -static_cast<int>(std::lround(std::pow(10, decimals)));
 }
 
 }  // namespace
@@ -54,6 +72,7 @@ Site Survey::place(std::size_t gather, std::size_t trace, Random random,
   header.set(keys::fldr, gather + 1.0);
   header.set(keys::cdp, gather + 1.0);
   header.set(keys::trid, 1);
+header.set_raw(keys::scalco, coordinate_scalar(*this));
 
   Site site{std::vector<double>(axes.size()), 0, (trace + 1.0) / traces, random.branch(0)};
   std::size_t rest = trace;
