@@ -16,11 +16,11 @@ class Balance : public Map {
   void process(Step& step) const override {
     MutableGather gather = MutableGather::copy_of(step.input());
     for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+      if (!step.input().is_live(i)) continue;
       const std::span<float> trace = gather.trace(i);
       const double energy =
           std::accumulate(trace.begin(), trace.end(), 0.0,
                           [](double sum, double sample) { return sum + sample * sample; });
-      if (energy == 0) continue;
       const double factor = rms_ * std::sqrt(static_cast<double>(trace.size()) / energy);
       for (float& sample : trace) sample = static_cast<float>(sample * factor);
       step.count("traces balanced", 1);
