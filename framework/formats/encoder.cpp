@@ -106,9 +106,8 @@ SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, Sa
     doubts_.emplace_back("the input's text header leaves too few blank cards for the history");
   if (revision == 1 && std::max(stated_samples_, stated_interval_) > INT16_MAX) {
     doubts_.push_back(
-        fmt::format("it has {} samples at {} microseconds, and many readers of revision 1 take a "
-                    "count above 32767 as "
-                    "negative; for those, use select or resample",
+        fmt::format("it has {} samples at {} microseconds, and many readers of revision 1 "
+                    "take a count above 32767 as negative; for those, use select or resample",
                     stated_samples_, stated_interval_));
   }
   const auto append = [&](const auto& part) {
@@ -138,8 +137,7 @@ std::vector<std::string> SeismicEncoder::doubts(const Gather& gather) const {
   if (has_bin_centre(gather.header(0))) {
     found.emplace_back(
         "cdpx and cdpy lie where Seismic Unix keeps d1 and f1, which it takes for the sampling; "
-        "run "
-        "segyclean before its plotting programs");
+        "run segyclean before its plotting programs");
   }
   return found;
 }

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "interpolate/numerics/spacing.hpp"
 #include "core/positions.hpp"
-#include "core/scalars.hpp"
+#include "interpolate/numerics/spacing.hpp"
 
 namespace gatherflow::interpolation {
 namespace {
@@ -41,21 +40,23 @@ Axis read_axis(const Value& table) {
   return axis;
 }
 
-// Rounded offsets matter where traces are close. Elsewhere the jitter of coordinates would only take
-// traces off their grid.
+// Rounded offsets matter where traces are close. Elsewhere the jitter of coordinates would only
+// take traces off their grid.
 std::vector<double> values_on(const Axis& axis, const Gather& gather) {
   constexpr double close_spacing = 10;
   constexpr double on_grid = 0.02;  // steps
   std::vector<double> values = gather.column(axis.key);
   if (axis.key != keys::offset) return values;
   const auto [least, most] = std::ranges::minmax(values);
-  const double spacing = axis.step != 0 ? std::abs(axis.step) : (most - least) / static_cast<double>(values.size());
+  const double spacing =
+      axis.step != 0 ? std::abs(axis.step) : (most - least) / static_cast<double>(values.size());
   if (spacing >= close_spacing) return values;
   std::vector<double> exact = exact_offsets(gather.headers());
   if (axis.count == 0 || exact == values) return exact;
   for (double& offset : exact) {
     const double steps = (offset - axis.first) / axis.step;
-    if (std::abs(steps - std::round(steps)) < on_grid) offset = axis.first + axis.step * std::round(steps);
+    if (std::abs(steps - std::round(steps)) < on_grid)
+      offset = axis.first + axis.step * std::round(steps);
   }
   return exact;
 }
@@ -112,19 +113,11 @@ double Axes::farthest_offset() const {
   return std::max(std::abs(axis->first), std::abs(axis->first + axis->step * (axis->count - 1.0)));
 }
 
-int Axes::decimals() const {
-  int most = 0;
-  for (const Axis& axis : axes_) {
-    if (axis.key.scale != Key::Scale::coordinate || !is_grid()) continue;
-    most = std::max({most, decimals_of(axis.first), decimals_of(axis.step)});
-  }
-  return std::min(most, usual_decimals);
-}
-
 Matrix<double> Axes::grid(const Gather& gather) const {
   std::vector<bool> is_rounded;
   for (const Axis& axis : axes_) {
-    is_rounded.push_back(axis.key.scale == Key::Scale::none && values_on(axis, gather) == gather.column(axis.key));
+    is_rounded.push_back(axis.key.scale == Key::Scale::none &&
+                         values_on(axis, gather) == gather.column(axis.key));
   }
   Matrix<double> points(static_cast<std::size_t>(grid_size()), size());
   for (std::size_t point = 0; point < points.rows(); ++point) {

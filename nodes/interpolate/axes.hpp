@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -28,18 +29,18 @@ class Axes {
   std::size_t size() const { return axes_.size(); }
   const Axis& operator[](std::size_t axis) const { return axes_[axis]; }
   std::vector<Key> keys() const;
+  std::span<const Axis> all() const { return axes_; }
 
   bool is_grid() const { return axes_.front().count > 0; }
   /// A real number, since a mistaken grid may overflow an integer.
   double grid_size() const;
   /// A row for each grid point, the last axis fastest. Headers of whole numbers round their values,
-/// but for offsets that the gather has more exactly.
-Matrix<double> grid(const Gather& gather) const;
-/// The largest absolute offset of the grid, or 0.
-double farthest_offset() const;
-/// Those that the grid's coordinates need.
-int decimals() const;
-bool has(Key key) const;
+  /// but for offsets that the gather has more exactly.
+  Matrix<double> grid(const Gather& gather) const;
+  /// The largest absolute offset of the grid, or 0.
+  double farthest_offset() const;
+
+  bool has(Key key) const;
   /// A row for each trace. Without steps, coordinates that only follow one line become a single
   /// distance along it.
   Matrix<double> positions(const Gather& gather) const;
@@ -47,9 +48,7 @@ bool has(Key key) const;
   std::vector<double> steps(Panel<const double> positions) const;
 
  private:
-  
-
-std::vector<Axis> axes_;
+  std::vector<Axis> axes_;
 };
 
 }  // namespace gatherflow::interpolation

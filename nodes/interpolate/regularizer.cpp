@@ -4,18 +4,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
+#include "common/live_traces.hpp"
+#include "core/positions.hpp"
 #include "core/text.hpp"
 #include "interpolate/numerics/mute.hpp"
 #include "interpolate/numerics/rows.hpp"
 #include "interpolate/numerics/spacing.hpp"
 #include "interpolate/relocator.hpp"
+#include "interpolate/set_aside.hpp"
 #include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
-#include "common/live_traces.hpp"
-#include "core/positions.hpp"
-#include "interpolate/set_aside.hpp"
-#include <iterator>
 
 namespace gatherflow::interpolation {
 namespace {
@@ -50,16 +50,19 @@ class Regularizer::Job {
  public:
   Job(const Regularizer& node, const Gather& input)
       : node_(node),
-        input_(input), clean_(live_part(input)), positions_(node.axes_.positions(input)),
+        input_(input),
+        clean_(live_part(input)),
+        positions_(node.axes_.positions(input)),
         steps_(node.axes_.steps(positions_.panel())),
         places_(node.axes_.is_grid() ? node.axes_.grid(input) : positions_),
         scaled_places_(to_points(places_.panel(), steps_)),
         live_(live_traces(input)),
         live_positions_(take_rows(positions_.panel(), live_)),
-        
+
         mutes_(live_.size()),
         slots_(places_.rows()) {
-    for_each_trace(live_.size(), input.sample_count(), [&](std::size_t i) { mutes_[i] = Mute(clean_.trace(live_[i])); });
+    for_each_trace(live_.size(), input.sample_count(),
+                   [&](std::size_t i) { mutes_[i] = Mute(clean_.trace(live_[i])); });
     if (!live_.empty()) {
       start_time_ = input.start_time();
       live_index_.emplace(to_points(live_positions_.panel(), steps_), steps_.size());
@@ -92,9 +95,11 @@ class Regularizer::Job {
     Gather output = assemble(rebuilt.samples());
     report(step, output);
     if (step.observed() && !targets_.empty()) {
-      step.figure("energy not fitted (%)", 100 * energy(residual.samples().values()) / energy(fitted.samples().values()));
+      step.figure("energy not fitted (%)",
+                  100 * energy(residual.samples().values()) / energy(fitted.samples().values()));
     }
-    return {std::move(output), step.wants(residual_port) ? in_input_order(residual.samples()) : Gather()};
+    return {std::move(output),
+            step.wants(residual_port) ? in_input_order(residual.samples()) : Gather()};
   }
 
  private:
@@ -178,7 +183,8 @@ class Regularizer::Job {
     if (node_.axes_.is_grid()) {
       std::vector<std::size_t> donors;
       for (const Slot& slot : slots_) donors.push_back(slot.donor);
-      relocator.move(output.headers(), take_rows(positions_.panel(), donors).panel(), places_.panel(), node_.axes_.decimals());
+      relocator.move(output.headers(), take_rows(positions_.panel(), donors).panel(),
+                     places_.panel(), relocator.decimals_for(node_.axes_.all()));
     }
     const TraceHeader& typical = typical_header(input_);
     const int kind = is_component(typical) ? typical.raw(keys::trid) : live_trace_id;
@@ -206,7 +212,8 @@ class Regularizer::Job {
   Gather in_input_order(Panel<const float> residual) const {
     auto gather = MutableGather::like(input_);
     std::ranges::fill(gather.samples().values(), 0.0F);
-    for (std::size_t i = 0; i < fitted_.size(); ++i) { std::ranges::copy(residual[i], gather.trace(fitted_[i]).begin());
+    for (std::size_t i = 0; i < fitted_.size(); ++i) {
+      std::ranges::copy(residual[i], gather.trace(fitted_[i]).begin());
     }
     return gather;
   }
@@ -240,12 +247,11 @@ class Regularizer::Job {
     const double percent = 100.0 / static_cast<double>(slots_.size());
     step.figure("traces filled (%)", percent * filled);
     step.figure("traces left dead (%)", percent * dead);
-    
   }
 
   const Regularizer& node_;
   const Gather& input_;
-Gather clean_;  // its live part
+  Gather clean_;              // its live part
   Matrix<double> positions_;  // of the input traces
   std::vector<double> steps_;
   Matrix<double> places_;  // of the output traces
@@ -253,7 +259,7 @@ Gather clean_;  // its live part
   std::vector<std::size_t> live_;
   Matrix<double> live_positions_;
   std::vector<std::size_t> loud_;
-std::vector<std::size_t> fitted_;  // the other live traces, if there is anything to rebuild
+  std::vector<std::size_t> fitted_;  // the other live traces, if there is anything to rebuild
   std::vector<Mute> mutes_;
   std::optional<PointIndex> live_index_;
   double start_time_ = 0;
@@ -281,7 +287,11 @@ std::vector<Port> Regularizer::ports() {
 }
 
 Regularizer::Regularizer(Plan& plan, RegularizerOptions options)
-    : axes_(plan, "axes"), marks_(plan), options_(options), screen_(plan["screen"].boolean(), plan.input(), std::max(options.vouched_offset, axes_.farthest_offset())) {
+    : axes_(plan, "axes"),
+      marks_(plan),
+      options_(options),
+      screen_(plan["screen"].boolean(), plan.input(),
+              std::max(options.vouched_offset, axes_.farthest_offset())) {
   plan.require_traces();
   if (plan["reach"].present()) reach_ = plan["reach"].number();
   for (const Key key : axes_.keys()) {
@@ -315,9 +325,12 @@ void Regularizer::process(Step& step, const Method& method) const {
   warn_of_mixed_components(input, step);
   const auto is_coordinate = [](Key key) { return key.scale == Key::Scale::coordinate; };
   if (has_angles(typical_header(input)) && std::ranges::count_if(axes_.keys(), is_coordinate) > 1) {
-    step.warn("counit says that the coordinates are angles, and the axes take them as lengths; project them first");
+    step.warn(
+        "counit says that the coordinates are angles, and the axes take them as lengths; project "
+        "them first");
   }
-  const std::vector<std::size_t> strays = axes_.has(keys::offset) ? screen_.strays(input) : std::vector<std::size_t>{};
+  const std::vector<std::size_t> strays =
+      axes_.has(keys::offset) ? screen_.strays(input) : std::vector<std::size_t>{};
   const SetAside aside(input, strays);
   if (aside.rest().trace_count() == 0) {
     step.emit(input, output_port);

@@ -1,9 +1,10 @@
 #include "interpolate/relocator.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include "core/scalars.hpp"
 #include <array>
+#include <cmath>
+
+#include "core/scalars.hpp"
 
 namespace gatherflow::interpolation {
 namespace {
@@ -11,8 +12,6 @@ namespace {
 // Headers are rounded, and offsets are often nominal or measured along a feathered cable.
 constexpr double rounding = 1.5;
 constexpr double offset_slack = 0.02;
-
-
 
 // A few traces with broken headers do not break a relation.
 template <class Test>
@@ -31,7 +30,8 @@ void Relocator::Whereabouts::set(Key key, double value) {
   if (key == keys::cdpy) centre.imag(value);
 }
 
-Relocator::Relocator(std::vector<Key> axes, std::span<const TraceHeader> examples, Panel<const double> positions)
+Relocator::Relocator(std::vector<Key> axes, std::span<const TraceHeader> examples,
+                     Panel<const double> positions)
     : axes_(std::move(axes)), trends_(axes_, examples, positions) {
   if (std::ranges::none_of(examples, &Ends::are_set, ends_of)) return;
 
@@ -42,6 +42,11 @@ Relocator::Relocator(std::vector<Key> axes, std::span<const TraceHeader> example
   });
   midpoint_follows_ = holds_for_most(examples, [](const TraceHeader& header) {
     return std::abs(bin_centre_of(header) - ends_of(header).midpoint()) <= rounding;
+  });
+
+  is_slanted_ = std::ranges::any_of(examples, [](const TraceHeader& header) {
+    return header.raw(keys::sx) != header.raw(keys::gx) &&
+           header.raw(keys::sy) != header.raw(keys::gy);
   });
 
   MapPoint forward = 0;
@@ -81,7 +86,8 @@ void Relocator::follow_centre(Whereabouts& now) const {
   now.ends = {now.ends.source + shift, now.ends.receiver + shift};
 }
 
-void Relocator::follow_offset(Ends& ends, const Ends& old, double old_offset, double new_offset) const {
+void Relocator::follow_offset(Ends& ends, const Ends& old, double old_offset,
+                              double new_offset) const {
   // The ends that are axes have moved already; the others keep the old azimuth.
   if (ends.receiver == old.receiver) {
     ends.receiver = ends.source + old.span();
@@ -99,11 +105,13 @@ void Relocator::follow_offset(Ends& ends, const Ends& old, double old_offset, do
 }
 
 // Where the offset is an axis, the ends have followed it already, and more exactly.
-void Relocator::follow_trends(TraceHeader& header, Whereabouts& now, std::span<const double> to) const {
+void Relocator::follow_trends(TraceHeader& header, Whereabouts& now,
+                              std::span<const double> to) const {
   const bool ends_are_placed = offset_follows_ && is_axis(keys::offset);
   if (source_share_ == 0.5 && !has_coordinate_axis() && now.ends.are_set()) {
     const auto& [x, y] = trends_.midpoint;
-    const MapPoint shift(x ? (*x)(to) - now.ends.midpoint().real() : 0, y ? (*y)(to) - now.ends.midpoint().imag() : 0);
+    const MapPoint shift(x ? (*x)(to)-now.ends.midpoint().real() : 0,
+                         y ? (*y)(to)-now.ends.midpoint().imag() : 0);
     now.ends = {now.ends.source + shift, now.ends.receiver + shift};
   }
   for (const auto& [key, trend] : trends_.headers) {
@@ -115,18 +123,22 @@ void Relocator::follow_trends(TraceHeader& header, Whereabouts& now, std::span<c
   }
 }
 
-Relocator::Whereabouts Relocator::move_one(TraceHeader& header, std::span<const double> from, std::span<const double> to) const {
+Relocator::Whereabouts Relocator::move_one(TraceHeader& header, std::span<const double> from,
+                                           std::span<const double> to) const {
   const Whereabouts old{ends_of(header), bin_centre_of(header)};
-  if (std::ranges::equal(from, to, [](double a, double b) { return std::abs(a - b) < 1e-6; })) return old;
+  if (std::ranges::equal(from, to, [](double a, double b) { return std::abs(a - b) < 1e-6; }))
+    return old;
   const double old_offset = header.get(keys::offset);
   Whereabouts now = old;
   const auto place_on_axes = [&] {
     for (std::size_t a = 0; a < axes_.size(); ++a) {
-      axes_[a].scale == Key::Scale::coordinate ? now.set(axes_[a], to[a]) : header.set(axes_[a], to[a]);
+      axes_[a].scale == Key::Scale::coordinate ? now.set(axes_[a], to[a])
+                                               : header.set(axes_[a], to[a]);
     }
   };
   place_on_axes();
-  if (const auto axis = std::ranges::find(axes_, keys::offset); axis != axes_.end() && offset_follows_) {
+  if (const auto axis = std::ranges::find(axes_, keys::offset);
+      axis != axes_.end() && offset_follows_) {
     follow_offset(now.ends, old.ends, old_offset, to[axis - axes_.begin()]);
   }
   if (midpoint_follows_) follow_centre(now);
@@ -139,11 +151,30 @@ Relocator::Whereabouts Relocator::move_one(TraceHeader& header, std::span<const 
   return now;
 }
 
-void Relocator::move(std::span<TraceHeader> headers, Panel<const double> from, Panel<const double> to, int decimals) const {
-  constexpr std::array coordinate_keys{keys::sx, keys::sy, keys::gx, keys::gy, keys::cdpx, keys::cdpy};
+int Relocator::decimals_for(std::span<const Axis> grid) const {
+  constexpr int centimetres = 2;
+  int decimals = 0;
+  for (const Axis& axis : grid) {
+    const bool moves_ends = axis.key == keys::offset && offset_follows_;
+    if (!moves_ends && axis.key.scale != Key::Scale::coordinate) continue;
+    // A midpoint moves half as far as an end, and each end half as far as the offset.
+    const bool is_centre = axis.key == keys::cdpx || axis.key == keys::cdpy;
+    const bool is_halved =
+        (midpoint_follows_ && !is_centre) || (moves_ends && source_share_ == 0.5);
+    const double share = is_halved ? 0.5 : 1;
+    decimals = std::max({decimals, decimals_of(share * axis.first), decimals_of(share * axis.step),
+                         moves_ends && is_slanted_ ? centimetres : 0});
+  }
+  return std::min(decimals, usual_decimals);
+}
+
+void Relocator::move(std::span<TraceHeader> headers, Panel<const double> from,
+                     Panel<const double> to, int decimals) const {
+  constexpr std::array coordinate_keys{keys::sx, keys::sy,   keys::gx,
+                                       keys::gy, keys::cdpx, keys::cdpy};
   Matrix<double> values(coordinate_keys.size(), headers.size());
   bool centres_move = is_axis(keys::cdpx) || is_axis(keys::cdpy);
-  bool any_moves = has_coordinate_axis();
+  bool any_moves = has_coordinate_axis() || decimals > 0;
   for (std::size_t i = 0; i < headers.size(); ++i) {
     const Whereabouts old{ends_of(headers[i]), bin_centre_of(headers[i])};
     const Whereabouts now = move_one(headers[i], from[i], to[i]);
@@ -157,7 +188,8 @@ void Relocator::move(std::span<TraceHeader> headers, Panel<const double> from, P
   }
   if (!any_moves) return;
   std::vector<FieldValues> fields;
-  for (std::size_t k = 0; k < (centres_move ? 6 : 4); ++k) fields.push_back({coordinate_keys[k], values[k]});
+  for (std::size_t k = 0; k < (centres_move ? 6 : 4); ++k)
+    fields.push_back({coordinate_keys[k], values[k]});
   set_scaled(headers, fields, {.decimals = decimals});
 }
 

@@ -88,11 +88,10 @@ class Command : public Map {
     Gather output = decode(result);
     for (const std::string& doubt : encoder_.doubts(step.input())) step.warn(doubt);
     if (overwrites_places(step.input(), output)) {
-      step.warn(
-          fmt::format("{} has overwritten cdpx, cdpy, iline or xline, as Seismic Unix keeps d1, "
-                      "f1, d2 and f2 in "
-                      "their bytes; copy them to other headers before it, and back after it",
-                      filter_.arguments.front()));
+      step.warn(fmt::format(
+          "{} has overwritten cdpx, cdpy, iline or xline, as Seismic Unix keeps d1, "
+          "f1, d2 and f2 in their bytes; copy them to other headers before it, and back after it",
+          filter_.arguments.front()));
     }
     step.emit(std::move(output));
     // A program that comments on every gather must not flood the log.

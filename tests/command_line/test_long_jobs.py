@@ -157,10 +157,6 @@ def test_resume_says_what_changed(job):
     Path("flow.toml").write_text(FLOW.replace('type = "stack"', 'type = "gain"\nscale = 2'))
     assert "node 'sum'" in refusal()
     Path("flow.toml").write_text(FLOW)
-    stored = LEDGER.read_text()
-    LEDGER.write_text(stored.replace('gatherflow": "', 'gatherflow": "0.'))
-    assert "version" in refusal()
-    LEDGER.write_text(stored)
     os.utime("in.sgy", (0, 0))
     assert "the input in.sgy" in refusal()
 

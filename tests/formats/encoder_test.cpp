@@ -106,7 +106,9 @@ TEST(TextHeader, TheHistoryFollowsTheTextInItsEncoding) {
     const AmendedText after = with_history(before, {"read path=\u00F8.sgy", "stack"});
     EXPECT_TRUE(after.complete);
     EXPECT_EQ(after.stored.substr(0, 320), before.substr(0, 320));
-    EXPECT_EQ(after.stored.substr(560), before.substr(560));
+    EXPECT_EQ(after.stored.substr(560, 2480), before.substr(560, 2480));
+    EXPECT_EQ(cards_of(after.stored)[38], "C39 SEG Y REV1");
+    EXPECT_EQ(after.stored.substr(3120), before.substr(3120));
     EXPECT_EQ(cards_of(after.stored)[5], "C 6 read path=?.sgy");
     EXPECT_EQ(cards_of(after.stored)[6], "C 7 stack");
   }
@@ -117,8 +119,8 @@ TEST(TextHeader, TheHistoryFollowsTheTextInItsEncoding) {
 TEST(TextHeader, TheHistoryShrinksButOverwritesNothing) {
   const std::vector<std::string> history{"read " + std::string(200, 'x') + " end", "stack"};
   EXPECT_THAT(with_history(text_header(30), history).stored, testing::HasSubstr("x end"));
-  EXPECT_THAT(with_history(text_header(37), history).stored, testing::HasSubstr("x...C39 stack"));
-  EXPECT_THAT(with_history(text_header(39), history).stored, testing::HasSubstr(": read stack"));
+  EXPECT_THAT(with_history(text_header(36), history).stored, testing::HasSubstr("x...C38 stack"));
+  EXPECT_THAT(with_history(text_header(38), history).stored, testing::HasSubstr(": read stack"));
   const AmendedText full = with_history(text_header(40), history);
   EXPECT_FALSE(full.complete);
   EXPECT_EQ(full.stored, text_header(40));

@@ -21,10 +21,11 @@ Outcome through(const std::string& program, const std::string& more = "",
 
 std::string script(const std::string& text) { return "['sh', '-c', '" + text + "']"; }
 
+template <class E = DataError>
 testing::AssertionResult command_fails(const std::string& program,
                                        const std::vector<std::string>& mentions,
                                        const std::string& more = "") {
-  return fails_with<DataError>([&] { through(program, more, {.memory = 32 << 20}); }, mentions);
+  return fails_with<E>([&] { through(program, more, {.memory = 32 << 20}); }, mentions);
 }
 
 // A process that has been killed may stay listed, as a zombie, until it is reaped.
@@ -71,7 +72,7 @@ TEST(Command, ANewTimeAxisMustBeDeclared) {
 TEST(Command, FailsWithTheProgramsOwnMessage) {
   EXPECT_TRUE(
       command_fails(script("cat; echo no such key >&2; exit 3"), {"status 3", "no such key"}));
-  EXPECT_TRUE(command_fails(script("kill -TERM $$"), {"signal 15"}));
+  EXPECT_TRUE(command_fails<SystemError>(script("kill -TERM $$"), {"signal 15"}));
   EXPECT_TRUE(command_fails("['echo', 'usage: sugain']", {"text", "usage: sugain"}));
   EXPECT_TRUE(command_fails("['head', '-c', '3000']", {"3000 bytes", "from byte 2241"}));
   EXPECT_TRUE(command_fails("['yes']", {"printed more than 16"}));
@@ -80,14 +81,15 @@ TEST(Command, FailsWithTheProgramsOwnMessage) {
 
 TEST(Command, AHangEndsTheProgramAndItsChildren) {
   const ScratchFolder folder;
-  EXPECT_TRUE(fails_with<DataError>(
+  EXPECT_TRUE(fails_with<SystemError>(
       [] {
         through(script("echo waiting >&2; sleep 100 & echo $! > id; wait"), "timeout = 1",
                 {.threads = 1});
       },
       {"timeout of 1 s", "waiting"}));
   EXPECT_TRUE(ends_soon(std::to_string(std::stoi(read_file("id")))));
-  EXPECT_TRUE(command_fails(script("exec >&- 2>&-; sleep 100"), {"timeout"}, "timeout = 0.1"));
+  EXPECT_TRUE(
+      command_fails<SystemError>(script("exec >&- 2>&-; sleep 100"), {"timeout"}, "timeout = 0.1"));
 }
 
 }  // namespace

@@ -47,8 +47,8 @@ TEST(Nmo, InterpolatesAlongALineForEachTrace) {
 
 TEST(Nmo, InterpolatesBetweenInlinesWithUnlikeCrosslines) {
   expect_flattened(
-      "iline,xline,time,velocity\n10,0,1,2000\n10,100,1,2400\n20,40,1,2600\n20,60,1,3000\n",
-      {{1, 10, 25, 2100}, {1, 15, 50, 2500}, {1, 15, 0, 2300}, {1, 99, 99, 3000}});
+      "iline,xline,time,velocity\n10,0,1,2000\n10,100,1,2400\n20,40,1,2660\n20,60,1,2740\n",
+      {{1, 10, 25, 2100}, {1, 15, 50, 2450}, {1, 12, 20, 2180}, {1, 99, 60, 2740}});
 }
 
 TEST(Nmo, IgnoresGridColumnsThatAreBlank) {
@@ -174,7 +174,10 @@ TEST(VelocityScan, WritesPicksByGridWhereThatKeysTheGathers) {
 
 TEST(VelocityScan, RefusesWhatCannotBeScanned) {
   EXPECT_TRUE(fails_with<DataError>(
-      [] { apply_node("velocity_scan", "velocity = [1500, 2500]", MutableGather(3, 9, 0.004)); },
+      [] {
+        apply_node("velocity_scan", "velocity = [1500, 2500]",
+                   make_gather({0, 0, 0}, 9, 0.004, std::plus()));
+      },
       {"offset"}));
   EXPECT_TRUE(fails_with<FlowError>(
       [] {

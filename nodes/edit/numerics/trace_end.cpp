@@ -20,12 +20,13 @@ std::vector<double> end_point_weights(std::size_t count) {
 
 }  // namespace
 
-TraceEnd::TraceEnd(Side side, const WindowedSinc& sinc, double ratio, std::size_t samples, std::size_t new_samples) {
+TraceEnd::TraceEnd(Side side, const WindowedSinc& sinc, double ratio, std::size_t samples,
+                   std::size_t new_samples) {
   const std::size_t half = sinc.taps / 2;
   const std::size_t inputs = std::min(half + 1, samples);
   const std::size_t outputs = std::min(static_cast<std::size_t>(half / ratio) + 1, new_samples);
-  const std::vector<double> end_point =
-      end_point_weights(std::min(ratio > 1 ? static_cast<std::size_t>(3 * ratio) : 1, inputs));
+  const std::vector<double> end_point = end_point_weights(
+      std::min(ratio > 1 ? static_cast<std::size_t>(3 * ratio + 1e-6) : 1, inputs));
   weights_ = Matrix<float>(outputs, inputs);
   if (side == Side::last) {
     first_in_ = samples - inputs;
@@ -36,7 +37,8 @@ TraceEnd::TraceEnd(Side side, const WindowedSinc& sinc, double ratio, std::size_
     const double inside = side == Side::first ? position : std::max(0.0, samples - 1.0 - position);
     double total = 0;
     for (std::size_t tap = 0; tap < sinc.taps; ++tap) {
-      total += sinc(inside - std::floor(inside) + static_cast<double>(tap) - static_cast<double>(half));
+      total +=
+          sinc(inside - std::floor(inside) + static_cast<double>(tap) - static_cast<double>(half));
     }
     std::vector<double> shares(inputs);
     double beyond = 0;
