@@ -54,13 +54,11 @@ bool has_bin_centre(const TraceHeader& header) {
 std::optional<MapPoint> midpoint_of(const TraceHeader& header) {
   const Ends ends = ends_of(header);
   if (!ends.are_set()) return std::nullopt;
+  if (!lacks_an_end(ends)) return ends.midpoint();
   // An end may well lie at the origin, and then the offset says so.
   const double distance = std::abs(ends.span());
-  if (lacks_an_end(ends) &&
-      std::abs(distance - std::abs(header.get(keys::offset))) > 1 + 0.1 * distance) {
-    return std::nullopt;
-  }
-  return ends.midpoint();
+  const bool agrees = std::abs(distance - std::abs(header.get(keys::offset))) <= 1 + 0.1 * distance;
+  return agrees ? std::optional(ends.midpoint()) : std::nullopt;
 }
 
 std::optional<MapPoint> place_of_trace(const TraceHeader& header) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
@@ -26,13 +27,18 @@ inline double to_stored(double value, int scalar) {
 inline double from_stored(double stored, int scalar) {
   return scalar > 0 ? stored * scalar : stored / -scalar;
 }
-inline bool is_whole(double stored) { return std::abs(stored - std::round(stored)) < 1e-4; }
+/// By way of an integer, which spares a call to the maths library.
+inline bool is_whole(double stored) {
+  const double size = std::abs(stored) + 1e-4;
+  return size < 1e15 && size - static_cast<double>(static_cast<std::int64_t>(size)) < 2e-4;
+}
 
 bool fits(Key key, double stored);
 /// Throws DataError with the field's range.
 void require_fit(Key key, double value, int scalar);
 
-/// Rounds the value into the field under the header's own scalar. One that does not fit is left out.
+/// Rounds the value into the field under the header's own scalar. One that does not fit is left
+/// out.
 void set_if_it_fits(TraceHeader& header, Key key, double value);
 
 /// The decimals that hold a value, up to `most_decimals`.

@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
 #include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
 #include "radon/model_gathers.hpp"
-#include <algorithm>
 
 namespace gatherflow::radon {
 namespace {
@@ -37,11 +37,13 @@ void subtract_from(const Gather& input, MutableGather& removed) {
   });
 }
 
-// The share of the gather's energy that is flat, once the multiples are gone: the mean product of two
-// different traces, over the mean square of one. Unrelated traces give 0.
+// The share of the gather's energy that is flat: the mean product of two different traces, over the
+// mean square of one. It is taken with and without the multiples, since hyperbolas are flat at near
+// offsets, and a model that misses them makes flat events of its own.
 double flat_share(Panel<const float> traces, Panel<const float> multiples) {
   std::vector<float> primary(traces.columns());
-  std::vector<float> sum(traces.columns());
+  std::vector<float> sum_before(traces.columns());
+  std::vector<float> sum_after(traces.columns());
   double before = 0;
   double after = 0;
   double live = 0;
@@ -49,12 +51,13 @@ double flat_share(Panel<const float> traces, Panel<const float> multiples) {
     const double own = energy(traces[i]);
     if (own == 0) continue;
     add_scaled(traces[i], -1, multiples[i], primary);
-    add_scaled(sum, 1, primary, sum);
+    add_scaled(sum_before, 1, traces[i], sum_before);
+    add_scaled(sum_after, 1, primary, sum_after);
     before += own;
     after += energy(primary);
     ++live;
   }
-  return (energy(sum) - after) / ((live - 1) * before);
+  return std::min(energy(sum_before) - before, energy(sum_after) - after) / ((live - 1) * before);
 }
 
 class RadonDemultiple final : public Map {
@@ -73,7 +76,7 @@ class RadonDemultiple final : public Map {
 
     auto predicted = MutableGather::like(input);
     Radon::multiples(model, arrays.placed(), cut_, predicted.samples());
-warn_of_slips(step, arrays, predicted.samples());
+    warn_of_slips(step, arrays, predicted.samples());
     if (step.wants(multiples_port)) {
       const Gather multiples = std::move(predicted);
       step.emit(multiples, multiples_port);
@@ -97,13 +100,15 @@ warn_of_slips(step, arrays, predicted.samples());
     if (arrays.live_offsets().empty()) return;
     const auto [least, most] = std::ranges::minmax(arrays.live_offsets());
     if (kind == RadonSettings::Kind::linear && least < 0 && most > 0) {
-      step.warn("a linear cut removes what dips one way, so only one side of a split spread; for both, "
-                "set offset = \"abs(offset)\" with a headers node first");
+      step.warn(
+          "a linear cut removes what dips one way, so only one side of a split spread; for both, "
+          "set offset = \"abs(offset)\" with a headers node first");
     }
     if (kind == RadonSettings::Kind::parabolic && arrays.live_offsets().size() >= fewest_traces &&
         flat_share(arrays.sound().traces, multiples) < least_flat_share) {
-      step.warn("next to nothing flat is left in a gather; the parabolic kind needs NMO first, with "
-                "the velocities of the primaries");
+      step.warn(
+          "next to nothing in a gather is flat; the parabolic kind needs NMO first, with "
+          "the velocities of the primaries");
     }
   }
 

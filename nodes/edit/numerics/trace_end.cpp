@@ -4,8 +4,6 @@
 #include <cmath>
 #include <vector>
 
-#include "numerics/vector_kernels.hpp"
-
 namespace gatherflow::filters {
 namespace {
 
@@ -27,7 +25,7 @@ TraceEnd::TraceEnd(Side side, const WindowedSinc& sinc, double ratio, std::size_
   const std::size_t outputs = std::min(static_cast<std::size_t>(half / ratio) + 1, new_samples);
   const std::vector<double> end_point = end_point_weights(
       std::min(ratio > 1 ? static_cast<std::size_t>(3 * ratio + 1e-6) : 1, inputs));
-  weights_ = Matrix<float>(outputs, inputs);
+  weights_ = Matrix<float>(inputs, outputs);
   if (side == Side::last) {
     first_in_ = samples - inputs;
     first_out_ = new_samples - outputs;
@@ -49,14 +47,16 @@ TraceEnd::TraceEnd(Side side, const WindowedSinc& sinc, double ratio, std::size_
     }
     for (std::size_t k = 0; k < end_point.size(); ++k) shares[k] += 2 * beyond * end_point[k];
     if (side == Side::last) std::ranges::reverse(shares);
-    std::ranges::copy(shares, weights_[row].begin());
+    for (std::size_t k = 0; k < inputs; ++k) weights_[k][row] = static_cast<float>(shares[k]);
   }
 }
 
 void TraceEnd::mend(std::span<const float> trace, std::span<float> out) const {
-  const std::span<const float> near = trace.subspan(first_in_, weights_.columns());
-  for (std::size_t row = 0; row < weights_.rows(); ++row) {
-    out[first_out_ + row] += static_cast<float>(dot(weights_[row], near));
+  const std::span<float> near = out.subspan(first_out_, weights_.columns());
+  for (std::size_t k = 0; k < weights_.rows(); ++k) {
+    const float sample = trace[first_in_ + k];
+    const std::span<const float> weights = weights_[k];
+    for (std::size_t i = 0; i < near.size(); ++i) near[i] += sample * weights[i];
   }
 }
 

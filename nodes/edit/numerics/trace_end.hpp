@@ -16,7 +16,8 @@ class TraceEnd {
   enum class Side : std::uint8_t { first, last };
 
   /// `ratio` is the new interval over the old.
-  TraceEnd(Side side, const WindowedSinc& sinc, double ratio, std::size_t samples, std::size_t new_samples);
+  TraceEnd(Side side, const WindowedSinc& sinc, double ratio, std::size_t samples,
+           std::size_t new_samples);
 
   /// Adds to `out`.
   void mend(std::span<const float> trace, std::span<float> out) const;
@@ -24,7 +25,7 @@ class TraceEnd {
  private:
   std::size_t first_in_ = 0;
   std::size_t first_out_ = 0;
-  Matrix<float> weights_;  ///< a row for each new sample near the end, a column for each old one
+  Matrix<float> weights_;  ///< a row for each old sample near the end, a column for each new one
 };
 
 }  // namespace gatherflow::filters
