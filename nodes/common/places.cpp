@@ -4,12 +4,13 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <map>
 
 #include "core/positions.hpp"
+#include "core/stream_facts.hpp"
 #include "core/text.hpp"
 #include "formats/column_names.hpp"
-#include "core/stream_facts.hpp"
 
 namespace gatherflow {
 namespace {
@@ -54,7 +55,8 @@ Numbering number_places(const NumberTable& table, const KeySet& set) {
   for (std::size_t row = 0; row < table.row_count(); ++row) numbers[label(row)];
   Numbering numbering{{}, 0};
   for (auto& [place, number] : numbers) number = numbering.count++;
-  for (std::size_t row = 0; row < table.row_count(); ++row) numbering.of_row.push_back(numbers[label(row)]);
+  for (std::size_t row = 0; row < table.row_count(); ++row)
+    numbering.of_row.push_back(numbers[label(row)]);
   return numbering;
 }
 
@@ -75,16 +77,23 @@ std::string names_of(const KeySet& set) {
 
 }  // namespace
 
+std::vector<Column> Places::columns() {
+  std::vector<Column> all;
+  for (const Key key : bin_keys) all.push_back(label_column(key, Column::Need::optional));
+  for (const Key key : spare_keys) all.push_back(label_column(key, Column::Need::spare));
+  return all;
+}
+
 NumberTable Places::read_table(const std::string& path, std::vector<Column> values, Plan& plan) {
-  for (const Key key : bin_keys) values.push_back(label_column(key, Column::Need::optional));
-  for (const Key key : spare_keys) values.push_back(label_column(key, Column::Need::spare));
+  std::ranges::move(columns(), std::back_inserter(values));
   NumberTable table = NumberTable::read(path, values);
   if (table.has("time")) table.require_seconds("time", recorded_times(plan.input())[1]);
   table.require_distance_unit(plan.input().distance_unit);
   return table;
 }
 
-Places::Places(const NumberTable& table, Notes& notes) : name_(table.where(0).file), notes_(&notes) {
+Places::Places(const NumberTable& table, Notes& notes)
+    : name_(table.where(0).file), notes_(&notes) {
   table.warn_of_others(notes);
   // Some packages count cdp along each inline.
   const std::vector<KeySet> bins =
@@ -103,7 +112,8 @@ Places::Places(const NumberTable& table, Notes& notes) : name_(table.where(0).fi
 
 void Places::add_layout(const NumberTable& table, const KeySet& columns) {
   std::vector<MapPoint> points(count_);
-  for (std::size_t row = 0; row < table.row_count(); ++row) points[of_row(row)] = point_of_row(table, columns, row);
+  for (std::size_t row = 0; row < table.row_count(); ++row)
+    points[of_row(row)] = point_of_row(table, columns, row);
   for (std::size_t row = 0; row < table.row_count(); ++row) {
     if (points[of_row(row)] == point_of_row(table, columns, row)) continue;
     notes_->warn(fmt::format("{}:{}: rows of one place differ in {}, which is not used", name_,
@@ -127,14 +137,16 @@ Blend Places::find(const TraceHeader& header) const {
   for (const Layout& layout : layouts_) {
     const MapPoint point = point_of_trace(header, layout.keys);
     const auto [blend, distance] = layout.weights.at(point);
-    const double diagonal = std::sqrt(std::norm(layout.weights.highest() - layout.weights.lowest()));
+    const double diagonal =
+        std::sqrt(std::norm(layout.weights.highest() - layout.weights.lowest()));
     const Trial trial{&layout, blend, distance / diagonal, point != 0.0};
     const bool serves = trial.is_set && trial.beyond <= unrelated;
     if (serves || best.layout == nullptr || (trial.is_set && !best.is_set)) best = trial;
     if (serves) break;
   }
-  
-  if (best.beyond > (best.is_set ? far_off : 0) && !header.is_marked_dead()) warn_of_stray(*best.layout, best.is_set);
+
+  if (best.beyond > (best.is_set ? far_off : 0) && !header.is_marked_dead())
+    warn_of_stray(*best.layout, best.is_set);
   return best.blend;
 }
 
@@ -146,7 +158,8 @@ void Places::warn_of_stray(const Layout& layout, bool is_set) const {
   if (layout.keys.size() > 1) {
     range += fmt::format(" and {} {} to {}", layout.keys[1].name, low.imag(), high.imag());
   }
-  notes_->warn(fmt::format("{}: the table covers {}, but some traces {}; they get the values of its nearest place",
+  notes_->warn(fmt::format(
+      "{}: the table covers {}, but some traces {}; they get the values of its nearest place",
       name_, range, is_set ? "lie far outside that" : "have no " + names_of(layout.keys)));
 }
 

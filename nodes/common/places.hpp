@@ -1,22 +1,24 @@
 // Values by place: the rows of a table belong to places, and each trace gets a blend of those.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "formats/table.hpp"
 #include "gatherflow/node.hpp"
 #include "numerics/plane_weights.hpp"
-#include <atomic>
-#include <memory>
 
 namespace gatherflow {
 
 /// Safe on any thread.
 class Places {
  public:
-  /// A table with the columns `values`, and with any that can give a place.
+  /// Those that can give a place.
+  static std::vector<Column> columns();
+  /// A table with the columns `values` too, in units that suit the input.
   static NumberTable read_table(const std::string& path, std::vector<Column> values, Plan& plan);
 
   /// One place, for all traces.
@@ -48,7 +50,7 @@ class Places {
   std::vector<Layout> layouts_;
   std::string name_;
   Notes* notes_ = nullptr;
-std::unique_ptr<std::atomic<bool>> has_warned_ = std::make_unique<std::atomic<bool>>();
+  std::unique_ptr<std::atomic<bool>> has_warned_ = std::make_unique<std::atomic<bool>>();
 };
 
 /// The error for a row that gives a place and a time again.

@@ -4,7 +4,9 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pytest
+import traces
 from harness import PROGRAM, flow_text
 
 SECONDS_BEFORE_IT_COUNTS_AS_HUNG = 300
@@ -31,6 +33,16 @@ class Program:
 
     def run(self, *flags: Any, **options: Any) -> subprocess.CompletedProcess:
         return self("run", "flow.toml", *flags, **options)
+
+    def process(
+        self, *nodes: dict[str, Any], path: str = "in.sgy", **reading: Any
+    ) -> tuple[np.ndarray, str]:
+        """Reads a file, applies the nodes in turn, and returns the traces and the warnings."""
+        steps = {f"step{i}": node for i, node in enumerate(nodes)}
+        source = {"type": "read", "path": path, **reading}
+        self.write_flow(source=source, **steps, sink={"type": "write", "path": "out.sgy"})
+        warnings = self.run("--quiet").stderr
+        return traces.read(self.folder / "out.sgy"), warnings
 
     def start(self, *flags: Any, **options: Any) -> subprocess.Popen:
         words = [*options.pop("launcher", ()), PROGRAM, "run", "flow.toml", *map(str, flags)]

@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 from harness import PROGRAM, ROOT
 
+RELEASED = ROOT / "tests/released/0.1"
+
 pytestmark = pytest.mark.xdist_group("packaging")
 
 
@@ -82,7 +84,7 @@ def test_bash_completes(prefix, typed, offered):
 
 def test_a_consumer_finds_the_package(prefix, tmp_path):
     settings = f"-DCMAKE_PREFIX_PATH={prefix}"
-    assert_consumer_works(build(ROOT / "tests/consumer", tmp_path / "consumer", settings))
+    assert_consumer_works(build(RELEASED / "consumer", tmp_path / "consumer", settings))
 
 
 def test_a_consumer_fetches_the_source(tmp_path):
@@ -94,17 +96,17 @@ def test_a_consumer_fetches_the_source(tmp_path):
     call(*git, "add", ".")
     call(*git, "commit", "--message=Source")
     settings = [f"-DGATHERFLOW_URL={origin.as_uri()}", "-DCMAKE_BUILD_TYPE=Release"]
-    built = build(
-        ROOT / "tests/consumer", tmp_path / "consumer", *settings, "-DGATHERFLOW_WERROR=1"
-    )
+    built = build(RELEASED / "consumer", tmp_path / "consumer", *settings, "-DGATHERFLOW_WERROR=1")
     assert_consumer_works(built)
     fetched = {path.name for path in (built / "_deps/gatherflow-src/build").iterdir()}
     assert "libgatherflow.so" in fetched
     assert "tests" not in fetched
 
 
-def test_a_plugin_works_as_a_built_in_node_does(prefix, tmp_path):
-    source = ROOT / "examples/custom_node"
+@pytest.mark.parametrize(
+    "source", [ROOT / "examples/custom_node", RELEASED / "plugin"], ids=["example", "released"]
+)
+def test_a_plugin_works_as_a_built_in_node_does(prefix, tmp_path, source):
     assert len((source / "balance.cpp").read_text().splitlines()) < 60
     built = build(source, tmp_path / "node", f"-DCMAKE_PREFIX_PATH={prefix}")
 

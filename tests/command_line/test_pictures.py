@@ -108,7 +108,8 @@ def test_try_sets_results_side_by_side_and_touches_no_output(job, browser):
     assert Path("stack.sgy").read_text() == "yesterday's"
 
     open_sound_page(browser, "flow-try.html")
-    assert each(browser, ".notice") == []
+    (notice,) = each(browser, ".notice")
+    assert "needs NMO" in notice
     assert each(browser, "h2", "firstChild.data") == ["clean", "stacked", "removed", "drawn"]
     assert len(each(browser, "img[alt='fk.svg']")) == 4
     heading, *rows = each(browser, "tr", "innerText.split('\\t')")

@@ -1,4 +1,4 @@
-"""Every file in flows/ and examples/ runs and writes its outputs."""
+"""Every file in flows/ and examples/, and every released flow, runs and writes its outputs."""
 
 import json
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from harness import ROOT
 
-FLOWS = sorted(ROOT.glob("flows/*.toml"))
+FLOWS = sorted([*ROOT.glob("flows/*.toml"), *ROOT.glob("tests/released/*/flows/*.toml")])
 # test_packaging.py builds the custom node and runs its flow.
 EXAMPLES = sorted(
     {path.parent for path in ROOT.glob("examples/*/*.toml")} - {ROOT / "examples/custom_node"}
@@ -26,7 +26,7 @@ def run_and_check_outputs(gatherflow, flow, *flags):
     assert all(node["gathers"] > 0 for node in stats["nodes"] if node["type"] == "write"), flow
 
 
-@pytest.mark.parametrize("flow", FLOWS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("flow", FLOWS, ids=lambda path: str(path.relative_to(ROOT)))
 def test_flow(gatherflow, flow):
     line = INPUTS.get(flow.stem, SMALL_LINE)
     gatherflow.write_flow(line=line, file={"type": "write", "path": "my line.sgy"})

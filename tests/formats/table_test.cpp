@@ -2,8 +2,10 @@
 
 #include <gmock/gmock.h>
 
+#include "formats/column_names.hpp"
 #include "formats/text_file.hpp"
 #include "support/flows.hpp"
+#include "support/paths.hpp"
 
 namespace gatherflow::test {
 namespace {
@@ -55,6 +57,32 @@ TEST(Table, ReadsTheSamePicksHoweverTheyWereSaved) {
     } catch (const DataError& error) {
       ADD_FAILURE() << error.what();
     }
+  }
+}
+
+TEST(Table, KnowsTheUsualHeadings) {
+  const std::vector columns{label_column(keys::cdp, Column::Need::optional), usual_column("time"),
+                            usual_column("velocity")};
+  for (const char* text :
+       {"CDP No.,TWT (ms),Stacking velocity\n7,700,1700\n",
+        "CDP No., Pick time (s), RMS velocity\n7, 0.7, 1700\n", "CDP No. T0 Vrms\n7 0.7 1700\n",
+        "CMP_ID;Two-way time [ms];VNMO\n7;700;1700\n", "CDP #,t,time,V\n7,99,0.7,1700\n"}) {
+    const NumberTable table = table_of(text, columns);
+    EXPECT_THAT((std::array{table["cdp"][0], table["time"][0], table["velocity"][0]}),
+                ElementsAre(7, 0.7, 1700))
+        << text;
+  }
+  EXPECT_TRUE(fails_with<DataError>(
+      [&] { table_of("Peg name, some time, velocity\n7, 0.7, 1700\n", columns); },
+      {"'some time'"}));
+}
+
+TEST(Table, NamesTheTablesOfOtherPackages) {
+  const ScratchFolder folder;
+  for (const auto& [text, name] : {std::pair{"cdp=1,2\ntnmo=0,1\nvnmo=1500,2000\n", "Seismic Unix"},
+                                   {"HANDVEL 100\n0 1500 1000 2000\n", "HANDVEL"}}) {
+    write_file("picks", text);
+    EXPECT_TRUE(fails_with<DataError>([] { NumberTable::read("picks", pick_columns); }, {name}));
   }
 }
 
@@ -124,7 +152,8 @@ TEST(Table, TellsWhichColumnsItHas) {
 }
 
 TEST(Table, TakesOneColumnWithoutAHeading) {
-  const std::vector<Column> wavelet{{"time", {}, Quantity::time, Column::Need::optional}, {"amplitude"}};
+  const std::vector<Column> wavelet{{"time", {}, Quantity::time, Column::Need::optional},
+                                    {"amplitude"}};
   EXPECT_THAT(table_of("Far field\n 0\n\xE2\x88\x92"
                        "0.5 \n1\n",
                        wavelet)["amplitude"],
