@@ -1,9 +1,9 @@
 #include "numerics/mute_range.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstring>
-#include <array>
 #include <vector>
 
 #include "numerics/vector_kernels.hpp"
@@ -35,11 +35,13 @@ template <class Iterator>
 std::ptrdiff_t faint_length(Iterator begin, Iterator end, float peak) {
   const float floor = largest_size(begin, begin + shortest_floor);
   if (floor > 1e-4F * peak) return 0;
-  const Iterator onset = std::find_if(begin, end, [&](float x) { return std::abs(x) > 10 * floor; });
+  const Iterator onset =
+      std::find_if(begin, end, [&](float x) { return std::abs(x) > 10 * floor; });
   if (end - onset < onset_samples) return 0;
   // The tail of a modelled wavelet is tiny too, but it grows all the way.
   const std::ptrdiff_t quarter = (onset - begin) / 4;
-  const bool is_level = median_size(onset - quarter, onset) <= 5 * largest_size(begin, begin + quarter);
+  const bool is_level =
+      median_size(onset - quarter, onset) <= 5 * largest_size(begin, begin + quarter);
   return is_level && median_size(onset, onset + onset_samples) >= 100 * floor ? onset - begin : 0;
 }
 
@@ -52,7 +54,8 @@ SampleRange nonzero_range(std::span<const float> trace) {
     return std::memcmp(&trace[at], zeros.data(), sizeof(zeros)) == 0;
   };
   SampleRange range{0, trace.size()};
-  while (range.size() >= zeros.size() && is_blank(range.end - zeros.size())) range.end -= zeros.size();
+  while (range.size() >= zeros.size() && is_blank(range.end - zeros.size()))
+    range.end -= zeros.size();
   while (range.size() > 0 && trace[range.end - 1] == 0) --range.end;
   while (range.size() >= zeros.size() && is_blank(range.begin)) range.begin += zeros.size();
   while (range.size() > 0 && trace[range.begin] == 0) ++range.begin;
@@ -66,7 +69,10 @@ std::optional<SampleRange> between_faint_mutes(std::span<const float> trace) {
   const float peak = max_abs(samples);
   const SampleRange audible{range.begin + faint_length(samples.begin(), samples.end(), peak),
                             range.end - faint_length(samples.rbegin(), samples.rend(), peak)};
-  return audible == range ? std::nullopt : std::optional(audible);
+  // Beside a burst of noise, all the rest of a trace is faint.
+  const bool is_burst =
+      audible.begin > range.begin && audible.end < range.end && 4 * audible.size() < range.size();
+  return audible == range || is_burst ? std::nullopt : std::optional(audible);
 }
 
 void copy_within(SampleRange range, std::span<const float> trace, std::span<float> out) {

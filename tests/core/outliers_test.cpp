@@ -50,7 +50,7 @@ TEST(SoundOffsets, EndAtAWideGapWithFewLiveTracesBeyond) {
   EXPECT_EQ(farthest_sound_offset(std::vector{100.0, 150.0, 3000.0}, {}), HUGE_VAL);
 }
 
-TEST(FaintMutes, AreLevelFloorsAndNotTheTailsOfWavelets) {
+TEST(FaintMutes, AreLevelFloorsButNotBesideABurstOrAWavelet) {
   std::vector<float> trace = gaussian_noise(400, 1);
   EXPECT_FALSE(between_faint_mutes(trace));
   for (const auto part : {std::span(trace).first(90), std::span(trace).last(40)})
@@ -58,6 +58,9 @@ TEST(FaintMutes, AreLevelFloorsAndNotTheTailsOfWavelets) {
   std::fill_n(trace.begin(), 33, 0.0F);
   EXPECT_EQ(nonzero_range(trace), (SampleRange{33, 400}));
   EXPECT_EQ(between_faint_mutes(trace), (SampleRange{90, 360}));
+  trace = gaussian_noise(400, 1);
+  scale(std::span(trace).subspan(200, 30), 1e6F, std::span(trace).subspan(200, 30));
+  EXPECT_FALSE(between_faint_mutes(trace));
   for (std::size_t i = 0; i < trace.size(); ++i)
     trace[i] = static_cast<float>(ricker(0.002 * i - 0.4, 20));
   EXPECT_FALSE(between_faint_mutes(trace));

@@ -167,8 +167,8 @@ TEST(Gain, GoesByEachTracesOwnTime) {
 }
 
 TEST(Gain, AgcLevelsAnyAmplitudeAndKeepsMutes) {
-  const Gather in = make_gather({0}, 400, 0.004, [](double, double t) {
-    return t < 0.399 ? 0 : t < 0.799 ? 1e20 : -1e2;
+  const Gather in = make_gather({0}, 450, 0.004, [](double, double t) {
+    return t < 0.399 ? 0 : t < 0.799 || t > 1.75 ? 1e20 : -1e2;
   });
   const Gather out = apply_node("gain", "agc = 0.2\nscale = 2", in);
   EXPECT_EQ(max_abs(out.trace(0).first(100)), 0);
