@@ -12,8 +12,6 @@
 namespace gatherflow {
 namespace {
 
-
-
 std::size_t trace_bytes(std::size_t sample_count) {
   return sample_count * sizeof(float) + sizeof(TraceHeader);
 }

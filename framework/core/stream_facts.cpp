@@ -105,7 +105,8 @@ double Course::distance_to(MapPoint place) const {
   if (std::abs(direction.imag()) < slight_slant) return place.real();
   // It grows with the coordinate that changes more, and is round at the first midpoint, which so
   // lies in the middle of a bin of any usual size.
-  const MapPoint axis = std::abs(direction.real()) > std::abs(direction.imag()) ? MapPoint(1, 0) : MapPoint(0, 1);
+  const MapPoint axis =
+      std::abs(direction.real()) > std::abs(direction.imag()) ? MapPoint(1, 0) : MapPoint(0, 1);
   const MapPoint forward = along(direction, axis) < 0 ? -direction : direction;
   return 100 * std::round(along(origin, axis) / 100) + along(place - origin, forward);
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+
 #include "drawing/thinning.hpp"
 
 namespace gatherflow::drawing {

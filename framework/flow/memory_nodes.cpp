@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+
 #include "core/stream_facts.hpp"
 
 namespace gatherflow {
@@ -27,7 +28,8 @@ class ListFeed final : public Source {
     set_start_times(stream, starts);
   }
 
-  std::optional<Gather> next() override { if (next_ == end_) return std::nullopt;
+  std::optional<Gather> next() override {
+    if (next_ == end_) return std::nullopt;
     return gathers_[next_++];
   }
 

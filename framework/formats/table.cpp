@@ -8,9 +8,9 @@
 
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "formats/text_file.hpp"
-#include "formats/table_scanner.hpp"
 #include "formats/other_formats.hpp"
+#include "formats/table_scanner.hpp"
+#include "formats/text_file.hpp"
 
 namespace gatherflow {
 namespace {
@@ -41,7 +41,9 @@ NumberTable NumberTable::read(const std::filesystem::path& path, std::span<const
   } catch (const DataError&) {
     const std::optional<std::string> other = other_table_format(text);
     if (!other) throw;
-    throw DataError(fmt::format("{}:1: {}, which is not read; give a table with named columns, such as CSV", path.string(), *other));
+    throw DataError(
+        fmt::format("{}:1: {}, which is not read; give a table with named columns, such as CSV",
+                    path.string(), *other));
   }
 }
 
@@ -64,9 +66,10 @@ NumberTable NumberTable::parse(std::string_view text, std::string name,
       const TableUnit found = find_unit(column->quantity, unit).value_or(TableUnit{});
       origins.push_back({i, *column, found.power});
       const bool is_spare = column->need == Column::Need::spare;
-table.columns_.push_back({column->name, !folded(unit).empty(), is_spare ? "" : found.distance_unit});
+      table.columns_.push_back(
+          {column->name, !folded(unit).empty(), is_spare ? "" : found.distance_unit});
     } else {
-table.others_.push_back({i, heading});
+      table.others_.push_back({i, heading});
     }
   }
   scanner.for_each_row([&](unsigned line, const std::vector<std::string>& cells) {
@@ -103,7 +106,8 @@ std::optional<std::string> NumberTable::doubt_about_others() const {
   for (const Other& other : others_) {
     // pandas and R number the rows in a column with no name.
     if (!other.varies || (other.heading.empty() && other.counts_rows)) continue;
-    names.push_back(other.heading.empty() ? std::to_string(other.cell + 1) : excerpt(other.heading));
+    names.push_back(other.heading.empty() ? std::to_string(other.cell + 1)
+                                          : excerpt(other.heading));
     if (names.size() == most_named) break;
   }
   if (names.empty()) return std::nullopt;

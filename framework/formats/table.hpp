@@ -4,13 +4,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "gatherflow/error.hpp"
-#include <optional>
 #include "gatherflow/node.hpp"
 
 namespace gatherflow {
@@ -21,7 +21,7 @@ struct Column {
   /// A `header_time` is given in milliseconds, as trace headers hold it.
   enum class Quantity : std::uint8_t { plain, time, distance, velocity, header_time };
 
-    /// A `spare` column is optional, and counts as unknown unless it holds numbers in a known unit.
+  /// A `spare` column is optional, and counts as unknown unless it holds numbers in a known unit.
   enum class Need : std::uint8_t { required, optional, spare };
 
   std::string name;
@@ -75,7 +75,7 @@ class NumberTable {
     bool varies = false;
     bool counts_rows = true;
 
-void see(const std::string& text, std::size_t row);
+    void see(const std::string& text, std::size_t row);
   };
 
   const Values* find(std::string_view column) const;

@@ -54,7 +54,8 @@ std::optional<std::size_t> rank_of(const Column& column, std::string_view name) 
 TableHeading::Cell identify(std::string text, std::span<const Column> columns) {
   constexpr std::size_t longest_heading = 80;
   const std::string_view all = text;
-  if (all.size() > longest_heading || folded(all).empty() || is_number(all)) return {std::move(text)};
+  if (all.size() > longest_heading || folded(all).empty() || is_number(all))
+    return {std::move(text)};
   const std::size_t bracket = std::min(all.find_first_of("(["), all.size());
   for (const Column& column : columns) {
     if (const auto rank = rank_of(column, all.substr(0, bracket))) {
@@ -114,7 +115,8 @@ bool suits(const TableHeading& heading, std::string_view row) {
 
 }  // namespace
 
-TableHeading TableHeading::of(std::string_view line, std::string_view row, std::span<const Column> columns) {
+TableHeading TableHeading::of(std::string_view line, std::string_view row,
+                              std::span<const Column> columns) {
   using enum Separator;
   TableHeading best = cut_heading(line, tab, false, columns);
   const auto merit = [&](const TableHeading& heading) {
@@ -137,7 +139,8 @@ std::size_t TableHeading::named_count() const {
 std::vector<std::string> TableHeading::missing(std::span<const Column> columns) const {
   std::vector<std::string> names;
   for (const Column& column : columns) {
-    if (column.need == Column::Need::required && std::ranges::count(cells, &column, &Cell::column) == 0) {
+    if (column.need == Column::Need::required &&
+        std::ranges::count(cells, &column, &Cell::column) == 0) {
       names.push_back(column.name);
     }
   }

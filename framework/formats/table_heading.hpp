@@ -18,7 +18,7 @@ struct TableHeading {
     std::string text;
     const Column* column = nullptr;  ///< null if no column has that name
     std::string unit = {};
-std::size_t rank = 0;  ///< 0 under the column's own name, and more under each alias
+    std::size_t rank = 0;  ///< 0 under the column's own name, and more under each alias
   };
 
   Separator separator = Separator::tab;
@@ -26,7 +26,8 @@ std::size_t rank = 0;  ///< 0 under the column's own name, and more under each a
 
   /// The line as a heading. Of the separators that also cut `row`, or else of all, it takes the one
   /// under which it names the most columns.
-  static TableHeading of(std::string_view line, std::string_view row, std::span<const Column> columns);
+  static TableHeading of(std::string_view line, std::string_view row,
+                         std::span<const Column> columns);
 
   std::size_t named_count() const;
   /// The names of the required columns that it lacks.

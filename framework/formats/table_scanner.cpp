@@ -34,7 +34,8 @@ std::string excerpt(std::string_view text) {
   return "'" + printable(shortened(std::string(text), 60)) + "'";
 }
 
-TableScanner::TableScanner(std::string_view text, const std::string& name, std::span<const Column> columns)
+TableScanner::TableScanner(std::string_view text, const std::string& name,
+                           std::span<const Column> columns)
     : name_(name), columns_(columns), body_(text) {
   find_heading(text);
   if (TableLines next = body_;
@@ -42,10 +43,9 @@ TableScanner::TableScanner(std::string_view text, const std::string& name, std::
     body_ = next;
   }
   drop_unfit_spares();
-check_heading();
+  check_heading();
   find_decimal_mark();
 }
-
 
 void TableScanner::for_each_row(const Visit& visit) const {
   for (TableLines lines = body_; lines.next();) {
@@ -53,8 +53,7 @@ void TableScanner::for_each_row(const Visit& visit) const {
     require_short(lines);
     std::vector<std::string> cells = heading_.split(lines.text());
     const bool aligned = heading_.separator >= Separator::gaps;
-    if (cells.size() > heading_.cells.size() ||
-        (aligned && cells.size() < heading_.cells.size())) {
+    if (cells.size() > heading_.cells.size() || (aligned && cells.size() < heading_.cells.size())) {
       fail(lines.number(),
            fmt::format("this row has {}, but the heading has {}{}", counted(cells.size(), "cell"),
                        heading_.cells.size(),
@@ -76,7 +75,6 @@ double TableScanner::number(unsigned line, const std::string& cell, const Column
 void TableScanner::fail(unsigned line, const std::string& message) const {
   throw DataError(fmt::format("{}:{}: {}", name_, std::max(line, 1U), message));
 }
-
 
 void TableScanner::require_short(const TableLines& lines) const {
   if (lines.text().size() <= TableLines::longest) return;
@@ -130,10 +128,9 @@ void TableScanner::take_as_one_column(const TableLines& start) {
   for (TableLines lines = start; lines.next();) {
     if (lines.is_comment() || trimmed(lines.text()).find_first_of(", ") == std::string_view::npos)
       continue;
-    fail(lines.number(),
-         fmt::format("{} may be one number or two; add a first row that names the "
-                     "columns, such as '{}'",
-                     excerpt(lines.text()), only.name));
+    fail(lines.number(), fmt::format("{} may be one number or two; add a first row that names the "
+                                     "columns, such as '{}'",
+                                     excerpt(lines.text()), only.name));
   }
 }
 
@@ -206,17 +203,15 @@ void TableScanner::find_decimal_mark() {
         certain = {line, cells[i]};
         mark_ = sign->mark;
       } else if (sign->mark != mark_) {
-        fail(line,
-             fmt::format("{} has another decimal mark than {} on line {}; use one throughout",
-                         excerpt(cells[i]), excerpt(certain->cell), certain->line));
+        fail(line, fmt::format("{} has another decimal mark than {} on line {}; use one throughout",
+                               excerpt(cells[i]), excerpt(certain->cell), certain->line));
       }
     }
   });
   if (certain || !doubtful) return;
-  fail(doubtful->line,
-       fmt::format("the mark in {} may start decimals or group thousands; save "
-                   "the table without grouping, or with another number of decimals",
-                   excerpt(doubtful->cell)));
+  fail(doubtful->line, fmt::format("the mark in {} may start decimals or group thousands; save "
+                                   "the table without grouping, or with another number of decimals",
+                                   excerpt(doubtful->cell)));
 }
 
 }  // namespace gatherflow

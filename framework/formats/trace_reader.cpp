@@ -183,7 +183,6 @@ std::vector<TraceHeader> TraceReader::probe() {
   const std::uint64_t count = size().value_or(0);
   std::vector<TraceHeader> probes;
   const auto take = [&](std::uint64_t index) {
-    
     TraceHeader found;
     if (!header(index, found) || found.is_auxiliary() || found.is_marked_dead()) return;
     probes.push_back(found);

@@ -16,7 +16,7 @@ struct Measured {
   const Exhibit* exhibit;
   std::optional<Section> section = {};
   double clip = 0;
-Stream stream = {};  // as the section shows it
+  Stream stream = {};  // as the section shows it
 };
 
 std::vector<Measured> measure(const std::vector<Exhibit>& exhibits) {
@@ -25,8 +25,8 @@ std::vector<Measured> measure(const std::vector<Exhibit>& exhibits) {
     Measured one{&exhibit};
     if (exhibit.gather.trace_count() > 0) {
       one.section = make_section(exhibit.gather, *exhibit.stream, {.pixel_rows = usual_pixel_rows});
-one.stream = as_drawn(*exhibit.stream, *one.section);
-one.clip = usual_clip(*one.section, one.stream);
+      one.stream = as_drawn(*exhibit.stream, *one.section);
+      one.clip = usual_clip(*one.section, one.stream);
     }
     all.push_back(std::move(one));
   }

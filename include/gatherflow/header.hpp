@@ -96,7 +96,7 @@ struct TraceHeader {
   void set_start_time(double seconds) { set(keys::delrt, seconds * 1000); }
 
   bool is_marked_dead() const { return raw(keys::trid) == 2; }
-/// True if `trid` marks a dummy, or a record of the source or the instruments: time breaks,
+  /// True if `trid` marks a dummy, or a record of the source or the instruments: time breaks,
   /// upholes, sweeps, timing, water breaks and gun signatures (3 to 10), and a vibrator's (18 to
   /// 21).
   bool is_auxiliary() const {

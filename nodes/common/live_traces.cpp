@@ -52,10 +52,13 @@ void ComponentWatch::see(const Gather& gather, Notes& notes) const {
   unsigned here = 0;
   for (std::size_t i = 0; i < gather.trace_count(); ++i) {
     const TraceHeader& header = gather.header(i);
-    if (is_component(header) && gather.is_live(i)) here |= 1U << static_cast<unsigned>(header.raw(keys::trid));
+    if (is_component(header) && gather.is_live(i))
+      here |= 1U << static_cast<unsigned>(header.raw(keys::trid));
   }
   if (here == 0 || std::has_single_bit(seen_ |= here)) return;
-  notes.warn("traces of several components (trid 11 to 17) are taken together; keep one with select, as in where = \"trid == 12\"");
+  notes.warn(
+      "traces of several components (trid 11 to 17) are taken together; keep one with select, as "
+      "in where = \"trid == 12\"");
 }
 
 }  // namespace gatherflow

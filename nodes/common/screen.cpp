@@ -11,7 +11,8 @@ namespace gatherflow {
 
 Parameter Screen::parameter() {
   return defaulted("screen", types::boolean(), true,
-                   "leaves traces out of the fit that are far louder than their neighbours, or whose offsets lie far beyond the others");
+                   "leaves traces out of the fit that are far louder than their neighbours, or "
+                   "whose offsets lie far beyond the others");
 }
 
 std::vector<std::size_t> Screen::strays(const Gather& gather) const {
@@ -40,14 +41,18 @@ void Screen::report(Step& step, const Gather& gather, std::span<const std::size_
                     std::span<const std::size_t> loud) const {
   if (strays.empty() && loud.empty()) return;
   step.count("traces left out of the fit", std::ssize(strays) + std::ssize(loud));
-  for (const std::size_t trace : strays) name(step, gather, trace, "its offset lies far beyond the others");
-  for (const std::size_t trace : loud) name(step, gather, trace, "it is far louder than its neighbours");
+  for (const std::size_t trace : strays)
+    name(step, gather, trace, "its offset lies far beyond the others");
+  for (const std::size_t trace : loud)
+    name(step, gather, trace, "it is far louder than its neighbours");
 }
 
-void Screen::name(Step& step, const Gather& gather, std::size_t trace, std::string_view fault) const {
+void Screen::name(Step& step, const Gather& gather, std::size_t trace,
+                  std::string_view fault) const {
   constexpr std::size_t most_named = 10;
   const std::size_t earlier = named_++;
-  if (earlier == most_named) step.warn("more traces are left out of the fit; the totals count them");
+  if (earlier == most_named)
+    step.warn("more traces are left out of the fit; the totals count them");
   if (earlier >= most_named) return;
   const TraceHeader& header = gather.header(trace);
   std::vector<std::string> labels;
@@ -55,8 +60,9 @@ void Screen::name(Step& step, const Gather& gather, std::size_t trace, std::stri
     if (header.raw(key) != 0) labels.push_back(fmt::format("{} {}", key.name, header.raw(key)));
   }
   const std::string place = describe_keys(gather, gather_keys_);
-  step.warn(fmt::format("trace {} of {} ({}) is left out of the fit: {}; screen = false keeps it in", trace + 1,
-                        place.empty() ? "a gather" : place, join(labels, ", "), fault));
+  step.warn(
+      fmt::format("trace {} of {} ({}) is left out of the fit: {}; screen = false keeps it in",
+                  trace + 1, place.empty() ? "a gather" : place, join(labels, ", "), fault));
 }
 
 }  // namespace gatherflow

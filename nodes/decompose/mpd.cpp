@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/grouping.hpp"
 #include "decompose/atoms_file.hpp"
 #include "gatherflow/methods/decompose.hpp"
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/vector_kernels.hpp"
-#include "core/grouping.hpp"
 
 namespace gatherflow::decomposition {
 namespace {
@@ -65,7 +65,8 @@ class Mpd final : public Map {
                  .residual = plan["residual"].number(),
                  .most_atoms = plan["atoms"].present() ? plan["atoms"].count() : 0,
                  .least_scale = plan["scale"].pair()[0],
-                 .most_scale = plan["scale"].pair()[1]}, memory_budget_(plan.memory_budget()) {
+                 .most_scale = plan["scale"].pair()[1]},
+        memory_budget_(plan.memory_budget()) {
     plan.require_traces();
     plan["method"].text() == "stft" ? plan_stft(plan) : plan_pursuit(plan);
     plan_sections(plan);
@@ -83,8 +84,10 @@ class Mpd final : public Map {
               .rows = std::vector<std::string>(atoms_file_ ? count : 0),
               .spectra = std::vector<Gather>(step.wants(spectrum_port) ? count : 0)};
     std::size_t rows = work.spectra.size() * spectrum_hertz_.size();
-    for (std::size_t k = 0; k < section_hertz_.size(); ++k) rows += step.wants(first_section_port + k) ? count : 0;
-    if (rows > count) require_room(rows, input.sample_count(), memory_budget_, "ask for fewer frequencies");
+    for (std::size_t k = 0; k < section_hertz_.size(); ++k)
+      rows += step.wants(first_section_port + k) ? count : 0;
+    if (rows > count)
+      require_room(rows, input.sample_count(), memory_budget_, "ask for fewer frequencies");
     step.charge(rows * input.sample_count() * sizeof(float));
     work.ports.resize(first_section_port + section_hertz_.size());
     for (std::size_t port = 0; port < work.ports.size(); ++port) {
@@ -201,8 +204,8 @@ class Mpd final : public Map {
     TraceEnergy found{spectrogram_, input.dt(), dead ? residual : trace};
     if (!spectrogram_) {
       if (dead) {
-if (!input.header(index).is_auxiliary()) std::ranges::copy(trace, residual.begin());
-} else {
+        if (!input.header(index).is_auxiliary()) std::ranges::copy(trace, residual.begin());
+      } else {
         found.atoms = matching_pursuit(trace, input.dt(), residual, options_);
         work.traces[index] = {found.atoms.size(), energy(residual) / energy(trace)};
       }
@@ -265,7 +268,7 @@ if (!input.header(index).is_auxiliary()) std::ranges::copy(trace, residual.begin
   }
 
   PursuitOptions options_;
-std::size_t memory_budget_;
+  std::size_t memory_budget_;
   std::optional<Spectrogram> spectrogram_;  // only for the Fourier method
   std::optional<AtomsFile> atoms_file_;
   std::vector<double> section_hertz_;

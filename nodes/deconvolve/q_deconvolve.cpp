@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/live_traces.hpp"
 #include "core/text.hpp"
 #include "deconvolve/wavelet_parameter.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
@@ -9,7 +10,6 @@
 #include "gatherflow/registry.hpp"
 #include "numerics/lru_cache.hpp"
 #include "numerics/vector_kernels.hpp"
-#include "common/live_traces.hpp"
 
 namespace gatherflow::deconvolution {
 namespace {
@@ -45,8 +45,8 @@ class QDeconvolve final : public Map {
 
   void process(Step& step) const override {
     const Gather& input = step.input();
-const Gather live = live_part(input);
-MutableGather reflectivity = MutableGather::like(input);
+    const Gather live = live_part(input);
+    MutableGather reflectivity = MutableGather::like(input);
     std::optional<MutableGather> fit;
     std::optional<MutableGather> residual;
     if (step.wants(fit_port)) fit = MutableGather::like(input);
@@ -62,7 +62,7 @@ MutableGather reflectivity = MutableGather::like(input);
     });
 
     copy_auxiliary(input, reflectivity);
-report(step, results);
+    report(step, results);
     step.emit(std::move(reflectivity), reflectivity_port);
     if (fit) step.emit(std::move(*fit), fit_port);
     if (residual) step.emit(std::move(*residual), residual_port);

@@ -7,8 +7,8 @@
 
 #include "core/text.hpp"
 #include "deconvolve/stack_spectra.hpp"
-#include "formats/text_file.hpp"
 #include "formats/column_names.hpp"
+#include "formats/text_file.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -23,7 +23,8 @@ Type QModel::type() {
 
 std::string QModel::forms() {
   return "A number; `[[time, q], ...]`, the interval Q from each time down; a CSV file with the "
-         "columns time, q and optionally a place; a seismic file of interval Q; `{ estimate = FILE }`; "
+         "columns time, q and optionally a place; a seismic file of interval Q; `{ estimate = FILE "
+         "}`; "
          "or \"none\".";
 }
 
@@ -46,7 +47,8 @@ QModel::QModel(Plan& plan) : time_(plan.input().time) {
 }
 
 void QModel::read_table(Plan& plan) {
-  const NumberTable table = Places::read_table(path_, {usual_column("time"), usual_column("q")}, plan);
+  const NumberTable table =
+      Places::read_table(path_, {usual_column("time"), usual_column("q")}, plan);
   places_ = Places(table, plan.notes());
   layers_.resize(places_.count());
   for (std::size_t row = 0; row < table.row_count(); ++row) {
@@ -55,7 +57,8 @@ void QModel::read_table(Plan& plan) {
     std::vector<QLayer>& layers = layers_[places_.of_row(row)];
     const auto place = std::ranges::lower_bound(layers, layer.time, {}, &QLayer::time);
     if (place != layers.end() && place->time == layer.time) {
-      refuse_repeat(table, row, fmt::format("Q is given twice for {:g} s at one place", layer.time));
+      refuse_repeat(table, row,
+                    fmt::format("Q is given twice for {:g} s at one place", layer.time));
     }
     layers.insert(place, layer);
   }
@@ -142,7 +145,8 @@ std::vector<double> QModel::loss_at(const Place& place) const {
     const std::vector<double> part = absorption_loss(
         section_ ? section_layers(term.index, place.start_time) : layers_[term.index],
         place.start_time, time_.dt, time_.samples);
-    std::ranges::transform(loss, part, loss.begin(), [&](double sum, double more) { return sum + term.weight * more; });
+    std::ranges::transform(loss, part, loss.begin(),
+                           [&](double sum, double more) { return sum + term.weight * more; });
   }
   return loss;
 }

@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
+#include "common/places.hpp"
 #include "formats/seismic_file.hpp"
 #include "gatherflow/methods/absorption.hpp"
 #include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
-#include "common/places.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -51,7 +51,7 @@ class QModel {
   TimeAxis time_;
   std::string path_;
   Places places_;
-std::vector<std::vector<QLayer>> layers_;  // for each place
+  std::vector<std::vector<QLayer>> layers_;  // for each place
   std::optional<SeismicFile> section_;
   std::vector<Key> section_keys_;
   std::vector<std::pair<Address, std::uint64_t>> section_index_;  // sorted

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "gatherflow/parallel.hpp"
 #include "core/stream_facts.hpp"
+#include "gatherflow/parallel.hpp"
 
 namespace gatherflow::deconvolution {
 namespace {
@@ -29,8 +29,9 @@ std::array<double, 2> analysed_times(Plan& plan) {
 WindowSpectra planned_spectra(Plan& plan, const std::array<double, 2>& times) {
   const TimeAxis& axis = plan.input().time;
   const auto [earliest, latest] = recorded_times(plan.input());
-const double first = std::max(times[0], earliest);
-  const double duration = std::min(std::min(times[1], latest) - first, axis.end() - axis.start) + axis.dt;
+  const double first = std::max(times[0], earliest);
+  const double duration =
+      std::min(std::min(times[1], latest) - first, axis.end() - axis.start) + axis.dt;
   if (duration < fewest_window_samples * axis.dt) {
     plan.refuse("time", fmt::format("a spectrum needs {} samples or more of the traces, which run "
                                     "from {:g} to {:g} s",
@@ -87,7 +88,7 @@ StreamSpectra::StreamSpectra(Plan& plan)
 void StreamSpectra::add(Step& step) const {
   constexpr std::size_t block = 64;  // traces
   const Gather input = live_part(step.input());
-components_.see(input, step);
+  components_.see(input, step);
   std::vector<RecordWriter> records((input.trace_count() + block - 1) / block);
   parallel_for_blocks(input.trace_count(), block, [&](std::size_t begin, std::size_t end) {
     WindowSpectra spectra = empty_;

@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
+#include "common/live_traces.hpp"
 #include "formats/seismic_file.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
-#include "common/live_traces.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -30,7 +30,7 @@ class StreamSpectra {
   std::array<double, 2> times_;
   WindowSpectra empty_;
   Output spool_;
-ComponentWatch components_;
+  ComponentWatch components_;
 };
 
 /// Opens a file that a parameter names, and passes on its warnings.

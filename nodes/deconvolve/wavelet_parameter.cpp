@@ -7,9 +7,9 @@
 #include <numeric>
 
 #include "deconvolve/stack_spectra.hpp"
+#include "formats/column_names.hpp"
 #include "formats/text_file.hpp"
 #include "numerics/vector_kernels.hpp"
-#include "formats/column_names.hpp"
 
 namespace gatherflow::deconvolution {
 namespace {
@@ -66,7 +66,8 @@ Wavelet wavelet_from_file(Plan& plan, const Value& given, double dt) {
   const std::string& path = given["file"].text();
   const StoredWavelet stored =
       is_text_file(path)
-          ? read_wavelet_table(path, given["dt"].present() ? given["dt"].number() : dt, plan.notes())
+          ? read_wavelet_table(path, given["dt"].present() ? given["dt"].number() : dt,
+                               plan.notes())
           : read_wavelet_trace(path, plan.notes());
   if (!std::isnormal(max_abs(stored.samples))) {
     plan.refuse("wavelet", fmt::format("the wavelet in {} is all zeros, or is not finite", path));

@@ -64,7 +64,7 @@ class Compare : public Map {
     Discrepancy found;
     for (std::size_t i = 0; i < reference.trace_count(); ++i) {
       if (reference.header(i).is_auxiliary()) continue;
-if (step.inputs().size() == 3 && (!step.input(2).is_dead(i) || reference.is_dead(i)))
+      if (step.inputs().size() == 3 && (!step.input(2).is_dead(i) || reference.is_dead(i)))
         continue;
       const std::span<const float> error = samples_within(difference, i, time_);
       found.add({static_cast<double>(error.size()), energy(samples_within(reference, i, time_)),

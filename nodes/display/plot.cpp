@@ -72,8 +72,10 @@ void require_room_for_pixels(const Plan& plan) {
   const auto [width, height] = plan["size"].pair();
   const auto bytes = static_cast<std::uint64_t>(width * height * bytes_a_pixel);
   if (bytes <= std::max<std::size_t>(plan.memory_budget(), 64 << 20)) return;
-  plan.refuse("size", fmt::format("drawing {:g} by {:g} pixels takes {}, and --memory is {}; lower the one or raise the other",
-                                  width, height, format_bytes(bytes), format_bytes(plan.memory_budget())));
+  plan.refuse("size",
+              fmt::format("drawing {:g} by {:g} pixels takes {}, and --memory is {}; lower the one "
+                          "or raise the other",
+                          width, height, format_bytes(bytes), format_bytes(plan.memory_budget())));
 }
 
 Look look_of(const Plan& plan) {

@@ -42,12 +42,11 @@ Section section_of(const Look& look, const View& view, std::size_t view_count) {
 std::vector<ColourScale> scales_of(const Look& look, const std::vector<View>& views,
                                    const std::vector<Section>& sections) {
   std::vector<double> clips;
-std::vector<Stream> streams;
-for (std::size_t i = 0; i < views.size(); ++i) {
-streams.push_back(as_drawn(views[i].stream, sections[i]));
-    clips.push_back(look.clip
-                        ? clip_level(sections[i], *look.clip)
-                        : usual_clip(sections[i], streams[i], look.style == Style::wiggle));
+  std::vector<Stream> streams;
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    streams.push_back(as_drawn(views[i].stream, sections[i]));
+    clips.push_back(look.clip ? clip_level(sections[i], *look.clip)
+                              : usual_clip(sections[i], streams[i], look.style == Style::wiggle));
   }
   std::vector<ColourScale> scales;
   for (std::size_t i = 0; i < views.size(); ++i) {

@@ -32,7 +32,7 @@ struct Look {
   std::optional<double> clip;
   std::optional<Interval> range;
   bool shared_scale = true;
-std::size_t pixel_rows = drawing::usual_pixel_rows;
+  std::size_t pixel_rows = drawing::usual_pixel_rows;
 };
 
 /// One input at one scene.

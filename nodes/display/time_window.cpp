@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "core/stream_facts.hpp"
 
 namespace gatherflow::display {

@@ -6,14 +6,12 @@
 #include <string>
 #include <vector>
 
+#include "common/live_traces.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/vector_kernels.hpp"
-#include "common/live_traces.hpp"
 
 namespace gatherflow::edit {
 namespace {
-
-
 
 /// The first input plus `Sign` times each of the others.
 template <int Sign>
@@ -93,7 +91,8 @@ class Combination : public Map {
 
 constexpr const char* pairing =
     "Pairs the n-th gathers of the inputs, trace by trace. The headers are the first input's. A "
-    "dead trace counts as zeros, and the result is dead only if every input's trace is. The first input's auxiliary traces pass unchanged.";
+    "dead trace counts as zeros, and the result is dead only if every input's trace is. The first "
+    "input's auxiliary traces pass unchanged.";
 
 NodeType declare_add() {
   return {.name = "add",

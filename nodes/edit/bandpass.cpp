@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "common/live_traces.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
-#include "common/live_traces.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -27,7 +27,7 @@ class Bandpass : public Map {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::like(gather);
     for_each_data_trace(gather, out,
-                   [&](std::size_t i) { filter_.apply(gather.trace(i), out.trace(i)); });
+                        [&](std::size_t i) { filter_.apply(gather.trace(i), out.trace(i)); });
     step.emit(std::move(out));
   }
 

@@ -6,12 +6,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <mutex>
 #include <numbers>
 
-#include "core/text.hpp"
 #include "core/stream_facts.hpp"
-#include <functional>
+#include "core/text.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -30,11 +30,16 @@ struct Variable {
 };
 
 Variable variable_named(const std::string& name, const Stream& stream) {
-  const auto constant = [&](double value) { return Variable{name, [value](const TraceHeader&) { return value; }}; };
+  const auto constant = [&](double value) {
+    return Variable{name, [value](const TraceHeader&) { return value; }};
+  };
   const Course course = course_of(stream).value_or(Course{});
   if (name == "binned") return constant(course.is_binned ? 1 : 0);
   if (name == "along") {
-    return {name, [course](const TraceHeader& header) { return course.distance_to(ends_of(header).midpoint()); },
+    return {name,
+            [course](const TraceHeader& header) {
+              return course.distance_to(ends_of(header).midpoint());
+            },
             {keys::sx, keys::sy, keys::gx, keys::gy}};
   }
   const std::optional<Key> key = Key::find(name);
@@ -70,7 +75,8 @@ struct Evaluator {
 
   void bind(const std::vector<Variable>& variables) {
     values.resize(variables.size());
-    for (std::size_t i = 0; i < variables.size(); ++i) parser.DefineVar(variables[i].name, &values[i]);
+    for (std::size_t i = 0; i < variables.size(); ++i)
+      parser.DefineVar(variables[i].name, &values[i]);
     parser.Eval();
   }
 };
@@ -93,12 +99,14 @@ std::vector<Variable> variables_in(const std::string& text, const Stream& stream
   if (has_assignment(text)) throw DataError("write == to compare");
   Evaluator evaluator(text);
   std::vector<Variable> variables;
-  for (const auto& [name, address] : evaluator.parser.GetUsedVar()) variables.push_back(variable_named(name, stream));
+  for (const auto& [name, address] : evaluator.parser.GetUsedVar())
+    variables.push_back(variable_named(name, stream));
   evaluator.bind(variables);
   if (evaluator.parser.GetNumResults() != 1) {
     throw DataError("a comma may only part a function's arguments");
   }
-  return variables; } catch (const mu::ParserError& error) {
+  return variables;
+} catch (const mu::ParserError& error) {
   throw DataError(error.GetMsg());
 }
 
@@ -108,14 +116,16 @@ std::string_view Expression::syntax() {
   return "Expressions have + - * / % ^, comparisons, && || !, a ? b : c, pi, and abs, round, "
          "floor, ceil, min, max, sign, sqrt, hypot, exp, ln, log10, sin, cos, tan and atan2. "
          "Coordinates are seen with their scalar applied, and times in the standard's units: "
-         "delrt in ms, dt in microseconds. Besides headers, `along` is the midpoint's distance along a straight 2-D line, and `binned` is true if the file's cdp counts the midpoints along it.";
+         "delrt in ms, dt in microseconds. Besides headers, `along` is the midpoint's distance "
+         "along a straight 2-D line, and `binned` is true if the file's cdp counts the midpoints "
+         "along it.";
 }
 
 struct Expression::Compiled {
   std::string text;
   std::vector<Key> keys;
   std::vector<Variable> variables;
-tbb::enumerable_thread_specific<std::unique_ptr<Evaluator>> evaluators;
+  tbb::enumerable_thread_specific<std::unique_ptr<Evaluator>> evaluators;
 
   Evaluator& evaluator() {
     std::unique_ptr<Evaluator>& own = evaluators.local();
@@ -127,8 +137,6 @@ tbb::enumerable_thread_specific<std::unique_ptr<Evaluator>> evaluators;
     }
     return *own;
   }
-
-  
 };
 
 Expression::Expression(std::string text, const Plan& plan, std::string_view parameter)
@@ -140,8 +148,8 @@ Expression::Expression(std::string text, const Plan& plan, std::string_view para
   }
   compiled_->text = std::move(text);
   for (const Variable& variable : compiled_->variables) {
-compiled_->keys.insert(compiled_->keys.end(), variable.reads.begin(), variable.reads.end());
-}
+    compiled_->keys.insert(compiled_->keys.end(), variable.reads.begin(), variable.reads.end());
+  }
 }
 
 const std::string& Expression::text() const { return compiled_->text; }
@@ -151,7 +159,8 @@ const std::vector<Key>& Expression::keys() const { return compiled_->keys; }
 void Expression::evaluate(std::span<const TraceHeader> headers, std::span<double> values) const {
   Evaluator& evaluator = compiled_->evaluator();
   for (std::size_t i = 0; i < headers.size(); ++i) {
-    std::ranges::transform(compiled_->variables, evaluator.values.begin(), [&](const Variable& variable) { return variable.of(headers[i]); });
+    std::ranges::transform(compiled_->variables, evaluator.values.begin(),
+                           [&](const Variable& variable) { return variable.of(headers[i]); });
     values[i] = evaluator.parser.Eval();
   }
 }

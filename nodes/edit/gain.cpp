@@ -7,12 +7,12 @@
 #include <optional>
 #include <vector>
 
+#include "common/live_traces.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/lru_cache.hpp"
-#include "numerics/vector_kernels.hpp"
-#include "common/live_traces.hpp"
 #include "numerics/mute_range.hpp"
+#include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -44,8 +44,7 @@ class Gain : public Map {
   void process(Step& step) const override {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::like(gather);
-    for_each_data_trace(gather, out,
-                   [&](std::size_t i) { apply(gather, i, out.trace(i)); });
+    for_each_data_trace(gather, out, [&](std::size_t i) { apply(gather, i, out.trace(i)); });
     step.emit(std::move(out));
   }
 
@@ -65,7 +64,8 @@ class Gain : public Map {
     return curve;
   }
 
-  void apply_curve(const Gather& gather, std::size_t trace, std::span<const float> in, std::span<float> out) const {
+  void apply_curve(const Gather& gather, std::size_t trace, std::span<const float> in,
+                   std::span<float> out) const {
     const double start = power_ == 0 ? time_.start : gather.header(trace).start_time();
     if (start == time_.start) {
       multiply(in, usual_.factors, out);

@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "core/text.hpp"
-#include "numerics/scratch.hpp"
 #include "formats/column_names.hpp"
+#include "numerics/scratch.hpp"
 
 namespace gatherflow::edit {
 namespace {

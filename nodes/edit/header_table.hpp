@@ -30,13 +30,12 @@ class HeaderTable {
  private:
   std::span<const double> label(std::size_t row) const { return labels_[row]; }
   std::string describe(std::span<const double> label) const;
-  
 
   std::string path_;
   std::vector<Key> match_;
   std::vector<Key> keys_;
   Matrix<double> labels_;  ///< each row's values of `match_`
-std::vector<std::vector<double>> columns_;
+  std::vector<std::vector<double>> columns_;
   std::vector<std::size_t> order_;  ///< of the rows, by label
 };
 

@@ -1,15 +1,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <vector>
 
+#include "core/stream_facts.hpp"
 #include "edit/expression.hpp"
 #include "edit/header_table.hpp"
-#include "gatherflow/registry.hpp"
-#include <array>
-#include "core/stream_facts.hpp"
 #include "edit/scaled_writer.hpp"
+#include "gatherflow/registry.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -23,9 +23,13 @@ bool includes(const std::vector<Key>& all, const std::vector<Key>& some) {
   return std::ranges::all_of(some, [&](Key key) { return std::ranges::count(all, key) > 0; });
 }
 
-bool shares_scalar(Key key) { return key.scale == Key::Scale::coordinate || key.scale == Key::Scale::elevation; }
+bool shares_scalar(Key key) {
+  return key.scale == Key::Scale::coordinate || key.scale == Key::Scale::elevation;
+}
 
-bool has_coordinate(const std::vector<Key>& some) { return std::ranges::count(some, Key::Scale::coordinate, &Key::scale) > 0; }
+bool has_coordinate(const std::vector<Key>& some) {
+  return std::ranges::count(some, Key::Scale::coordinate, &Key::scale) > 0;
+}
 
 class Headers : public Map {
  public:
@@ -39,7 +43,7 @@ class Headers : public Map {
     for (const Assignment& each : assignments_) targets_.push_back(each.key);
     if (table_) targets_.insert(targets_.end(), table_->keys().begin(), table_->keys().end());
     plan_scalars();
-describe(plan.output());
+    describe(plan.output());
   }
 
   void process(Step& step) const override {
@@ -49,7 +53,8 @@ describe(plan.output());
     // Scalars come first, since they give meaning to the values that follow.
     for (const bool scalars : {true, false}) {
       for (std::size_t k = 0; k < targets_.size(); ++k) {
-        if (is_set_before(targets_[k], keys::sx) == scalars && !shares_scalar(targets_[k])) store(k, values[k], out);
+        if (is_set_before(targets_[k], keys::sx) == scalars && !shares_scalar(targets_[k]))
+          store(k, values[k], out);
       }
     }
     for (const ScaledWriter& writer : writers_) {
@@ -83,7 +88,8 @@ describe(plan.output());
     for (ScaledWriter& writer : writers_) {
       if (includes(targets_, {scalar_key(writer.scale())})) writer.keep_scalar();
       for (const auto& [key, expression] : assignments_) writer.expect(key, expression);
-      for (std::size_t k = 0; table_ && k < table_->keys().size(); ++k) writer.expect(table_->keys()[k], table_->column(k));
+      for (std::size_t k = 0; table_ && k < table_->keys().size(); ++k)
+        writer.expect(table_->keys()[k], table_->column(k));
     }
   }
 
@@ -109,16 +115,20 @@ describe(plan.output());
         set_start_times(out, starts);
       }
     }
-    if (has_coordinate(targets_) || includes(targets_, {keys::cdp}) || includes(targets_, {keys::scalco})) forget_course(out);
+    if (has_coordinate(targets_) || includes(targets_, {keys::cdp}) ||
+        includes(targets_, {keys::scalco}))
+      forget_course(out);
   }
 
   // A row for each of the targets.
   Matrix<double> evaluate(const Gather& gather) const {
     Matrix<double> values(targets_.size(), gather.trace_count());
-    for (std::size_t k = 0; k < assignments_.size(); ++k) assignments_[k].expression.evaluate(gather.headers(), values[k]);
+    for (std::size_t k = 0; k < assignments_.size(); ++k)
+      assignments_[k].expression.evaluate(gather.headers(), values[k]);
     for (std::size_t i = 0; table_ && i < gather.trace_count(); ++i) {
       const std::size_t row = table_->row_of(gather.header(i));
-      for (std::size_t k = 0; k < table_->keys().size(); ++k) values[assignments_.size() + k][i] = table_->column(k)[row];
+      for (std::size_t k = 0; k < table_->keys().size(); ++k)
+        values[assignments_.size() + k][i] = table_->column(k)[row];
     }
     return values;
   }
@@ -128,7 +138,10 @@ describe(plan.output());
       try {
         out.header(i).set(targets_[target], values[i]);
       } catch (const DataError& error) {
-        const std::string source = target < assignments_.size() ? fmt::format("{} = \"{}\": ", targets_[target].name, assignments_[target].expression.text()) : "";
+        const std::string source = target < assignments_.size()
+                                       ? fmt::format("{} = \"{}\": ", targets_[target].name,
+                                                     assignments_[target].expression.text())
+                                       : "";
         throw DataError(fmt::format("trace {} of the gather: {}{}", i + 1, source, error.what()));
       }
     }
@@ -138,9 +151,13 @@ describe(plan.output());
     for (const Assignment& each : assignments_) {
       if (each.key.scale != Key::Scale::none || !has_coordinate(each.expression.keys())) continue;
       for (std::size_t i = 0; i < now.size(); ++i) {
-        const bool is_kept = now[i].raw(each.key) != 0 && now[i].raw(each.key) == gather.header(i).raw(each.key);
+        const bool is_kept =
+            now[i].raw(each.key) != 0 && now[i].raw(each.key) == gather.header(i).raw(each.key);
         if (is_kept || !has_angles(gather.header(i))) continue;
-        notes.warn(fmt::format("{} is computed from coordinates that counit says are angles, not lengths; project them first, unless the expression allows for that", each.key.name));
+        notes.warn(
+            fmt::format("{} is computed from coordinates that counit says are angles, not lengths; "
+                        "project them first, unless the expression allows for that",
+                        each.key.name));
         break;
       }
     }
@@ -149,7 +166,8 @@ describe(plan.output());
   std::vector<Assignment> assignments_;
   std::optional<HeaderTable> table_;
   std::vector<Key> targets_;  ///< those of the assignments, then those of the table
-  std::array<ScaledWriter, 2> writers_{ScaledWriter(Key::Scale::coordinate), ScaledWriter(Key::Scale::elevation)};
+  std::array<ScaledWriter, 2> writers_{ScaledWriter(Key::Scale::coordinate),
+                                       ScaledWriter(Key::Scale::elevation)};
 };
 
 NodeType declare_headers() {
@@ -158,7 +176,9 @@ NodeType declare_headers() {
       .summary = "Sets trace headers from expressions or a table",
       .description = fmt::format(
           "Expressions and the table see the headers as they came in. Values are rounded to what "
-          "a header holds, and one that does not fit is an error. Coordinates get one scalar, fine enough for all of them, unless scalco is set too; so do elevations. Gathers keep their traces: to "
+          "a header holds, and one that does not fit is an error. Coordinates get one scalar, fine "
+          "enough for all of them, unless scalco is set too; so do elevations. Gathers keep their "
+          "traces: to "
           "cut them by a new header, follow with sort or regroup. {}",
           Expression::syntax()),
       .ports = {{"output", "the traces with their new headers"}},

@@ -1,14 +1,14 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <vector>
 
-#include "edit/numerics/ramp.hpp"
-#include "gatherflow/registry.hpp"
-#include "numerics/piecewise_linear.hpp"
 #include "common/live_traces.hpp"
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
-#include <vector>
+#include "edit/numerics/ramp.hpp"
+#include "gatherflow/registry.hpp"
+#include "numerics/piecewise_linear.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -53,7 +53,7 @@ class Mute : public Map {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::like(gather);
     const std::vector<double> offsets = exact_offsets(gather.headers());
-for_each_data_trace(gather, out, [&](std::size_t i) {
+    for_each_data_trace(gather, out, [&](std::size_t i) {
       std::ranges::copy(gather.trace(i), out.trace(i).begin());
       mute(out.header(i), offsets[i], gather.dt(), out.trace(i));
     });
@@ -66,9 +66,10 @@ for_each_data_trace(gather, out, [&](std::size_t i) {
       return (mute_time(line, offset) - header.start_time()) / dt;
     };
     if (top_) {
-mute_up_to(sample_on(*top_), taper_, trace.begin(), trace.size());
-note_mute(header, std::min(mute_time(*top_, offset), TimeAxis{trace.size(), dt, header.start_time()}.end()));
-}
+      mute_up_to(sample_on(*top_), taper_, trace.begin(), trace.size());
+      note_mute(header, std::min(mute_time(*top_, offset),
+                                 TimeAxis{trace.size(), dt, header.start_time()}.end()));
+    }
     if (bottom_) {
       mute_up_to(trace.size() - 1.0 - sample_on(*bottom_), taper_, trace.rbegin(), trace.size());
     }
@@ -86,7 +87,8 @@ NodeType declare_mute() {
       .summary = "Zeroes the samples above or below a line",
       .description =
           "A line is straight between its points and level beyond them. It goes by absolute "
-          "offset, unless it has a negative one. A top mute sets the headers muts and mute to the times at which it starts and ends.",
+          "offset, unless it has a negative one. A top mute sets the headers muts and mute to the "
+          "times at which it starts and ends.",
       .ports = {{"output", "the muted traces"}},
       .parameters = {optional("top", line, "[offset, time] points; earlier samples are zeroed"),
                      optional("bottom", line, "[offset, time] points; later samples are zeroed"),

@@ -2,10 +2,10 @@
 #include <optional>
 #include <stdexcept>
 
+#include "core/grouping.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/trace_blocks.hpp"
-#include "core/grouping.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -28,9 +28,10 @@ class Resample : public Map {
     const Gather& gather = step.input();
     if (!resampler_) return step.emit(gather);
     if (dt_ < gather.dt()) {
-require_room(gather.trace_count(), resampler_->new_samples(), memory_budget_, "give a longer dt");
-}
-MutableGather out = MutableGather::like(gather, resampler_->new_samples(), dt_);
+      require_room(gather.trace_count(), resampler_->new_samples(), memory_budget_,
+                   "give a longer dt");
+    }
+    MutableGather out = MutableGather::like(gather, resampler_->new_samples(), dt_);
     for_each_trace(gather.trace_count(), gather.sample_count(),
                    [&](std::size_t i) { resampler_->apply(gather.trace(i), out.trace(i)); });
     step.emit(std::move(out));
@@ -38,7 +39,7 @@ MutableGather out = MutableGather::like(gather, resampler_->new_samples(), dt_);
 
  private:
   double dt_;
-std::size_t memory_budget_;
+  std::size_t memory_budget_;
   std::optional<filters::Resampler> resampler_;  ///< none if the interval stays
 };
 

@@ -22,7 +22,8 @@ class ScaledWriter {
   /// The flow sets the scalar itself.
   void keep_scalar() { keeps_scalar_ = true; }
 
-  void write(std::span<TraceHeader> headers, std::span<const FieldValues> fields, Notes& notes) const;
+  void write(std::span<TraceHeader> headers, std::span<const FieldValues> fields,
+             Notes& notes) const;
 
  private:
   int decimals_for(std::span<const TraceHeader> headers, std::span<const FieldValues> fields) const;

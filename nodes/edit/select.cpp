@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "edit/expression.hpp"
+#include "edit/time_cut.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/scratch.hpp"
-#include "edit/time_cut.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -52,8 +52,6 @@ class Select : public Map {
     return room.first(count);
   }
 
-  
-
   std::optional<Expression> where_;
   std::optional<TimeCut> window_;
 };
@@ -68,7 +66,8 @@ NodeType declare_select() {
       .parameters = {optional("where", types::text(), "keeps the traces for which this is true"),
                      optional("time", types::tuple({types::seconds(), types::seconds()}),
                               "keeps the samples in [first, last] and moves delrt; zeros fill any "
-                              "part of the window that a trace lacks, and traces whose samples fall between the window's are interpolated")},
+                              "part of the window that a trace lacks, and traces whose samples "
+                              "fall between the window's are interpolated")},
       .example = "where = \"abs(offset) < 2000 && cdp % 10 == 0\"\ntime = [0.5, 3.0]",
       .make = construct<Select>,
   };

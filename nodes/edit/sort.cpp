@@ -5,10 +5,10 @@
 #include <cstring>
 #include <filesystem>
 
+#include "core/stream_facts.hpp"
 #include "edit/external_sort.hpp"
 #include "edit/regrouper.hpp"
 #include "gatherflow/registry.hpp"
-#include "core/stream_facts.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -60,8 +60,8 @@ class Sort : public Stage {
                                         : Grouping{.keys = {keys_.front().key}},
                    plan),
         notes_(plan.notes()) {
-note_sorted(plan.output(), keys_.front().key);
-}
+    note_sorted(plan.output(), keys_.front().key);
+  }
 
   void push(const Gather& gather) override {
     for (std::size_t i = 0; i < gather.trace_count(); ++i) {

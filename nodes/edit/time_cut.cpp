@@ -25,7 +25,8 @@ TraceHeader starting_at(double seconds) {
 
 double storable_from(double seconds) {
   TraceHeader header = starting_at(seconds);
-  if (header.start_time() < seconds - 1e-9) header.set_raw(keys::delrt, header.raw(keys::delrt) + 1);
+  if (header.start_time() < seconds - 1e-9)
+    header.set_raw(keys::delrt, header.raw(keys::delrt) + 1);
   return header.start_time();
 }
 
@@ -40,7 +41,8 @@ TimeAxis window_of(const Plan& plan) {
   const auto [from, to] = plan["time"].pair();
   const auto [earliest, latest] = recorded_times(plan.input());
   if (from <= to && (to < earliest - slack * time.dt || from > latest + slack * time.dt)) {
-    plan.refuse("time", fmt::format("the window misses the traces, which run from {:g} to {:g} s", earliest, latest));
+    plan.refuse("time", fmt::format("the window misses the traces, which run from {:g} to {:g} s",
+                                    earliest, latest));
   }
   double start = time.start + time.dt * std::ceil((from - time.start) / time.dt - slack);
   const auto is_on_grid = [&](double other) { return is_whole_shift((other - start) / time.dt); };
@@ -73,7 +75,9 @@ void copy_shifted(std::span<const float> in, std::ptrdiff_t shift, std::span<flo
 }  // namespace
 
 TimeCut::TimeCut(Plan& plan)
-    : window_(window_of(plan)), may_interpolate_(holds_traces(plan.input())), memory_budget_(plan.memory_budget()) {
+    : window_(window_of(plan)),
+      may_interpolate_(holds_traces(plan.input())),
+      memory_budget_(plan.memory_budget()) {
   plan.output().time = window_;
   set_start_times(plan.output(), std::array{window_.start});
 }

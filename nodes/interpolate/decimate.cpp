@@ -106,7 +106,8 @@ class Decimate : public Map {
     }
     std::vector<bool> kept(input.trace_count(), true);
     if (!data.empty()) {
-      const std::vector<bool> chosen = choose(data.size() == kept.size() ? input : MutableGather::copy_of(input, data));
+      const std::vector<bool> chosen =
+          choose(data.size() == kept.size() ? input : MutableGather::copy_of(input, data));
       for (std::size_t i = 0; i < data.size(); ++i) kept[data[i]] = chosen[i];
     }
     step.count("traces removed", std::ranges::count(kept, false));
@@ -119,7 +120,8 @@ class Decimate : public Map {
   static constexpr std::size_t removed_port = 1;
 
   std::vector<bool> choose(const Gather& gather) const {
-    return stations_ ? stations_->choose(gather) : choose_places(sampling_, gather.trace_count(), random_for(gather));
+    return stations_ ? stations_->choose(gather)
+                     : choose_places(sampling_, gather.trace_count(), random_for(gather));
   }
 
   // By the gather's keys, so that neither threads nor shards change the choice.

@@ -31,7 +31,7 @@ std::vector<Parameter> fourier_parameters(const std::vector<Parameter>& own) {
                "wavenumbers for each step of a window; by default 3, 2.5, 2 or 2 for one to four "
                "axes")};
   all.insert(all.end(), own.begin(), own.end());
-all.push_back(Screen::parameter());
+  all.push_back(Screen::parameter());
   return Regularizer::parameters(most_axes, std::move(all));
 }
 

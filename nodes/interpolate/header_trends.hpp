@@ -1,4 +1,5 @@
-// The headers of a gather that are linear in the axes, such as cdp, cdpx and cdpy in iline and xline.
+// The headers of a gather that are linear in the axes, such as cdp, cdpx and cdpy in iline and
+// xline.
 #pragma once
 
 #include <array>
@@ -18,7 +19,8 @@ struct HeaderTrends {
   };
 
   /// `examples` are the headers of the live traces, and `positions` has a row for each.
-  HeaderTrends(std::span<const Key> axes, std::span<const TraceHeader> examples, Panel<const double> positions);
+  HeaderTrends(std::span<const Key> axes, std::span<const TraceHeader> examples,
+               Panel<const double> positions);
 
   std::vector<Linear> headers;
   /// Its x and y, which may be linear where neither end is.

@@ -7,11 +7,11 @@
 #include <optional>
 #include <vector>
 
+#include "common/screen.hpp"
 #include "gatherflow/methods/interpolate.hpp"
 #include "gatherflow/registry.hpp"
 #include "interpolate/axes.hpp"
 #include "interpolate/marks.hpp"
-#include "common/screen.hpp"
 
 namespace gatherflow::interpolation {
 
@@ -27,13 +27,14 @@ struct RegularizerOptions {
   bool denoise = false;
   /// The default `reach` where traces are dense, in steps.
   double least_reach = 5;
-/// Offsets up to this are never junk.
-double vouched_offset = 0;
+  /// Offsets up to this are never junk.
+  double vouched_offset = 0;
 };
 
 class Regularizer {
  public:
-  /// `axes`, of which there may be up to `axis_limit`, `reach` and `mark`, then the method's own, which has `screen`.
+  /// `axes`, of which there may be up to `axis_limit`, `reach` and `mark`, then the method's own,
+  /// which has `screen`.
   static std::vector<Parameter> parameters(std::size_t axis_limit, std::vector<Parameter> own);
   /// `output` and `residual`.
   static std::vector<Port> ports();
@@ -49,13 +50,11 @@ class Regularizer {
  private:
   class Job;
 
-  
-
   Axes axes_;
   Marks marks_;
   RegularizerOptions options_;
   std::optional<double> reach_;
-Screen screen_;
+  Screen screen_;
 };
 
 }  // namespace gatherflow::interpolation

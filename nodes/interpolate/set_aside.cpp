@@ -23,7 +23,8 @@ std::vector<std::size_t> SetAside::in_whole(std::vector<std::size_t> traces) con
 }
 
 Gather SetAside::put_back(const Gather& traces) const {
-  return kept_.size() == whole_.trace_count() ? traces : fill(MutableGather::copy_of(whole_), traces);
+  return kept_.size() == whole_.trace_count() ? traces
+                                              : fill(MutableGather::copy_of(whole_), traces);
 }
 
 Gather SetAside::zeros_around(const Gather& traces) const {

@@ -1,22 +1,24 @@
 #include <algorithm>
 #include <optional>
 
-#include "gatherflow/methods/moveout.hpp"
-#include "gatherflow/registry.hpp"
-#include "moveout/velocity_field.hpp"
-#include "numerics/trace_blocks.hpp"
 #include "common/live_traces.hpp"
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
+#include "gatherflow/methods/moveout.hpp"
+#include "gatherflow/registry.hpp"
+#include "moveout/velocity_field.hpp"
 #include "numerics/mute_range.hpp"
+#include "numerics/trace_blocks.hpp"
 
 namespace gatherflow::moveout {
 namespace {
 
 bool lacks_offsets(const Gather& gather) {
-  return std::ranges::all_of(gather.headers(), [](const TraceHeader& header) {
-    return header.is_auxiliary() || exact_offset(header) == 0;
-  }) && !typical_header(gather).is_auxiliary();
+  return std::ranges::all_of(gather.headers(),
+                             [](const TraceHeader& header) {
+                               return header.is_auxiliary() || exact_offset(header) == 0;
+                             }) &&
+         !typical_header(gather).is_auxiliary();
 }
 
 // The end of a mute moves with the samples.
@@ -24,7 +26,8 @@ void follow_mute(TraceHeader& header, std::span<const float> trace, double dt) {
   if (header.raw(keys::mute) == 0) return;
   const SampleRange range = nonzero_range(trace);
   if (range.size() == 0) return;
-  set_if_it_fits(header, keys::mute, 1000 * (header.start_time() + dt * static_cast<double>(range.begin)));
+  set_if_it_fits(header, keys::mute,
+                 1000 * (header.start_time() + dt * static_cast<double>(range.begin)));
 }
 
 class Nmo : public Map {
@@ -77,10 +80,10 @@ class Nmo : public Map {
       }
       if (inverse_) {
         current->correction.undo(gather.trace(i), exact_offset(header), out.trace(i));
-} else {
+      } else {
         current->correction.apply(gather.trace(i), exact_offset(header), out.trace(i));
-}
-follow_mute(out.header(i), out.trace(i), time_.dt);
+      }
+      follow_mute(out.header(i), out.trace(i), time_.dt);
     }
   }
 
@@ -115,12 +118,13 @@ NodeType declare_nmo() {
       .description =
           "Moves each sample from the time sqrt(t0^2 + (offset / velocity)^2) to t0, by sinc "
           "interpolation. Amplitudes are not rescaled. Each trace takes the velocities of its own "
-"place, so gathers may be in any order.",
+          "place, so gathers may be in any order.",
       .ports = {{"output", "the corrected traces"}},
       .parameters = {required(
                          "velocity", velocity_or_false(),
                          "a constant, [time, velocity] picks, or a CSV file with the columns time, "
-                         "velocity, and a place such as cdp, iline and xline, or x and y; linear between picks and constant "
+                         "velocity, and a place such as cdp, iline and xline, or x and y; linear "
+                         "between picks and constant "
                          "beyond them; false leaves the traces as they are"),
                      stretch_mute_parameter(),
                      defaulted("inverse", types::boolean(), false, "puts the moveout back")},

@@ -1,16 +1,16 @@
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <limits>
+#include <vector>
 
-#include "gatherflow/methods/moveout.hpp"
-#include "gatherflow/registry.hpp"
 #include "common/live_traces.hpp"
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
 #include "core/stream_facts.hpp"
+#include "gatherflow/methods/moveout.hpp"
+#include "gatherflow/registry.hpp"
 #include "numerics/vector_kernels.hpp"
-#include <array>
-#include <vector>
 
 namespace gatherflow::moveout {
 namespace {
@@ -48,7 +48,12 @@ std::optional<MapPoint> mean_midpoint(const Gather& gather, std::span<const std:
 void move_to(MapPoint midpoint, TraceHeader& header) {
   const std::array x{midpoint.real()};
   const std::array y{midpoint.imag()};
-  const std::array<FieldValues, 6> fields{{{keys::sx, x}, {keys::sy, y}, {keys::gx, x}, {keys::gy, y}, {keys::cdpx, x}, {keys::cdpy, y}}};
+  const std::array<FieldValues, 6> fields{{{keys::sx, x},
+                                           {keys::sy, y},
+                                           {keys::gx, x},
+                                           {keys::gy, y},
+                                           {keys::cdpx, x},
+                                           {keys::cdpy, y}}};
   const bool lacks_centre = bin_centre_of(header) == 0.0;
   // Half of a whole number has a decimal.
   set_scaled({&header, 1}, std::span(fields).first(lacks_centre ? 6 : 4), {.decimals = 1});
@@ -59,7 +64,7 @@ class Stack : public Map {
   explicit Stack(Plan& plan) : is_keyed_(!plan.input().gather_keys.empty()) {
     plan.require_traces();
     plan.output().single_traces = true;
-note_stacked(plan.output());
+    note_stacked(plan.output());
   }
 
   void process(Step& step) const override {
@@ -98,8 +103,10 @@ NodeType declare_stack() {
       .summary = "Averages each gather into one trace",
       .description =
           "At each time, divides the sum of the traces by the number that are not zero there, so "
-          "that mutes, dead and auxiliary traces do not dim the result. The trace has the headers of the "
-"gather's first live trace, with offset 0, the fold in nhs, and the mean midpoint as its source, its receiver and, unless it has one, its bin's centre.",
+          "that mutes, dead and auxiliary traces do not dim the result. The trace has the headers "
+          "of the "
+          "gather's first live trace, with offset 0, the fold in nhs, and the mean midpoint as its "
+          "source, its receiver and, unless it has one, its bin's centre.",
       .ports = {{"output", "one trace for each gather"}},
       .make = construct<Stack>,
   };

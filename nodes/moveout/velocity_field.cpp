@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-
-#include "gatherflow/methods/moveout.hpp"
 #include <map>
+
 #include "formats/column_names.hpp"
+#include "gatherflow/methods/moveout.hpp"
 
 namespace gatherflow::moveout {
 
@@ -20,21 +20,25 @@ VelocityField::VelocityField(const Value& value, Plan& plan) {
   if (value.is_text()) {
     read_table(value.text(), plan);
   } else {
-    functions_.emplace_back(value.is_list() ? value.pairs() : std::vector<PiecewiseLinear::Point>{{0, value.number()}});
+    functions_.emplace_back(
+        value.is_list() ? value.pairs() : std::vector<PiecewiseLinear::Point>{{0, value.number()}});
   }
 }
 
 void VelocityField::read_table(const std::string& path, Plan& plan) {
-  const NumberTable table = Places::read_table(path, {usual_column("time"), usual_column("velocity")}, plan);
+  const NumberTable table =
+      Places::read_table(path, {usual_column("time"), usual_column("velocity")}, plan);
   places_ = Places(table, plan.notes());
   const std::vector<double>& times = table["time"];
   const std::vector<double>& velocities = table["velocity"];
   std::vector<std::map<double, std::size_t>> rows_by_time(places_.count());
   for (std::size_t row = 0; row < table.row_count(); ++row) {
-    const std::size_t first = rows_by_time[places_.of_row(row)].try_emplace(times[row], row).first->second;
+    const std::size_t first =
+        rows_by_time[places_.of_row(row)].try_emplace(times[row], row).first->second;
     if (velocities[first] != velocities[row]) {
-      refuse_repeat(table, row, fmt::format("line {} already gives this place another velocity at {:g} s",
-                                    table.where(first).line, times[row]));
+      refuse_repeat(table, row,
+                    fmt::format("line {} already gives this place another velocity at {:g} s",
+                                table.where(first).line, times[row]));
     }
   }
   for (const auto& rows : rows_by_time) {
@@ -46,7 +50,8 @@ void VelocityField::read_table(const std::string& path, Plan& plan) {
 
 std::vector<double> VelocityField::at(const Blend& place, const TimeAxis& time) const {
   std::vector<double> velocities(time.samples);
-  for (const auto [index, weight] : place) functions_[index].accumulate(time.start, time.dt, weight, velocities);
+  for (const auto [index, weight] : place)
+    functions_[index].accumulate(time.start, time.dt, weight, velocities);
   return velocities;
 }
 

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <optional>
 
+#include "common/live_traces.hpp"
+#include "core/grouping.hpp"
+#include "core/positions.hpp"
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/registry.hpp"
 #include "moveout/velocity_field.hpp"
-#include "common/live_traces.hpp"
-#include "core/positions.hpp"
-#include "core/grouping.hpp"
 
 namespace gatherflow::moveout {
 namespace {
@@ -43,9 +43,12 @@ bool check_offsets(const Gather& gather, std::span<const double> offsets, Notes&
   }
   if (live.empty()) return false;
   const auto [least, most] = std::ranges::minmax(live);
-  if (live.size() > 1 && most == 0) throw DataError("every offset is zero; set them with a headers node");
+  if (live.size() > 1 && most == 0)
+    throw DataError("every offset is zero; set them with a headers node");
   if (most - least > 1e-3 * most) return true;
-  notes.warn("the live traces of a gather have only one offset, so it gets no picks; scan gathers of one cdp with several offsets");
+  notes.warn(
+      "the live traces of a gather have only one offset, so it gets no picks; scan gathers of one "
+      "cdp with several offsets");
   return false;
 }
 
@@ -58,7 +61,8 @@ class VelocityScan : public Map {
               .stretch_limit = stretch_limit(plan)},
         picking_{.least_semblance = plan["threshold"].number(),
                  .separation = plan["separation"].number()},
-        by_grid_(is_keyed_by_grid(plan.input())), memory_budget_(plan.memory_budget()) {
+        by_grid_(is_keyed_by_grid(plan.input())),
+        memory_budget_(plan.memory_budget()) {
     plan.require_traces();
     if (plan.input().single_traces) {
       plan.refuse("", fmt::format("it needs gathers before stack, but '{}' gives single traces",
@@ -84,7 +88,8 @@ class VelocityScan : public Map {
     const std::vector<double> offsets = exact_offsets(gather.headers());
     const bool has_moveout = check_offsets(gather, offsets, step);
     warn_of_mixed_components(gather, step);
-    require_room(3 * velocities_.size(), gather.sample_count(), memory_budget_, "give a larger step");
+    require_room(3 * velocities_.size(), gather.sample_count(), memory_budget_,
+                 "give a larger step");
     step.charge(gather.bytes() + 3 * velocities_.size() * gather.sample_count() * sizeof(float));
 
     ScanOptions scan = scan_;
@@ -143,7 +148,7 @@ class VelocityScan : public Map {
   ScanOptions scan_;
   PickOptions picking_;
   bool by_grid_;
-std::size_t memory_budget_;
+  std::size_t memory_budget_;
   std::optional<VelocityField> guide_;
   std::optional<Output> file_;
 };

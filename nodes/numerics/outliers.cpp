@@ -58,7 +58,8 @@ NearestTraces nearest_along(std::vector<double> positions) {
   for (std::size_t rank = 0; rank < order.size(); ++rank) ranks[order[rank]] = rank;
   return [order = std::move(order), ranks = std::move(ranks)](std::size_t trace) {
     const std::size_t count = std::min(traces_compared, order.size());
-    const std::size_t first = std::min(ranks[trace] - std::min(ranks[trace], count / 2), order.size() - count);
+    const std::size_t first =
+        std::min(ranks[trace] - std::min(ranks[trace], count / 2), order.size() - count);
     return std::vector<std::size_t>(&order[first], &order[first] + count);
   };
 }
@@ -67,7 +68,8 @@ std::vector<std::size_t> loud_traces(Panel<const float> traces, std::span<const 
                                      const NearestTraces& nearest) {
   Matrix<double> levels(loudness_measures.size(), live.size());
   for_each_trace(live.size(), traces.columns(), [&](std::size_t i) {
-    for (std::size_t m = 0; m < levels.rows(); ++m) levels[m][i] = loudness_measures[m].of(traces[live[i]]);
+    for (std::size_t m = 0; m < levels.rows(); ++m)
+      levels[m][i] = loudness_measures[m].of(traces[live[i]]);
   });
   const auto is_loud = [&](std::size_t i) {
     std::vector<std::size_t> near = nearest(i);
@@ -81,7 +83,9 @@ std::vector<std::size_t> loud_traces(Panel<const float> traces, std::span<const 
         const SampleRange range = unmuted_range(traces[live[other]]);
         shared = {std::min(shared.begin, range.begin), std::max(shared.end, range.end)};
       }
-      if (measure(traces[live[i]].subspan(shared.begin, shared.size())) >= jump * levels[m][quiet[0]]) return true;
+      if (measure(traces[live[i]].subspan(shared.begin, shared.size())) >=
+          jump * levels[m][quiet[0]])
+        return true;
     }
     return false;
   };
@@ -97,14 +101,16 @@ double farthest_sound_offset(std::span<const double> live, std::span<const doubl
   for (const double offset : live) offsets.emplace_back(std::abs(offset), true);
   for (const double offset : dead) offsets.emplace_back(std::abs(offset), false);
   std::ranges::sort(offsets);
-  const std::size_t most_junk = live.size() <= fewest_sound ? 0 : std::max<std::size_t>(1, live.size() / 10);
+  const std::size_t most_junk =
+      live.size() <= fewest_sound ? 0 : std::max<std::size_t>(1, live.size() / 10);
   std::size_t live_beyond = live.size();
   for (std::size_t count = 1; count < offsets.size(); ++count) {
     const auto [farthest, is_live] = offsets[count - 1];
     live_beyond -= is_live ? 1 : 0;
     // Half the spread again, and ten of its mean spacings.
     const double least_gap = farthest * std::max(0.5, 10.0 / static_cast<double>(count));
-    if (farthest > 0 && live_beyond <= most_junk && offsets[count].first - farthest > least_gap) return farthest;
+    if (farthest > 0 && live_beyond <= most_junk && offsets[count].first - farthest > least_gap)
+      return farthest;
   }
   return HUGE_VAL;
 }

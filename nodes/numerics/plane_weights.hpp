@@ -65,8 +65,8 @@ class PlaneWeights {
   std::array<std::size_t, 2> bucket_of(Point place) const;
 
   std::vector<Point> points_;
-  std::vector<double> columns_;  ///< every x, rising
-  std::vector<double> rows_;     ///< every y
+  std::vector<double> columns_;    ///< every x, rising
+  std::vector<double> rows_;       ///< every y
   std::vector<std::size_t> grid_;  ///< the point in each column of each row
 
   std::vector<std::array<std::size_t, 3>> triangles_;

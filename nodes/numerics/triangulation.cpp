@@ -24,7 +24,9 @@ void build_voronoi(std::span<const std::complex<double>> points, Voronoi& diagra
   double reach = 0;
   for (const auto point : points) reach = std::max(reach, std::abs(point - points[0]));
   const int shift = 28 - std::ilogb(reach);
-  const auto whole = [shift](double x) { return static_cast<int>(std::lround(std::ldexp(x, shift))); };
+  const auto whole = [shift](double x) {
+    return static_cast<int>(std::lround(std::ldexp(x, shift)));
+  };
   boost::polygon::default_voronoi_builder builder;
   for (const auto point : points) {
     builder.insert_point(whole((point - points[0]).real()), whole((point - points[0]).imag()));

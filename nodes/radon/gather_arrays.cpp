@@ -27,7 +27,8 @@ std::vector<double> offsets_of(const Gather& gather, std::span<const std::size_t
   // On a long spread rounding does no harm, and lets gathers share their planned operators.
   constexpr double long_spread = 1000;
   std::vector<double> stated = placed(gather.column(keys::offset));
-  if (std::ranges::any_of(stated, [](double x) { return std::abs(x) >= long_spread; })) return stated;
+  if (std::ranges::any_of(stated, [](double x) { return std::abs(x) >= long_spread; }))
+    return stated;
   return placed(exact_offsets(gather.headers()));
 }
 

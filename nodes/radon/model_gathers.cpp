@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "common/live_traces.hpp"
 
 namespace gatherflow::radon {
@@ -42,7 +43,7 @@ Stream model_stream(const Stream& traces, const Transformer& transformer) {
       {"reference_offset", settings.reference_offset ? Value(*settings.reference_offset) : Value()},
       {"samples", static_cast<std::int64_t>(traces.time.samples)},
       {"dt", traces.time.dt},
-{"screen", transformer.screen().is_on()},
+      {"screen", transformer.screen().is_on()},
       {"start", traces.time.start}};
   models.attributes.push_back({radon_name, facts});
   return models;
@@ -54,7 +55,7 @@ Gather model_gather(const RadonModel& model, const Gather& traces, const Transfo
       MutableGather::uninitialized(slopes.size(), transformer.radon().model_samples(), traces.dt());
   model.write(gather.samples());
   TraceHeader header = typical_header(traces);
-  header.set(keys::trid, 1);  
+  header.set(keys::trid, 1);
   header.set_start_time(model_start(traces.start_time(), traces.dt(), transformer.radon()));
   for (std::size_t k = 0; k < slopes.size(); ++k) {
     header.set(keys::offset, slopes[k] / slope_unit(transformer.settings().kind));
@@ -82,7 +83,9 @@ ModelOrigin origin_of_models(const Plan& plan) {
   }
   const auto [low, high] = facts["range"].pair();
   ModelOrigin origin{
-      {.kind = static_cast<RadonSettings::Kind>(facts["kind"].integer()), .low = low, .high = high}, models, facts["screen"].boolean()};
+      {.kind = static_cast<RadonSettings::Kind>(facts["kind"].integer()), .low = low, .high = high},
+      models,
+      facts["screen"].boolean()};
   if (facts["reference_offset"].present()) {
     origin.settings.reference_offset = facts["reference_offset"].number();
   }

@@ -17,7 +17,7 @@ Gather model_gather(const RadonModel& model, const Gather& traces, const Transfo
 struct ModelOrigin {
   RadonSettings settings;
   Stream traces;
-bool is_screened = true;
+  bool is_screened = true;
 };
 
 /// Refuses an input that holds no Radon models.

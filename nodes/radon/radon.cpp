@@ -1,5 +1,5 @@
-#include "radon/model_gathers.hpp"
 #include "common/live_traces.hpp"
+#include "radon/model_gathers.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -18,7 +18,7 @@ class RadonNode final : public Map {
     if (step.wants(fit_port)) {
       auto fit = MutableGather::like(input);
       Radon::fit(model, arrays.placed(), fit.samples());
-copy_auxiliary(input, fit);
+      copy_auxiliary(input, fit);
       step.emit(std::move(fit), fit_port);
     }
   }

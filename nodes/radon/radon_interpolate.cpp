@@ -29,7 +29,10 @@ class RadonInterpolate final : public Map {
   // An event's curve carries it further across a gap than a plane wave would.
   explicit RadonInterpolate(Plan& plan)
       : transformer_(plan, iterations_to_fill_gaps),
-        regularizer_(plan, {.denoise = plan["denoise"].boolean(), .least_reach = 12, .vouched_offset = transformer_.settings().reference_offset.value_or(0)}),
+        regularizer_(plan,
+                     {.denoise = plan["denoise"].boolean(),
+                      .least_reach = 12,
+                      .vouched_offset = transformer_.settings().reference_offset.value_or(0)}),
         window_(read_window(plan, transformer_)) {
     transformer_.require_true_amplitudes(plan);
     if (regularizer_.axes()[0].key != keys::offset) {

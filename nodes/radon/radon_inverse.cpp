@@ -1,5 +1,5 @@
-#include "radon/model_gathers.hpp"
 #include "common/live_traces.hpp"
+#include "radon/model_gathers.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -19,7 +19,8 @@ class RadonInverse final : public Map {
     step.charge(radon_.working_bytes(origin.trace_count()));
     const GatherArrays traces(origin, screen_);
     const Gather rows = live_traces_only(model);
-    const RadonModel adopted = radon_.adopt(rows.samples(), slopes_of(model, kind_), model.start_time(), traces.sound());
+    const RadonModel adopted =
+        radon_.adopt(rows.samples(), slopes_of(model, kind_), model.start_time(), traces.sound());
     auto output = MutableGather::like(origin);
     Radon::fit(adopted, traces.placed(), output.samples());
     copy_auxiliary(origin, output);
@@ -30,13 +31,14 @@ class RadonInverse final : public Map {
   RadonInverse(Plan& plan, const ModelOrigin& origin)
       : kind_(origin.settings.kind),
         radon_(origin.settings, origin.traces.time.samples, origin.traces.time.dt,
-               origin.traces.time.start), screen_(origin.is_screened, origin.traces, origin.settings.reference_offset.value_or(0)) {
+               origin.traces.time.start),
+        screen_(origin.is_screened, origin.traces, origin.settings.reference_offset.value_or(0)) {
     plan.output() = origin.traces;
   }
 
   RadonSettings::Kind kind_;
   Radon radon_;
-Screen screen_;
+  Screen screen_;
 };
 
 NodeType declare_radon_inverse() {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "radon/numerics/transform.hpp"
 #include "common/live_traces.hpp"
+#include "radon/numerics/transform.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -137,12 +137,15 @@ std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
            "The general shrinkage of the sparse method. The default is the soft threshold; "
            "a lower p or a higher r spares strong coefficients."),
        defaulted("damping", real().above(0), 0.01,
-                 "of least squares, as a share of the number of live traces"), Screen::parameter()});
+                 "of least squares, as a share of the number of live traces"),
+       Screen::parameter()});
   return all;
 }
 
 Transformer::Transformer(Plan& plan, std::optional<std::size_t> admm_iterations)
-    : settings_(read_settings(plan, admm_iterations)), radon_(plan_transform(plan, settings_)), screen_(plan["screen"].boolean(), plan.input(), settings_.reference_offset.value_or(0)) {}
+    : settings_(read_settings(plan, admm_iterations)),
+      radon_(plan_transform(plan, settings_)),
+      screen_(plan["screen"].boolean(), plan.input(), settings_.reference_offset.value_or(0)) {}
 
 void Transformer::require_true_amplitudes(const Plan& plan) const {
   if (settings_.method != Method::adjoint) return;

@@ -22,20 +22,21 @@ class Transformer {
 
   const RadonSettings& settings() const { return settings_; }
   const Radon& radon() const { return radon_; }
-const Screen& screen() const { return screen_; }
+  const Screen& screen() const { return screen_; }
   bool is_hyperbolic() const { return settings_.kind == RadonSettings::Kind::hyperbolic; }
 
   /// For a node that subtracts or outputs what the model predicts.
   void require_true_amplitudes(const Plan& plan) const;
 
-  /// For the step's input. Also declares the working memory, names the traces that are left out, and
-/// offers the figures of the solution.
-RadonModel solve(Step& step, const GatherArrays& arrays) const;
+  /// For the step's input. Also declares the working memory, names the traces that are left out,
+  /// and
+  /// offers the figures of the solution.
+  RadonModel solve(Step& step, const GatherArrays& arrays) const;
 
  private:
   RadonSettings settings_;
   Radon radon_;
-Screen screen_;
+  Screen screen_;
 };
 
 }  // namespace gatherflow::radon

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "core/scalars.hpp"
 
 namespace gatherflow::synth {
@@ -28,7 +29,8 @@ double place_on_line(const Survey& survey, double gather, double channel, TraceH
 int coordinate_scalar(const Survey& survey) {
   std::vector<double> lengths;
   // A midpoint halves an offset, which is whole.
-  if (survey.layout != Survey::Layout::grid) lengths = {0.5, survey.axes.front().step / 2, survey.axes.front().first / 2, survey.shot_step};
+  if (survey.layout != Survey::Layout::grid)
+    lengths = {0.5, survey.axes.front().step / 2, survey.axes.front().first / 2, survey.shot_step};
   double largest = 0;
   for (const GridAxis& axis : survey.axes) {
     if (axis.key.scale != Key::Scale::coordinate) continue;
@@ -72,7 +74,7 @@ Site Survey::place(std::size_t gather, std::size_t trace, Random random,
   header.set(keys::fldr, gather + 1.0);
   header.set(keys::cdp, gather + 1.0);
   header.set(keys::trid, 1);
-header.set_raw(keys::scalco, coordinate_scalar(*this));
+  header.set_raw(keys::scalco, coordinate_scalar(*this));
 
   Site site{std::vector<double>(axes.size()), 0, (trace + 1.0) / traces, random.branch(0)};
   std::size_t rest = trace;

@@ -12,7 +12,9 @@ namespace gatherflow::test {
 void exercise_table(std::string_view input) {
   using enum Column::Quantity;
   static const std::array<std::vector<Column>, 3> choices{{
-      {{"cdp", {"cmp"}, plain, Column::Need::optional}, {"time", {"twt"}, time}, {"velocity", {}, velocity}},
+      {{"cdp", {"cmp"}, plain, Column::Need::optional},
+       {"time", {"twt"}, time},
+       {"velocity", {}, velocity}},
       {{"time", {}, time, Column::Need::optional}, {"amplitude"}},
       {{"fldr"}, {"tracf"}, {"sx", {}, distance, Column::Need::spare}},
   }};

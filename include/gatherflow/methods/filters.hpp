@@ -25,7 +25,8 @@ class Bandpass {
 };
 
 /// Changes the sample interval by any ratio, and keeps the time of the first sample. Frequencies up
-/// to 0.8 of the lower Nyquist frequency pass within 0.1%, and aliases are 60 dB down. A trace is carried on beyond its ends with the level and the slope that it has there.
+/// to 0.8 of the lower Nyquist frequency pass within 0.1%, and aliases are 60 dB down. A trace is
+/// carried on beyond its ends with the level and the slope that it has there.
 class Resampler {
  public:
   Resampler(std::size_t samples, double dt, double new_dt);

@@ -1,14 +1,14 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <stdexcept>
 
 #include "gatherflow/methods/decompose.hpp"
 #include "numerics/fft.hpp"
 #include "numerics/flush_denormals.hpp"
 #include "numerics/vector_kernels.hpp"
-#include <array>
-#include <numeric>
 
 namespace gatherflow::decomposition {
 namespace {
@@ -38,7 +38,8 @@ double peak_bin(std::span<const float> power) {
 std::array<std::vector<float>, 2> analytic_parts(const PaddedTrace& padded, std::size_t window) {
   std::vector<float> real = padded.samples;
   const std::span<float> trace = std::span(real).subspan(window / 2, real.size() - window);
-  const double mean = std::accumulate(trace.begin(), trace.end(), 0.0) / static_cast<double>(trace.size());
+  const double mean =
+      std::accumulate(trace.begin(), trace.end(), 0.0) / static_cast<double>(trace.size());
   for (float& sample : trace) sample -= static_cast<float>(mean);
   const RealFft fft(fast_fft_size(2 * real.size()));
   AlignedVector<float> signal(fft.size());
@@ -112,7 +113,8 @@ void Spectrogram::peak_and_mean_frequency(std::span<const float> trace, std::spa
   std::vector<float> moments(fft.bins());
   for (std::size_t k = 0; k < moments.size(); ++k) moments[k] = weights[k] * k * spacing;
 
-  const auto transform = [&](std::span<const float> samples, std::size_t i, AlignedVector<Complex>& out) {
+  const auto transform = [&](std::span<const float> samples, std::size_t i,
+                             AlignedVector<Complex>& out) {
     multiply(samples.subspan(i, taper_.size()), taper_, std::span(signal).first(taper_.size()));
     fft.forward(signal.data(), out.data());
   };

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "edit/numerics/polyphase.hpp"
+#include "edit/numerics/trace_end.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "numerics/sinc.hpp"
-#include "edit/numerics/trace_end.hpp"
 
 namespace gatherflow::filters {
 namespace {
@@ -53,7 +53,7 @@ struct Resampler::Planned {
   std::size_t samples;
   std::size_t new_samples;
   Resampling resample;
-std::vector<TraceEnd> ends = {};
+  std::vector<TraceEnd> ends = {};
 };
 
 Resampler::Resampler(std::size_t samples, double dt, double new_dt) {
@@ -65,9 +65,9 @@ Resampler::Resampler(std::size_t samples, double dt, double new_dt) {
                   by_phases(ratio)};
   if (!planned.resample) planned.resample = by_positions(ratio, samples, planned.new_samples);
   for (const auto side : {TraceEnd::Side::first, TraceEnd::Side::last}) {
-planned.ends.emplace_back(side, resampling_sinc(ratio), ratio, samples, planned.new_samples);
-}
-planned_ = std::make_shared<const Planned>(std::move(planned));
+    planned.ends.emplace_back(side, resampling_sinc(ratio), ratio, samples, planned.new_samples);
+  }
+  planned_ = std::make_shared<const Planned>(std::move(planned));
 }
 
 std::size_t Resampler::new_samples() const { return planned_->new_samples; }
@@ -77,7 +77,7 @@ void Resampler::apply(std::span<const float> trace, std::span<float> out) const 
     throw std::invalid_argument("a trace has not the planned length");
   }
   planned_->resample(trace, out);
-for (const TraceEnd& end : planned_->ends) end.mend(trace, out);
+  for (const TraceEnd& end : planned_->ends) end.mend(trace, out);
 }
 
 }  // namespace gatherflow::filters

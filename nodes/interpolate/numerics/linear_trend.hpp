@@ -19,7 +19,8 @@ class LinearTrend {
   double operator()(std::span<const double> position) const;
 
  private:
-  LinearTrend(Panel<const double> positions, std::span<const double> values, std::span<const std::size_t> rows);
+  LinearTrend(Panel<const double> positions, std::span<const double> values,
+              std::span<const std::size_t> rows);
 
   Point centre_ = {};
   Point slopes_ = {};

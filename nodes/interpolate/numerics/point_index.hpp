@@ -46,7 +46,7 @@ struct Stencil {
 class PointIndex {
  public:
   static constexpr std::size_t none = SIZE_MAX;
-static constexpr std::size_t most_nearest = Stencil::most + 1;
+  static constexpr std::size_t most_nearest = Stencil::most + 1;
 
   /// There must be one point at least.
   PointIndex(std::vector<Point> points, std::size_t axes);
@@ -57,8 +57,8 @@ static constexpr std::size_t most_nearest = Stencil::most + 1;
   /// Of equally near points, the first.
   Neighbour nearest(const Point& place) const;
   /// Up to `most_nearest` points, the nearest first.
-std::vector<std::size_t> nearest(const Point& place, std::size_t count) const;
-/// In ascending order.
+  std::vector<std::size_t> nearest(const Point& place, std::size_t count) const;
+  /// In ascending order.
   std::vector<std::size_t> inside(const Box& box) const;
   /// Linear interpolation on one axis, and inverse squared distance on more.
   Stencil around(const Point& place) const;

@@ -92,7 +92,7 @@ double reference_for(std::span<const double> offsets, const RadonSettings& setti
   const double far = std::max(-least, most);
   const double reference = settings.reference_offset.value_or(far > 0 ? far : 1);
   // The reference may have been read off headers, which round offsets.
-if (far >= reference + 1) {
+  if (far >= reference + 1) {
     throw std::invalid_argument(fmt::format(
         "an offset of {:g} exceeds 'reference_offset', {:g}; give the line's largest offset", far,
         reference));
