@@ -200,30 +200,15 @@ void describe_x(Section& section, const Survey& survey, const Stream& stream) {
   section.span_traces(0.5);
 }
 
-}  // namespace
-
-double Section::spacing() const {
-  if (positions.size() < 2) return 1;
-  std::vector<double> gaps(positions.size() - 1);
-  for (std::size_t i = 0; i < gaps.size(); ++i) gaps[i] = std::abs(positions[i + 1] - positions[i]);
-  const auto median = gaps.begin() + (std::ssize(gaps) - 1) / 2;
-  std::ranges::nth_element(gaps, median);
-  return *median;
+// The mean size of a sine is 2/π of its amplitude, so smoothing this gives the envelope.
+std::span<const float> rectified(std::span<const float> trace, std::vector<float>& room) {
+  room.assign(trace.begin(), trace.end());
+  for (float& sample : room) sample = std::abs(sample) * (std::numbers::pi_v<float> / 2);
+  return room;
 }
 
-void Section::span_traces(double margin) {
-  const double beyond = std::copysign(margin * spacing(), positions.back() - positions.front());
-  x.first = positions.front() - beyond;
-  x.last = positions.back() + beyond;
-}
-
-Section make_section(const GatherSource& all, const Stream& stream, const SectionOptions& options) {
-  GatherSource source = without_auxiliary(all);
-  Survey survey(source, stream, options.key);
-  if (survey.traces == 0) {
-    source = all;
-    survey = Survey(source, stream, options.key);
-  }
+Section surveyed_section(const GatherSource& source, const Survey& survey, const Stream& stream,
+                         const SectionOptions& options) {
   const std::optional<AxisCandidate> axis = survey.axis();
   const SampleWindow window = window_of(survey, options.time);
   const Thinning across(survey.traces, options.most_traces);
@@ -248,12 +233,9 @@ Section make_section(const GatherSource& all, const Stream& stream, const Sectio
         section.positions.push_back(axis ? header.get(axis->key) : static_cast<double>(index + 1));
       }
       const long shift = std::lround((header.start_time() - window.start) / survey.dt);
-      if (is_envelope) {
-        // The mean size of a sine is 2/π of its amplitude.
-        sizes.assign(gather.trace(i).begin(), gather.trace(i).end());
-        for (float& size : sizes) size = std::abs(size) * (std::numbers::pi_v<float> / 2);
-      }
-      place_in_window(is_envelope ? sizes : gather.trace(i), shift, window, down, placed);
+
+      place_in_window(is_envelope ? rectified(gather.trace(i), sizes) : gather.trace(i), shift,
+                      window, down, placed);
       across.spread(index, [&](std::size_t kept, float weight) {
         const std::span<float> sum = section.traces[kept];
         for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += weight * placed[k];
@@ -265,6 +247,31 @@ Section make_section(const GatherSource& all, const Stream& stream, const Sectio
   const double length = survey.dt * std::max(0.5, static_cast<double>(window.count) - 1);
   section.y = {"Time (s)", window.start, window.start + length};
   return section;
+}
+
+}  // namespace
+
+double Section::spacing() const {
+  if (positions.size() < 2) return 1;
+  std::vector<double> gaps(positions.size() - 1);
+  for (std::size_t i = 0; i < gaps.size(); ++i) gaps[i] = std::abs(positions[i + 1] - positions[i]);
+  const auto median = gaps.begin() + (std::ssize(gaps) - 1) / 2;
+  std::ranges::nth_element(gaps, median);
+  return *median;
+}
+
+void Section::span_traces(double margin) {
+  const double beyond = std::copysign(margin * spacing(), positions.back() - positions.front());
+  x.first = positions.front() - beyond;
+  x.last = positions.back() + beyond;
+}
+
+Section make_section(const GatherSource& source, const Stream& stream,
+                     const SectionOptions& options) {
+  const GatherSource data = without_auxiliary(source);
+  const Survey survey(data, stream, options.key);
+  if (survey.traces > 0) return surveyed_section(data, survey, stream, options);
+  return surveyed_section(source, Survey(source, stream, options.key), stream, options);
 }
 
 Section make_section(const Gather& gather, const Stream& stream, const SectionOptions& options) {

@@ -23,9 +23,8 @@ Type QModel::type() {
 
 std::string QModel::forms() {
   return "A number; `[[time, q], ...]`, the interval Q from each time down; a CSV file with the "
-         "columns time, q and optionally a place; a seismic file of interval Q; `{ estimate = FILE "
-         "}`; "
-         "or \"none\".";
+         "columns time, q and optionally a place; a seismic file of interval Q; "
+         "`{ estimate = FILE }`; or \"none\".";
 }
 
 QModel::QModel(Plan& plan) : time_(plan.input().time) {

@@ -178,8 +178,7 @@ NodeType declare_headers() {
           "Expressions and the table see the headers as they came in. Values are rounded to what "
           "a header holds, and one that does not fit is an error. Coordinates get one scalar, fine "
           "enough for all of them, unless scalco is set too; so do elevations. Gathers keep their "
-          "traces: to "
-          "cut them by a new header, follow with sort or regroup. {}",
+          "traces: to cut them by a new header, follow with sort or regroup. {}",
           Expression::syntax()),
       .ports = {{"output", "the traces with their new headers"}},
       .parameters =

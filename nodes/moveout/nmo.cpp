@@ -120,14 +120,13 @@ NodeType declare_nmo() {
           "interpolation. Amplitudes are not rescaled. Each trace takes the velocities of its own "
           "place, so gathers may be in any order.",
       .ports = {{"output", "the corrected traces"}},
-      .parameters = {required(
-                         "velocity", velocity_or_false(),
-                         "a constant, [time, velocity] picks, or a CSV file with the columns time, "
-                         "velocity, and a place such as cdp, iline and xline, or x and y; linear "
-                         "between picks and constant "
-                         "beyond them; false leaves the traces as they are"),
-                     stretch_mute_parameter(),
-                     defaulted("inverse", types::boolean(), false, "puts the moveout back")},
+      .parameters =
+          {required("velocity", velocity_or_false(),
+                    "a constant, [time, velocity] picks, or a CSV file with the columns time, "
+                    "velocity, and a place such as cdp, iline and xline, or x and y; linear "
+                    "between picks and constant beyond them; false leaves the traces as they are"),
+           stretch_mute_parameter(),
+           defaulted("inverse", types::boolean(), false, "puts the moveout back")},
       .example = "velocity = [[0.0, 1500.0], [2.0, 2400.0]]\nstretch_mute = 1.4",
       .make = make_nmo,
   };

@@ -11,7 +11,7 @@ namespace {
 
 void keep_distinct(std::vector<double>& values) {
   std::ranges::sort(values);
-  values.erase(std::ranges::unique(values).begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
 }
 
 std::size_t first_not_below(const std::vector<double>& rising, double x) {

@@ -10,7 +10,7 @@
 namespace gatherflow::test {
 namespace {
 
-using Spot = PlaneWeights::Point;
+using Locus = PlaneWeights::Point;
 
 double blended(const Blend& blend, const std::vector<double>& values) {
   double sum = 0;
@@ -19,21 +19,21 @@ double blended(const Blend& blend, const std::vector<double>& values) {
 }
 
 TEST(PlaneWeights, GivesBackAPlaneBetweenScatteredPoints) {
-  const auto plane = [](Spot at) { return 3 + 2 * (at.real() - 5e5) - 7 * (at.imag() - 6e6); };
+  const auto plane = [](Locus at) { return 3 + 2 * (at.real() - 5e5) - 7 * (at.imag() - 6e6); };
   Random random(1);
   const auto within = [&](double reach) {
-    return Spot(5e5 + std::round(random.uniform(-reach, reach)),
-                6e6 + random.uniform(-reach, reach));
+    return Locus(5e5 + std::round(random.uniform(-reach, reach)),
+                 6e6 + random.uniform(-reach, reach));
   };
-  std::vector<Spot> points(300);
+  std::vector<Locus> points(300);
   std::ranges::generate(points, [&] { return within(1000); });
   std::vector<double> values(points.size());
   std::ranges::transform(points, values.begin(), plane);
   const PlaneWeights weights(points);
-  for (const Spot point : points)
+  for (const Locus point : points)
     EXPECT_NEAR(blended(weights.at(point).blend, values), plane(point), 1e-6);
   for (int trial = 0; trial < 1000; ++trial) {
-    const Spot at = within(800);
+    const Locus at = within(800);
     EXPECT_NEAR(blended(weights.at(at).blend, values), plane(at), 1e-6);
   }
 }
@@ -79,8 +79,8 @@ std::pair<double, std::string> value_at(const std::string& text,
 TEST(Places, GoByTheHeadersThatTheTraceHas) {
   using namespace keys;
   const std::string table =
-      "CMP "
-      "No,IL,XL,Easting,Northing,Shot,Q\n100,5,10,5e5,6e6,1,40\n200,5,110,501000,6000500,41,80\n";
+      "CMP No,IL,XL,Easting,Northing,Shot,Q\n"
+      "100,5,10,5e5,6e6,1,40\n200,5,110,501000,6000500,41,80\n";
   for (const auto& headers : std::vector<std::vector<std::pair<Key, double>>>{
            {{cdp, 125}},
            {{iline, 5}, {xline, 35}, {cdp, 200}},
