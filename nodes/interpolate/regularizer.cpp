@@ -58,7 +58,6 @@ class Regularizer::Job {
         scaled_places_(to_points(places_.panel(), steps_)),
         live_(live_traces(input)),
         live_positions_(take_rows(positions_.panel(), live_)),
-
         mutes_(live_.size()),
         slots_(places_.rows()) {
     for_each_trace(live_.size(), input.sample_count(),

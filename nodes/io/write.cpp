@@ -21,9 +21,7 @@ SeismicEncoder encoder_for(const Plan& plan) {
 class Write : public MapWithLatePrologue {
  public:
   explicit Write(Plan& plan)
-      : encoder_(encoder_for(plan)),
-
-        file_(plan.file(plan["path"].text(), encoder_.prologue())) {
+      : encoder_(encoder_for(plan)), file_(plan.file(plan["path"].text(), encoder_.prologue())) {
     for (const std::string& doubt : encoder_.doubts())
       plan.notes().warn(plan["path"].text() + ": " + doubt);
   }
