@@ -7,16 +7,10 @@
 #include <stdexcept>
 
 #include "core/block_cache.hpp"
+#include "core/grouping.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
-namespace {
-
-std::size_t trace_bytes(std::size_t sample_count) {
-  return sample_count * sizeof(float) + sizeof(TraceHeader);
-}
-
-}  // namespace
 
 std::vector<double> Gather::column(Key key) const {
   std::vector<double> values(trace_count_);

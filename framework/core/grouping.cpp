@@ -9,7 +9,7 @@ namespace gatherflow {
 
 void require_room(std::size_t traces, std::size_t samples, std::size_t memory_budget,
                   std::string_view advice) {
-  const std::size_t bytes = traces * (TraceHeader::size + samples * sizeof(float));
+  const std::size_t bytes = traces * trace_bytes(samples);
   if (bytes <= largest_gather(memory_budget)) return;
   throw DataError(fmt::format(
       "it would make {} of this gather, and --memory leaves room for {}; {}, read smaller gathers, "

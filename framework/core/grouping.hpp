@@ -43,6 +43,11 @@ inline std::size_t largest_gather(std::size_t memory_budget) {
   return std::max<std::size_t>(memory_budget / 2, 16 << 20);
 }
 
+/// In memory, with its header.
+inline std::size_t trace_bytes(std::size_t samples) {
+  return TraceHeader::size + samples * sizeof(float);
+}
+
 /// For a node that makes a gather many times larger. Throws DataError, with the size and the
 /// `advice`, if so many traces would pass `largest_gather`.
 void require_room(std::size_t traces, std::size_t samples, std::size_t memory_budget,

@@ -77,6 +77,13 @@ bool has_angles(const TraceHeader& header) {
   return largest_part(ends.source) <= most && largest_part(ends.receiver) <= most;
 }
 
+MapPoint forward_of(std::span<const TraceHeader> headers) {
+  MapPoint forward = 0;
+  for (const TraceHeader& header : headers)
+    forward += ends_of(header).span() * header.get(keys::offset);
+  return forward;
+}
+
 double exact_offset(const TraceHeader& header) {
   const double stated = header.raw(keys::offset);
   const int scalar = header.raw(keys::scalco);
@@ -96,11 +103,7 @@ std::vector<double> exact_offsets(std::span<const TraceHeader> headers) {
   std::optional<MapPoint> forward;
   for (std::size_t i = 0; i < headers.size(); ++i) {
     if (offsets[i] == 0 || headers[i].raw(keys::offset) != 0) continue;
-    if (!forward) {
-      forward = 0;
-      for (const TraceHeader& header : headers)
-        *forward += ends_of(header).span() * header.get(keys::offset);
-    }
+    if (!forward) forward = forward_of(headers);
     if (along(ends_of(headers[i]).span(), *forward) < 0) offsets[i] = -offsets[i];
   }
   return offsets;

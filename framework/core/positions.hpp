@@ -27,6 +27,8 @@ struct Ends {
   bool are_set() const { return source != 0.0 || receiver != 0.0; }
   /// True if a bin with this centre could hold the trace.
   bool is_near(MapPoint centre) const;
+
+  bool operator==(const Ends&) const = default;
 };
 
 Ends ends_of(const TraceHeader& header);
@@ -47,6 +49,9 @@ std::optional<MapPoint> place_of_trace(const TraceHeader& header);
 
 /// True if `counit` says that the coordinates are seconds of arc or degrees, and they can be.
 bool has_angles(const TraceHeader& header);
+
+/// Points the way of the positive offsets; 0 if the headers do not tell.
+MapPoint forward_of(std::span<const TraceHeader> headers);
 
 /// The header `offset`, or the distance between the ends if their coordinates have decimals and the
 /// header is that distance in whole units.

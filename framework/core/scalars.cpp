@@ -102,6 +102,10 @@ Key scalar_key(Key::Scale scale) {
   return scale == Key::Scale::elevation ? keys::scalel : keys::sctrh;
 }
 
+bool is_scalar(Key key) { return key == keys::scalco || key == keys::scalel || key == keys::sctrh; }
+
+int scalar_with(int decimals) { return scalar_for_decimals.at(decimals); }
+
 int scalar_of(const TraceHeader& header, Key::Scale scale) {
   if (scale == Key::Scale::none) return 1;
   const int scalar = header.raw(scalar_key(scale));
@@ -167,8 +171,7 @@ Rounding set_scaled(std::span<TraceHeader> headers, std::span<const FieldValues>
   if (headers.empty() || fields.empty()) return {};
   const Key::Scale scale = fields[0].key.scale;
   const Pending pending(headers, fields);
-  const bool is_foreign =
-      scale == Key::Scale::coordinate && !precision.has_bin_centres && pending.has_foreign_bytes();
+  const bool is_foreign = scale == Key::Scale::coordinate && pending.has_foreign_bytes();
   std::vector<Key> keys;
   for (const Key key : Key::all()) {
     if (key.scale != scale) continue;

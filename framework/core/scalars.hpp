@@ -18,6 +18,10 @@ inline constexpr int most_decimals = 4;   ///< that the standard allows
 
 Key scalar_key(Key::Scale scale);
 
+bool is_scalar(Key key);
+/// 1, -10, -100 and so on, up to `most_decimals`.
+int scalar_with(int decimals);
+
 /// A positive scalar multiplies and a negative one divides. Never 0.
 int scalar_of(const TraceHeader& header, Key::Scale scale);
 
@@ -62,8 +66,6 @@ struct Precision {
   int decimals = 0;
   /// The headers' own scalar stays if it can, whatever is lost.
   bool keep_scalar = false;
-  /// Bytes 181 to 188 are known to hold `cdpx` and `cdpy`.
-  bool has_bin_centres = false;
 };
 
 struct Rounding {

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numbers>
 
+#include "core/trace_lists.hpp"
 #include "drawing/thinning.hpp"
 
 namespace gatherflow::drawing {
@@ -167,10 +168,7 @@ double share_kept(const GatherSource& source, const Survey& survey, const Sample
 GatherSource without_auxiliary(const GatherSource& source) {
   return [&source](const auto& visit) {
     source([&](const Gather& gather) {
-      std::vector<std::size_t> data;
-      for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-        if (!gather.header(i).is_auxiliary()) data.push_back(i);
-      }
+      const std::vector<std::size_t> data = data_traces(gather);
       if (data.size() == gather.trace_count()) return visit(gather);
       if (!data.empty()) visit(MutableGather::copy_of(gather, data));
     });

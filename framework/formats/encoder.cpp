@@ -7,6 +7,7 @@
 #include <bit>
 #include <cmath>
 
+#include "core/grouping.hpp"
 #include "core/positions.hpp"
 #include "formats/ensembles.hpp"
 #include "formats/layout.hpp"
@@ -81,25 +82,24 @@ std::array<std::byte, segy::binary_bytes> binary_header(const Stream& stream, Sa
 SeismicEncoder::SeismicEncoder(const std::string& path, const Stream& stream, SampleFormat format,
                                std::optional<ByteOrder> order)
     : stream_(stream),
-      time_(stream.time),
       format_(format),
       order_(order.value_or(is_su_path(path) ? ByteOrder::little : ByteOrder::big)),
-      stated_samples_(short_field(static_cast<double>(time_.samples))),
-      stated_interval_(short_field(time_.dt * 1e6)) {
-  if (time_.samples == 0 || time_.samples > max_samples) {
+      stated_samples_(short_field(static_cast<double>(stream_.time.samples))),
+      stated_interval_(short_field(stream_.time.dt * 1e6)) {
+  if (stream_.time.samples == 0 || stream_.time.samples > max_samples) {
     throw DataError(fmt::format("the traces have {} samples, but a file holds from 1 to {}",
-                                time_.samples, max_samples));
+                                stream_.time.samples, max_samples));
   }
   if (is_su_path(path)) {
     if (format != SampleFormat::ieee) throw DataError("SU holds only IEEE floats; write SEG-Y");
-    if (fits_short_fields(time_)) return;
+    if (fits_short_fields(stream_.time)) return;
     throw DataError(
         fmt::format("SU holds up to 65535 samples at a whole number of microseconds up to 65535, "
                     "but the traces have {} at {:g}; resample them, or write SEG-Y",
-                    time_.samples, time_.dt * 1e6));
+                    stream_.time.samples, stream_.time.dt * 1e6));
   }
   const FileHeaders& input = stream.file_headers;
-  const int revision = revision_for(time_, order_);
+  const int revision = revision_for(stream_.time, order_);
   const AmendedText text =
       with_history(segy::as_text(std::as_bytes(std::span(input.text))), stream.history, revision);
   if (!text.complete)
@@ -147,13 +147,13 @@ bool SeismicEncoder::is_su_path(const std::string& path) {
 }
 
 std::size_t SeismicEncoder::encoded_size(const Gather& gather) const {
-  return gather.trace_count() * (TraceHeader::size + time_.samples * sizeof(float));
+  return gather.trace_count() * trace_bytes(stream_.time.samples);
 }
 
 void SeismicEncoder::encode(const Gather& gather, std::span<std::byte> target) const {
-  if (gather.sample_count() != time_.samples) {
+  if (gather.sample_count() != stream_.time.samples) {
     throw DataError(fmt::format("the gather has {} samples a trace, but the file has {}",
-                                gather.sample_count(), time_.samples));
+                                gather.sample_count(), stream_.time.samples));
   }
   std::byte* at = target.data();
   for (std::size_t i = 0; i < gather.trace_count(); ++i) {

@@ -42,7 +42,7 @@ class SeismicEncoder {
 
  private:
   Stream stream_;
-  TimeAxis time_;
+
   SampleFormat format_;
   ByteOrder order_;
   std::uint16_t stated_samples_;

@@ -16,8 +16,8 @@ std::vector<std::string> HeaderWatch::see(const TraceHeader& header, const Layou
   if (!saw_auxiliary_ && header.is_auxiliary()) {
     raise(saw_auxiliary_,
           "it has auxiliary or dummy traces (trid 3 to 10, 18 to 21), which pass unchanged and "
-          "take no part in sums and fits; if they are data, add a headers node with set = { trid = "
-          "1 }");
+          "take no part in sums and fits; if they are data, add a headers node with "
+          "set = { trid = 1 }");
   }
   if (!saw_junk_scalar_) raise(saw_junk_scalar_, doubt_about_scalars(header));
   if (!saw_junk_weighting_)

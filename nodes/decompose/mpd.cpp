@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/grouping.hpp"
+#include "core/stream_facts.hpp"
 #include "decompose/atoms_file.hpp"
 #include "gatherflow/methods/decompose.hpp"
 #include "gatherflow/parallel.hpp"
@@ -164,8 +165,7 @@ class Mpd final : public Map {
       }
       Stream& section = plan.output(first_section_port + i);
       section.non_negative = true;
-      std::erase_if(section.attributes, [](const Member& old) { return old.name == "frequency"; });
-      section.attributes.push_back({"frequency", hertz});
+      set_attribute(section, "frequency", hertz);
     }
   }
 

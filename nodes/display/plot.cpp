@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 
+#include "core/stream_facts.hpp"
 #include "core/text.hpp"
 #include "display/styles.hpp"
 #include "gatherflow/registry.hpp"
@@ -131,9 +132,7 @@ class Plot : public Map {
         x_label_(plan["x_label"]),
         columns_(plan["columns"]),
         size_(plan["size"]) {
-    Table& attributes = plan.output().attributes;
-    std::erase_if(attributes, [](const Member& member) { return member.name == passed_on; });
-    attributes.push_back({passed_on, List{plan.name(), first_input_}});
+    set_attribute(plan.output(), passed_on, List{plan.name(), first_input_});
   }
 
   void process(Step& step) const override {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/scalars.hpp"
 #include "core/text.hpp"
 #include "formats/column_names.hpp"
 #include "numerics/scratch.hpp"
@@ -28,13 +29,6 @@ NumberTable read_header_columns(const std::string& path, const std::vector<Key>&
 
 }  // namespace
 
-bool is_set_before(Key a, Key b) {
-  const auto is_scalar = [](Key key) {
-    return key == keys::scalco || key == keys::scalel || key == keys::sctrh;
-  };
-  return is_scalar(a) && !is_scalar(b);
-}
-
 HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Plan& plan)
     : path_(path), match_(std::move(match)) {
   const NumberTable table = read_header_columns(path, match_);
@@ -42,7 +36,8 @@ HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Plan& 
   for (const Key key : Key::all()) {
     if (table.has(key.name) && std::ranges::count(match_, key) == 0) keys_.push_back(key);
   }
-  std::ranges::stable_sort(keys_, is_set_before);
+  // Scalars come first, since they give meaning to the values that follow.
+  std::stable_partition(keys_.begin(), keys_.end(), is_scalar);
   std::vector<std::string> faults;
   for (const std::string& heading : table.other_headings()) {
     faults.push_back(unknown_header(heading));

@@ -10,9 +10,6 @@
 
 namespace gatherflow::edit {
 
-/// Scalars come first, since they give meaning to the values that follow.
-bool is_set_before(Key a, Key b);
-
 class HeaderTable {
  public:
   /// Refuses repeated rows and values that their headers cannot hold. Warns of unknown headings.

@@ -53,7 +53,7 @@ class Headers : public Map {
     // Scalars come first, since they give meaning to the values that follow.
     for (const bool scalars : {true, false}) {
       for (std::size_t k = 0; k < targets_.size(); ++k) {
-        if (is_set_before(targets_[k], keys::sx) == scalars && !shares_scalar(targets_[k]))
+        if (is_scalar(targets_[k]) == scalars && !shares_scalar(targets_[k]))
           store(k, values[k], out);
       }
     }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 
+#include "core/trace_lists.hpp"
 #include "gatherflow/registry.hpp"
 #include "interpolate/axes.hpp"
 #include "interpolate/marks.hpp"
@@ -100,10 +101,7 @@ class Decimate : public Map {
   void process(Step& step) const override {
     const Gather& input = step.input();
     // Auxiliary traces are no stations, and stay.
-    std::vector<std::size_t> data;
-    for (std::size_t i = 0; i < input.trace_count(); ++i) {
-      if (!input.header(i).is_auxiliary()) data.push_back(i);
-    }
+    const std::vector<std::size_t> data = data_traces(input);
     std::vector<bool> kept(input.trace_count(), true);
     if (!data.empty()) {
       const std::vector<bool> chosen =

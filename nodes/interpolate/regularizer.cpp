@@ -7,8 +7,10 @@
 #include <iterator>
 
 #include "common/live_traces.hpp"
+#include "core/grouping.hpp"
 #include "core/positions.hpp"
 #include "core/text.hpp"
+#include "core/trace_lists.hpp"
 #include "interpolate/numerics/mute.hpp"
 #include "interpolate/numerics/rows.hpp"
 #include "interpolate/numerics/spacing.hpp"
@@ -30,18 +32,6 @@ constexpr double spacings_of_reach = 2.5;
 constexpr double copies_of_output = 4;
 // The live traces, their residual, and the spectra of the traces and of the fit.
 constexpr double copies_of_input = 6;
-
-double trace_bytes(std::size_t samples) {
-  return static_cast<double>(samples * sizeof(float) + TraceHeader::size);
-}
-
-std::vector<std::size_t> live_traces(const Gather& gather) {
-  std::vector<std::size_t> live;
-  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-    if (gather.is_live(i)) live.push_back(i);
-  }
-  return live;
-}
 
 }  // namespace
 
@@ -178,12 +168,15 @@ class Regularizer::Job {
       fill_trace(i, rebuilt, output.trace(i));
       output.header(i) = input_.header(slots_[i].donor);
     });
-    const Relocator relocator = learn_geometry();
-    if (node_.axes_.is_grid()) {
+    // Traces that stay where they are, with none to rebuild, need no geometry.
+    const bool is_grid = node_.axes_.is_grid();
+    std::optional<Relocator> relocator;
+    if (is_grid || !targets_.empty()) relocator = learn_geometry();
+    if (relocator && is_grid) {
       std::vector<std::size_t> donors;
       for (const Slot& slot : slots_) donors.push_back(slot.donor);
-      relocator.move(output.headers(), take_rows(positions_.panel(), donors).panel(),
-                     places_.panel(), relocator.decimals_for(node_.axes_.all()));
+      relocator->move(output.headers(), take_rows(positions_.panel(), donors).panel(),
+                      places_.panel(), relocator->decimals_for(node_.axes_.all()));
     }
     const TraceHeader& typical = typical_header(input_);
     const int kind = is_component(typical) ? typical.raw(keys::trid) : live_trace_id;
@@ -193,7 +186,7 @@ class Regularizer::Job {
       const bool filled = max_abs(output.trace(i)) > 0;
       header.set_raw(keys::trid, filled ? kind : dead_trace_id);
       if (!filled) continue;
-      relocator.complete(header, places_[i]);
+      if (relocator) relocator->complete(header, places_[i]);
       header.set_start_time(start_time_);
       node_.marks_.apply(header);
     }
@@ -301,7 +294,8 @@ Regularizer::Regularizer(Plan& plan, RegularizerOptions options)
   if (!axes_.is_grid()) return;
 
   const std::size_t samples = plan.input().time.samples;
-  const double bytes = copies_of_output * axes_.grid_size() * trace_bytes(samples);
+  const double bytes =
+      copies_of_output * axes_.grid_size() * static_cast<double>(trace_bytes(samples));
   if (bytes > static_cast<double>(plan.memory_budget())) {
     plan.refuse("axes",
                 fmt::format("a grid of {:.0f} traces of {} samples needs {} of memory, and the run "
@@ -320,7 +314,7 @@ void Regularizer::process(Step& step, const Method& method) const {
   const auto traces = static_cast<double>(input.trace_count());
   const double outputs = axes_.is_grid() ? axes_.grid_size() : traces;
   step.charge(static_cast<std::size_t>((copies_of_output * outputs + copies_of_input * traces) *
-                                       trace_bytes(input.sample_count())));
+                                       static_cast<double>(trace_bytes(input.sample_count()))));
   warn_of_mixed_components(input, step);
   const auto is_coordinate = [](Key key) { return key.scale == Key::Scale::coordinate; };
   if (has_angles(typical_header(input)) && std::ranges::count_if(axes_.keys(), is_coordinate) > 1) {

@@ -49,10 +49,7 @@ Relocator::Relocator(std::vector<Key> axes, std::span<const TraceHeader> example
            header.raw(keys::sy) != header.raw(keys::gy);
   });
 
-  MapPoint forward = 0;
-  for (const TraceHeader& header : examples) {
-    forward += ends_of(header).span() * header.get(keys::offset);
-  }
+  const MapPoint forward = forward_of(examples);
   const auto agrees = [&](const TraceHeader& header) {
     return along(ends_of(header).span(), forward) * header.get(keys::offset) >= 0;
   };
@@ -123,9 +120,9 @@ void Relocator::follow_trends(TraceHeader& header, Whereabouts& now,
   }
 }
 
-Relocator::Whereabouts Relocator::move_one(TraceHeader& header, std::span<const double> from,
+Relocator::Whereabouts Relocator::move_one(TraceHeader& header, const Whereabouts& old,
+                                           std::span<const double> from,
                                            std::span<const double> to) const {
-  const Whereabouts old{ends_of(header), bin_centre_of(header)};
   if (std::ranges::equal(from, to, [](double a, double b) { return std::abs(a - b) < 1e-6; }))
     return old;
   const double old_offset = header.get(keys::offset);
@@ -143,7 +140,7 @@ Relocator::Whereabouts Relocator::move_one(TraceHeader& header, std::span<const 
   }
   if (midpoint_follows_) follow_centre(now);
   follow_trends(header, now, to);
-  if (now.ends.source != old.ends.source || now.ends.receiver != old.ends.receiver) {
+  if (now.ends != old.ends) {
     if (offset_follows_) header.set(keys::offset, signed_offset(now.ends, old_offset));
     if (midpoint_follows_) now.centre = now.ends.midpoint();
   }
@@ -177,7 +174,7 @@ void Relocator::move(std::span<TraceHeader> headers, Panel<const double> from,
   bool any_moves = has_coordinate_axis() || decimals > 0;
   for (std::size_t i = 0; i < headers.size(); ++i) {
     const Whereabouts old{ends_of(headers[i]), bin_centre_of(headers[i])};
-    const Whereabouts now = move_one(headers[i], from[i], to[i]);
+    const Whereabouts now = move_one(headers[i], old, from[i], to[i]);
     centres_move = centres_move || now.centre != old.centre;
     any_moves = any_moves || now != old;
     const std::array points{now.ends.source, now.ends.receiver, now.centre};

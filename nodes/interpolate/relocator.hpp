@@ -37,10 +37,7 @@ class Relocator {
     MapPoint centre;
 
     void set(Key key, double value);
-    bool operator==(const Whereabouts& other) const {
-      return ends.source == other.ends.source && ends.receiver == other.ends.receiver &&
-             centre == other.centre;
-    }
+    bool operator==(const Whereabouts&) const = default;
   };
 
   bool is_axis(Key key) const;
@@ -49,7 +46,7 @@ class Relocator {
   void follow_centre(Whereabouts& now) const;
   void follow_offset(Ends& ends, const Ends& old, double old_offset, double new_offset) const;
   void follow_trends(TraceHeader& header, Whereabouts& now, std::span<const double> to) const;
-  Whereabouts move_one(TraceHeader& header, std::span<const double> from,
+  Whereabouts move_one(TraceHeader& header, const Whereabouts& old, std::span<const double> from,
                        std::span<const double> to) const;
 
   std::vector<Key> axes_;

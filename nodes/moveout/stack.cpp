@@ -105,8 +105,7 @@ NodeType declare_stack() {
           "At each time, divides the sum of the traces by the number that are not zero there, so "
           "that mutes, dead and auxiliary traces do not dim the result. The trace has the headers "
           "of the gather's first live trace, with offset 0, the fold in nhs, and the mean midpoint "
-          "as its "
-          "source, its receiver and, unless it has one, its bin's centre.",
+          "as its source, its receiver and, unless it has one, its bin's centre.",
       .ports = {{"output", "one trace for each gather"}},
       .make = construct<Stack>,
   };

@@ -7,6 +7,7 @@
 #include "common/live_traces.hpp"
 #include "core/grouping.hpp"
 #include "core/positions.hpp"
+#include "core/trace_lists.hpp"
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/registry.hpp"
 #include "moveout/velocity_field.hpp"
@@ -38,9 +39,7 @@ bool is_keyed_by_grid(const Stream& stream) {
 // False if the live traces have one offset, which every velocity lines up alike.
 bool check_offsets(const Gather& gather, std::span<const double> offsets, Notes& notes) {
   std::vector<double> live;
-  for (std::size_t i = 0; i < offsets.size(); ++i) {
-    if (gather.is_live(i)) live.push_back(std::abs(offsets[i]));
-  }
+  for (const std::size_t i : live_traces(gather)) live.push_back(std::abs(offsets[i]));
   if (live.empty()) return false;
   const auto [least, most] = std::ranges::minmax(live);
   if (live.size() > 1 && most == 0)

@@ -5,6 +5,7 @@
 
 #include "common/live_traces.hpp"
 #include "core/positions.hpp"
+#include "core/trace_lists.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -39,12 +40,8 @@ GatherArrays::GatherArrays(const Gather& gather, const Screen& screen)
       placed_(with_zeros_in(live_part(gather), strays_)),
       offsets_(offsets_of(gather, strays_)),
       start_(gather.start_time()) {
-  std::vector<std::size_t> live;
-  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
-    if (!placed_.is_live(i)) continue;
-    live.push_back(i);
-    live_offsets_.push_back(offsets_[i]);
-  }
+  const std::vector<std::size_t> live = live_traces(placed_);
+  for (const std::size_t i : live) live_offsets_.push_back(offsets_[i]);
   loud_ = screen.loud(placed_, live, nearest_along(live_offsets_));
   sound_ = with_zeros_in(placed_, loud_);
 }

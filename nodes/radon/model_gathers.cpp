@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/live_traces.hpp"
+#include "core/stream_facts.hpp"
 
 namespace gatherflow::radon {
 namespace {
@@ -45,7 +46,7 @@ Stream model_stream(const Stream& traces, const Transformer& transformer) {
       {"dt", traces.time.dt},
       {"screen", transformer.screen().is_on()},
       {"start", traces.time.start}};
-  models.attributes.push_back({radon_name, facts});
+  set_attribute(models, radon_name, facts);
   return models;
 }
 
@@ -92,8 +93,7 @@ ModelOrigin origin_of_models(const Plan& plan) {
   origin.traces.time = time;
   origin.traces.domain = Stream().domain;
   origin.traces.trace_axis.reset();
-  std::erase_if(origin.traces.attributes,
-                [](const Member& fact) { return fact.name == radon_name; });
+  set_attribute(origin.traces, radon_name, {});
   return origin;
 }
 

@@ -29,8 +29,7 @@ class Transformer {
   void require_true_amplitudes(const Plan& plan) const;
 
   /// For the step's input. Also declares the working memory, names the traces that are left out,
-  /// and
-  /// offers the figures of the solution.
+  /// and offers the figures of the solution.
   RadonModel solve(Step& step, const GatherArrays& arrays) const;
 
  private:

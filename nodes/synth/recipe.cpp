@@ -77,6 +77,7 @@ Survey read_survey(const Plan& plan, const Preset& preset, std::size_t samples) 
     survey.layout = by_shot ? Survey::Layout::shots : Survey::Layout::midpoints;
     survey.shot_step = plan.given("shot_step") ? plan["shot_step"].number() : spread.step;
   }
+  survey.scalco = survey.needed_scalco();
   try {
     TraceHeader header{};
     survey.place(0, 0, Random(0), header);

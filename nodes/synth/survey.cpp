@@ -25,24 +25,6 @@ double place_on_line(const Survey& survey, double gather, double channel, TraceH
   return midpoint;
 }
 
-// One for the whole survey; 0 if whole numbers will do.
-int coordinate_scalar(const Survey& survey) {
-  std::vector<double> lengths;
-  // A midpoint halves an offset, which is whole.
-  if (survey.layout != Survey::Layout::grid)
-    lengths = {0.5, survey.axes.front().step / 2, survey.axes.front().first / 2, survey.shot_step};
-  double largest = 0;
-  for (const GridAxis& axis : survey.axes) {
-    if (axis.key.scale != Key::Scale::coordinate) continue;
-    lengths.insert(lengths.end(), {axis.first, axis.step, survey.jitter > 0 ? 0.01 : 0});
-    largest = std::max({largest, std::abs(axis.first), std::abs(axis.last())});
-  }
-  int decimals = 0;
-  for (const double length : lengths) decimals = std::max(decimals, decimals_of(length));
-  decimals = decimals_that_fit(keys::sx, largest, std::min(decimals, usual_decimals));
-  return decimals == 0 ? 0 : -static_cast<int>(std::lround(std::pow(10, decimals)));
-}
-
 }  // namespace
 
 std::size_t Survey::traces_per_gather() const {
@@ -65,6 +47,23 @@ double Survey::far() const {
   return distance;
 }
 
+int Survey::needed_scalco() const {
+  std::vector<double> lengths;
+  // A midpoint halves an offset, which is whole.
+  if (layout != Layout::grid)
+    lengths = {0.5, axes.front().step / 2, axes.front().first / 2, shot_step};
+  double largest = 0;
+  for (const GridAxis& axis : axes) {
+    if (axis.key.scale != Key::Scale::coordinate) continue;
+    lengths.insert(lengths.end(), {axis.first, axis.step, jitter > 0 ? 0.01 : 0});
+    largest = std::max({largest, std::abs(axis.first), std::abs(axis.last())});
+  }
+  int decimals = 0;
+  for (const double length : lengths) decimals = std::max(decimals, decimals_of(length));
+  decimals = decimals_that_fit(keys::sx, largest, std::min(decimals, usual_decimals));
+  return decimals == 0 ? 0 : scalar_with(decimals);
+}
+
 Site Survey::place(std::size_t gather, std::size_t trace, Random random,
                    TraceHeader& header) const {
   const auto traces = static_cast<double>(traces_per_gather());
@@ -74,7 +73,7 @@ Site Survey::place(std::size_t gather, std::size_t trace, Random random,
   header.set(keys::fldr, gather + 1.0);
   header.set(keys::cdp, gather + 1.0);
   header.set(keys::trid, 1);
-  header.set_raw(keys::scalco, coordinate_scalar(*this));
+  header.set_raw(keys::scalco, scalco);
 
   Site site{std::vector<double>(axes.size()), 0, (trace + 1.0) / traces, random.branch(0)};
   std::size_t rest = trace;

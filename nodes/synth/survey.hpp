@@ -31,11 +31,15 @@ struct Survey {
   std::size_t gathers = 1;
   double shot_step = 0;
   double jitter = 0;  ///< the farthest that a trace lies from its grid point, in steps
+  int scalco = 0;
 
   std::size_t traces_per_gather() const;
   std::vector<double> centre() const;
   /// The largest distance of a grid point from the origin.
   double far() const;
+
+  /// One `scalco` that holds every coordinate; 0 if whole numbers will do.
+  int needed_scalco() const;
 
   /// Fills a zeroed header. The site is exactly where the header says, after any rounding.
   /// Throws DataError if a value does not fit.

@@ -46,7 +46,7 @@ struct Deconvolver::Parts {
     if (!options.misfit) estimator.emplace(matrix);
   }
 
-  double gaussian_energy(std::span<const float> trace, LiveRange live) const {
+  double gaussian_energy(std::span<const float> trace, SampleRange live) const {
     const double total = energy(trace);
     const auto found = estimator ? estimator->unexplained_energy(trace, live) : std::nullopt;
     return std::clamp(found.value_or(total * blind_estimate * blind_estimate),
@@ -56,7 +56,7 @@ struct Deconvolver::Parts {
 
   // ‖noise‖₁: the outliers that a first fit has left, and the Gaussian noise in the rest.
   double spiky_size(std::span<const float> trace, std::span<const float> residual,
-                    LiveRange live) const {
+                    SampleRange live) const {
     std::vector<float> rest(live.size());
     std::ranges::transform(residual.subspan(live.begin, live.size()), rest.begin(),
                            [](float value) { return std::abs(value); });
@@ -73,7 +73,7 @@ struct Deconvolver::Parts {
     return spikes + std::min(background, gaussian);
   }
 
-  Irrls::Ending iterate(Irrls& solver, std::span<const float> trace, LiveRange live,
+  Irrls::Ending iterate(Irrls& solver, std::span<const float> trace, SampleRange live,
                         DeconvolutionResult& result) const {
     const double penalty = std::max(1 - options.alpha, 0.1);
     const double least = options.misfit ? least_threshold_if_given : least_threshold_if_estimated;
@@ -136,7 +136,7 @@ DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<f
   const std::span<float> scaled = padded.room(matrix.padded_rows());
   std::ranges::fill(scaled.subspan(size), 0.0F);
   std::ranges::transform(trace, scaled.begin(), [peak](float value) { return value / peak; });
-  const LiveRange live(scaled);
+  const SampleRange live = nonzero_range(scaled);
   Irrls solver(matrix, parts_->gram, parts_->options, scaled, live, room);
   const Irrls::Ending ending = parts_->iterate(solver, scaled, live, result);
   // An estimate that is out of reach was too low, and the limit on λ has put it right.

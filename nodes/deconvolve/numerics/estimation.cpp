@@ -5,10 +5,10 @@
 #include <stdexcept>
 
 #include "deconvolve/numerics/hann.hpp"
-#include "deconvolve/numerics/live_range.hpp"
 #include "deconvolve/numerics/spectral_fit.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "numerics/fft.hpp"
+#include "numerics/mute_range.hpp"
 #include "numerics/vector_kernels.hpp"
 
 namespace gatherflow::deconvolution {
@@ -106,7 +106,7 @@ void WindowSpectra::add_window(std::int64_t window, std::span<const double> powe
 }
 
 void WindowSpectra::add_trace(std::span<const float> trace, double start_time) {
-  const LiveRange live(trace);
+  const SampleRange live = nonzero_range(trace);
   const double norm = std::sqrt(energy(trace));
   const RealFft fft(window_samples_);
   AlignedVector<float> signal(fft.size());

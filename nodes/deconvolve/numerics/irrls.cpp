@@ -35,7 +35,7 @@ float magnitude_quantile(std::span<const float> values, double share) {
 }  // namespace
 
 Irrls::Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
-             const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live,
+             const DeconvolutionOptions& options, std::span<const float> trace, SampleRange live,
              Room& room)
     : matrix_(matrix),
       whole_gram_(whole_gram),

@@ -14,7 +14,7 @@
 
 #include "deconvolve/numerics/band_kernels.hpp"
 #include "deconvolve/numerics/lambda_rules.hpp"
-#include "deconvolve/numerics/live_range.hpp"
+#include "numerics/mute_range.hpp"
 #include "numerics/scratch.hpp"
 
 namespace gatherflow::deconvolution {
@@ -37,7 +37,7 @@ class Irrls {
   /// Starts from r = 0. The trace has `padded_rows()` values and peaks at 1.
   /// Only Gaussian noise needs `whole_gram`.
   Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
-        const DeconvolutionOptions& options, std::span<const float> trace, LiveRange live,
+        const DeconvolutionOptions& options, std::span<const float> trace, SampleRange live,
         Room& room);
 
   /// Iterates on from the present r, and logs each iteration in `result`.
@@ -76,7 +76,7 @@ class Irrls {
   const BandMatrix& whole_gram_;
   const DeconvolutionOptions& options_;
   std::span<const float> trace_;
-  LiveRange live_;
+  SampleRange live_;
   double trace_size_ = 0;
 
   double lambda_ = 1;

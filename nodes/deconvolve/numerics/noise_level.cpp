@@ -135,7 +135,7 @@ void NoiseEstimator::add_power(std::span<const float> samples, std::size_t row, 
 }
 
 std::optional<double> NoiseEstimator::unexplained_energy(std::span<const float> trace,
-                                                         LiveRange live) const {
+                                                         SampleRange live) const {
   const std::size_t hop = taper_.size() / 2;
   // A mute may reach a little way into a window, where the taper hides it.
   const std::size_t first = (live.begin + hop - 1 - hop / 8) / hop;

@@ -10,9 +10,9 @@
 #include <span>
 #include <vector>
 
-#include "deconvolve/numerics/live_range.hpp"
 #include "deconvolve/numerics/pulse_matrix.hpp"
 #include "numerics/fft.hpp"
+#include "numerics/mute_range.hpp"
 
 namespace gatherflow::deconvolution {
 
@@ -22,7 +22,7 @@ class NoiseEstimator {
 
   /// The energy that the true reflectivity would leave of the live samples, or nothing if they are
   /// too few to tell. After a filter that includes the signal which the filter took away.
-  std::optional<double> unexplained_energy(std::span<const float> trace, LiveRange live) const;
+  std::optional<double> unexplained_energy(std::span<const float> trace, SampleRange live) const;
 
   std::size_t bytes() const { return pulse_power_.values().size_bytes(); }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/mute_range.hpp"
+
 namespace gatherflow::interpolation {
 
 Mute::Mute(std::span<const float> trace) {
@@ -16,8 +18,7 @@ Mute::Mute(std::span<const float> trace) {
     while (i > 0 && trace[i - 1] == 0) --i;
     return i;
   };
-  const std::size_t first = zeros_from(0);
-  const std::size_t last = zeros_before(trace.size());
+  const auto [first, last] = nonzero_range(trace);
   signal_ = {static_cast<double>(first), static_cast<double>(last)};
   for (std::size_t i = first; i < last; i += shortest_zone) {
     if (trace[i] != 0) continue;

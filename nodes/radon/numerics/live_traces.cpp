@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "gatherflow/parallel.hpp"
+#include "numerics/mute_range.hpp"
 #include "numerics/trace_blocks.hpp"
 #include "numerics/vector_kernels.hpp"
 
@@ -24,9 +25,8 @@ struct LiveSpan {
 
 LiveSpan find_span(Panel<const float> traces, std::size_t index) {
   const std::span<const float> trace = traces[index];
-  LiveSpan span{.trace = index, .end = trace.size(), .peak = max_abs(trace)};
-  while (span.begin < span.end && trace[span.begin] == 0) ++span.begin;
-  while (span.begin < span.end && trace[span.end - 1] == 0) --span.end;
+  const SampleRange range = nonzero_range(trace);
+  LiveSpan span{.trace = index, .begin = range.begin, .end = range.end, .peak = max_abs(trace)};
   // A mute cuts into signal or noise, whereas a clean synthetic fades into its zeros.
   const auto live = trace.subspan(span.begin, span.end - span.begin);
   const std::size_t edge = std::min<std::size_t>(2, live.size());
