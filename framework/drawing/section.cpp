@@ -165,16 +165,6 @@ double share_kept(const GatherSource& source, const Survey& survey, const Sample
   return all > 0 ? kept / all : 1;
 }
 
-GatherSource without_auxiliary(const GatherSource& source) {
-  return [&source](const auto& visit) {
-    source([&](const Gather& gather) {
-      const std::vector<std::size_t> data = data_traces(gather);
-      if (data.size() == gather.trace_count()) return visit(gather);
-      if (!data.empty()) visit(MutableGather::copy_of(gather, data));
-    });
-  };
-}
-
 bool is_whole(const std::vector<double>& values) {
   return std::ranges::all_of(values, [](double value) { return value == std::round(value); });
 }
@@ -248,6 +238,16 @@ Section surveyed_section(const GatherSource& source, const Survey& survey, const
 }
 
 }  // namespace
+
+GatherSource without_auxiliary(const GatherSource& source) {
+  return [&source](const auto& visit) {
+    source([&](const Gather& gather) {
+      const std::vector<std::size_t> data = data_traces(gather);
+      if (data.size() == gather.trace_count()) return visit(gather);
+      if (!data.empty()) visit(MutableGather::copy_of(gather, data));
+    });
+  };
+}
 
 double Section::spacing() const {
   if (positions.size() < 2) return 1;

@@ -33,6 +33,9 @@ struct Section {
 /// Hands the same gathers to its argument each time that it is called.
 using GatherSource = std::function<void(const std::function<void(const Gather&)>&)>;
 
+/// It may give nothing. `source` must outlive it.
+GatherSource without_auxiliary(const GatherSource& source);
+
 struct SectionOptions {
   std::optional<Key> key = {};  ///< along x; if absent, the first telling header that is in order
   std::optional<std::array<double, 2>> time = {};

@@ -75,13 +75,19 @@ drawing::Section make_slice(const drawing::GatherSource& source, const Stream& s
   SliceGrid across(x);
   SliceGrid up(y);
   double traces = 0;
-  source([&](const Gather& gather) {
+  const auto survey = [&](const Gather& gather) {
     for (const TraceHeader& header : gather.headers()) {
       across.see(header);
       up.see(header);
       ++traces;
     }
-  });
+  };
+  drawing::GatherSource drawn = drawing::without_auxiliary(source);
+  drawn(survey);
+  if (traces == 0) {
+    drawn = source;
+    drawn(survey);
+  }
   // Scattered places, as of coordinates, would leave a fine grid nearly empty.
   const bool scattered = across.size() * up.size() > 8 * traces;
   for (SliceGrid* grid : {&across, &up}) {
@@ -98,7 +104,7 @@ drawing::Section make_slice(const drawing::GatherSource& source, const Stream& s
 
   std::ranges::fill(slice.traces.values(), no_sample);
   Matrix<std::uint32_t> counts(slice.traces.rows(), slice.traces.columns());
-  source([&](const Gather& gather) {
+  drawn([&](const Gather& gather) {
     for (std::size_t i = 0; i < gather.trace_count(); ++i) {
       const float value = gather.trace(i)[0];
       if (!std::isfinite(value)) continue;

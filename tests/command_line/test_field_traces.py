@@ -189,6 +189,21 @@ def test_a_profile_too_fine_for_the_pixels_is_drawn_as_its_envelope(gatherflow):
     assert not is_envelope(100)
 
 
+def test_a_time_slice_leaves_a_sweep_out(gatherflow):
+    def drawn():
+        gatherflow.process(node("plot", path="map.png", slice=0.5), gather="all")
+        return Path("map.png").read_bytes()
+
+    iline, xline = 1 + np.indices((4, 5)).reshape(2, -1)
+    put(noise(20, 500), iline=iline, xline=xline)
+    expected = drawn()
+    kinds = [6] + [1] * 20
+    put(np.vstack([SWEEP + 500, noise(20, 500)]), iline=[1, *iline], xline=[1, *xline], trid=kinds)
+    assert drawn() == expected
+    put(noise(20, 500), iline=iline, xline=xline, trid=6)
+    assert drawn() == expected
+
+
 def test_a_demultiple_without_nmo_is_named(gatherflow):
     moved = sum(ricker(TIME - np.hypot(t, OFFSETS[:, None] / 1800), 25) for t in (0.4, 0.9, 1.2))
     put(moved, offset=OFFSETS)
