@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(gatherflow VERSION 0.1.1 DESCRIPTION "Seismic processing with sparse methods" LANGUAGES CXX)
+project(gatherflow VERSION 0.2.0 DESCRIPTION "Seismic processing with sparse methods" LANGUAGES CXX)
 
 option(GATHERFLOW_TESTS "Build the tests and the kernel benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(GATHERFLOW_MPI "Build the module that runs flows under mpirun, if MPI is found" ON)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Joins the shards. Its arguments: SHARDS FLOW [OPTIONS].
+# Joins the shards, and closes their pass. Its arguments: SHARDS FLOW [OPTIONS].
 #SBATCH --job-name=gatherflow-merge
 #SBATCH --output=merge-%j.log
 

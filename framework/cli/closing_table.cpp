@@ -9,7 +9,7 @@
 
 namespace gatherflow::cli {
 
-std::string closing_table(const Summary& summary) {
+std::string closing_table(const Account& summary) {
   std::size_t name_width = 4;
   std::size_t type_width = 4;
   double all_seconds = 1e-12;
@@ -31,6 +31,13 @@ std::string closing_table(const Summary& summary) {
     for (const auto& [name, value] : report::results_of(node)) {
       text += fmt::format("{}: {}: {}\n", node.name, name, report::readable(value));
     }
+  }
+  for (std::size_t i = 0; summary.passes.size() > 1 && i < summary.next_pass(); ++i) {
+    const PassAccount& pass = summary.passes[i];
+    text += fmt::format(
+        "pass {}: {} in {}{}\n", i + 1, counted(pass.gathers, "gather"),
+        format_duration(pass.seconds),
+        pass.scratch > 0 ? fmt::format(", {} of scratch space", format_bytes(pass.scratch)) : "");
   }
   for (const FileSummary& file : summary.outputs) {
     text += fmt::format("wrote {} ({})\n", file.path == "-" ? "standard output" : file.path,

@@ -3,10 +3,10 @@
 
 #include <string>
 
-#include "gatherflow/summary.hpp"
+#include "run/account.hpp"
 
 namespace gatherflow::cli {
 
-std::string closing_table(const Summary& summary);
+std::string closing_table(const Account& summary);
 
 }  // namespace gatherflow::cli

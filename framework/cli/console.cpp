@@ -31,6 +31,7 @@ std::size_t terminal_width() {
 std::string progress_text(const Progress& progress) {
   std::string text;
   if (progress.fraction) text = fmt::format("{:3.0f}%  ", 100 * *progress.fraction);
+  if (progress.passes > 1) text += fmt::format("pass {} of {}, ", progress.pass, progress.passes);
   text += fmt::format("{}, {:.0f} traces/s", counted(progress.gathers, "gather"),
                       static_cast<double>(progress.traces) / progress.seconds);
   if (progress.seconds_left) text += ", " + format_duration(*progress.seconds_left) + " left";

@@ -174,7 +174,7 @@ class Grammar {
 
   void splitting_options() {
     command_->add_flag("--resume", request_.options.resume, "Go on from an interrupted run");
-    option("--shard", "I/N", "Do the I-th of N equal ranges, for a later merge",
+    option("--shard", "I/N", "Do the I-th of N equal ranges of the next pass, for a merge",
            [this](const std::string& text) { request_.options.shard = parse_shard(text); });
   }
 
@@ -193,6 +193,8 @@ class Grammar {
     flow_command("check", check_command, "Validate a flow and its inputs' headers; write nothing");
     resource_options();
     splitting_options();
+    command_->add_flag("--passes-left", request_.passes_left,
+                       "Print the number of unfinished passes, for a job script");
 
     flow_command("try", try_command, "Run a few gathers for several values, and compare them");
     repeated("--vary", "NAME=A,B,C", "Values for one of the flow's [params]; once or twice",
@@ -204,7 +206,8 @@ class Grammar {
            request_.target);
     resource_options();
 
-    flow_command("merge", merge_command, "Join the outputs of --shard 1/N to N/N");
+    flow_command("merge", merge_command,
+                 "Join the work of --shard 1/N to N/N, and close their pass");
     count_option("--shards", "The number of shards", request_.shards, most_shards)->required();
     resource_options();
     account_options();

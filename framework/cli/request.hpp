@@ -18,6 +18,7 @@ struct Request {
   RunOptions options;
   bool quiet = false;
   bool alone = false;
+  bool passes_left = false;
   std::string stats;
   std::string report;
   std::size_t shards = 0;

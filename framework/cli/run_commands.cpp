@@ -17,7 +17,7 @@ Flow load_flow(const Request& request) {
   return Flow::load(request.flow, request.parsed_settings());
 }
 
-void write_statistics_and_report(const Request& request, const Summary& summary) {
+void write_statistics_and_report(const Request& request, const Account& summary) {
   // Nothing watches the stop switch any more, and a pipe may never get a reader.
   if (is_stream(request.stats) || is_stream(request.report)) release_signals();
   if (!request.stats.empty()) save_file(request.stats, statistics_json(summary));
@@ -35,19 +35,19 @@ RunOptions options_for(const Request& request) {
   return options;
 }
 
-Summary run_as_requested(const Request& request, const Flow& flow, const RunOptions& options,
+Account run_as_requested(const Request& request, const Flow& flow, const RunOptions& options,
                          Team* team) {
-  if (request.command == merge_command) return merge(flow, request.shards, options);
-  return team == nullptr ? run(flow, options) : run_as_team(flow, options, *team);
+  if (request.command == merge_command) return merge_with_passes(flow, request.shards, options);
+  return team == nullptr ? run_with_passes(flow, options) : run_as_team(flow, options, *team);
 }
 
 // Shows a run's progress and its end, and writes its statistics and report even if it fails.
-void run_and_report(const Request& request, const Flow& flow, Team* team = nullptr) {
+Account run_and_report(const Request& request, const Flow& flow, Team* team = nullptr) {
   Console console(request.quiet);
   RunOptions options = options_for(request);
   console.attach(options);
-  Summary summary;
-  options.on_failure = [&](const Summary& failed) { summary = failed; };
+  Account summary;
+  options.on_failure = [&](const Summary& failed) { summary = account_of_failure(failed); };
   try {
     summary = run_as_requested(request, flow, options, team);
   } catch (const FlowError&) {
@@ -61,14 +61,32 @@ void run_and_report(const Request& request, const Flow& flow, Team* team = nullp
   console.clear_bar();
   if (!request.quiet) print_message(closing_table(summary));
   write_statistics_and_report(request, summary);
+  return summary;
+}
+
+// " of pass 2 of 3", unless there is only one.
+std::string of_pass(const Account& account, std::size_t pass) {
+  return account.passes.size() > 1
+             ? fmt::format(" of pass {} of {}", pass + 1, account.passes.size())
+             : "";
+}
+
+void list_passes(const Account& account) {
+  for (std::size_t i = 0; account.passes.size() > 1 && i < account.passes.size(); ++i) {
+    const PassAccount& pass = account.passes[i];
+    print_message(fmt::format(
+        "pass {}{}: reads {}; runs {}{}", i + 1, pass.is_done ? " (done)" : "",
+        list_in_words(pass.reads, "and"), pass.nodes.empty() ? "no node" : join(pass.nodes, ", "),
+        pass.leaves.empty() ? "" : "; leaves " + list_in_words(pass.leaves, "and")));
+  }
 }
 
 void run_on_team(const Request& request, Team& team) {
   try {
     Flow flow;
     team.together([&] { flow = load_flow(request); });
-    if (team.leads()) return run_and_report(request, flow, &team);
-    run_as_team(flow, options_for(request), team);
+    team.leads() ? run_and_report(request, flow, &team)
+                 : run_as_team(flow, options_for(request), team);
   } catch (const std::exception& error) {
     // Shown before the team parts, since the launcher ends all ranks when the first one exits.
     if (team.leads()) show_error(error);
@@ -85,24 +103,35 @@ void run_command(const Request& request) {
           shard || request.alone ? nullptr : Team::join_if_launched()) {
     return run_on_team(request, *team);
   }
-  run_and_report(request, load_flow(request));
+  const Account account = run_and_report(request, load_flow(request));
   if (shard && !request.quiet) {
-    print_message(fmt::format("shard {0} of {1} is done; when all are, merge with --shards {1}",
-                              shard->index, shard->count));
+    print_message(fmt::format("shard {0} of {1}{2} is done; when all are, merge with --shards {1}",
+                              shard->index, shard->count, of_pass(account, account.next_pass())));
   }
 }
 
-void merge_command(const Request& request) { run_and_report(request, load_flow(request)); }
+void merge_command(const Request& request) {
+  const Account account = run_and_report(request, load_flow(request));
+  // Even if it is to be quiet, since the outputs that a merge promises are not there yet.
+  if (const std::size_t left = account.passes.size() - account.next_pass(); left > 0) {
+    print_message(fmt::format(
+        "pass {} of {} is closed, and {} left; run the shards and merge again", account.next_pass(),
+        account.passes.size(), left == 1 ? "1 is" : fmt::format("{} are", left)));
+  }
+}
 
 void check_command(const Request& request) {
   Console console(true);
   RunOptions options = request.options;
   console.attach(options);
-  const Summary summary = check(load_flow(request), options);
+  const Account summary = check_with_passes(load_flow(request), options);
+  if (request.passes_left)
+    print_result(fmt::format("{}\n", summary.passes.size() - summary.next_pass()));
   if (request.quiet) return;
   print_message(fmt::format(
       "{} is sound: {}, {} and {}", request.flow, counted(summary.nodes.size(), "node"),
       counted(summary.inputs.size(), "input file"), counted(summary.outputs.size(), "output")));
+  list_passes(summary);
   if (!summary.obstacle.empty()) print_message("note: " + summary.obstacle);
 }
 

@@ -12,8 +12,9 @@ constexpr std::size_t whole_job = -1;
 
 }  // namespace
 
-Dispatch::Dispatch(Team& team, std::vector<RelativeRange> taken, Meter& meter)
-    : team_(team), meter_(meter) {
+Dispatch::Dispatch(Team& team, std::vector<RelativeRange> taken, Placement* placement, Meter& meter,
+                   bool overlap)
+    : team_(team), placement_(placement), meter_(meter), overlap_(overlap) {
   if (!team.leads()) return;
   std::ranges::sort(taken, {}, &RelativeRange::begin);
   taken.push_back({divisions, divisions});
@@ -30,43 +31,68 @@ Dispatch::Dispatch(Team& team, std::vector<RelativeRange> taken, Meter& meter)
 }
 
 Dispatch::~Dispatch() {
-  ask(failed_ ? Request::failed : Request::done);
+  const Request request = failed_ ? Request::failed : Request::done;
+  if (team_.leads()) {
+    note(request);
+  } else {
+    ask_leader(request, "");
+  }
   if (server_.valid()) server_.wait();
 }
 
-std::optional<RelativeRange> Dispatch::next() {
-  const std::string reply = ask(Request::next);
+Dispatch::Turn Dispatch::next(const std::string& report) {
+  const std::string reply = ask(Request::next, report);
   if (reply == give_up) throw Cancelled();
-  if (reply.empty()) return std::nullopt;
-  return RelativeRange{std::stoull(reply), std::stoull(reply.substr(reply.find(' ')))};
+  const RelativeRange range{std::stoull(reply), std::stoull(reply.substr(reply.find(' ')))};
+  return {range.begin < range.end ? std::optional(range) : std::nullopt,
+          reply.substr(reply.find('\n') + 1)};
 }
 
 void Dispatch::check_in() {
   if (ask(Request::check_in) == give_up) throw Cancelled();
 }
 
-std::string Dispatch::ask(Request request) {
-  if (team_.leads()) return answer(request);
-  team_.transport().send(channel, 0, {static_cast<char>(request)});
+std::string Dispatch::ask(Request request, const std::string& report) {
+  return team_.leads() ? answer(request, 0, report) : ask_leader(request, report);
+}
+
+std::string Dispatch::ask_leader(Request request, const std::string& report) {
+  team_.transport().send(channel, 0, static_cast<char>(request) + report);
   return team_.await(channel).text;
 }
 
-std::string Dispatch::answer(Request request) {
+void Dispatch::note(Request request) {
+  if (request == Request::failed) abandoned_ = true;
+}
+
+std::string Dispatch::answer(Request request, std::size_t rank, std::string_view report) {
   const std::scoped_lock lock(mutex_);
-  abandoned_ = abandoned_ || request == Request::failed;
+  note(request);
   if (abandoned_) return std::string(give_up);
-  if (request != Request::next || free_.empty()) return "";
+  if (request != Request::next) return "";
+  placement_->take(rank, report);
+  const RelativeRange dealt = deal();
+  return std::to_string(dealt.begin) + " " + std::to_string(dealt.end) + "\n" +
+         placement_->orders_for(rank);
+}
+
+// An empty range once all is dealt.
+RelativeRange Dispatch::deal() {
+  if (free_.empty()) return {};
 
   // Guided self-scheduling: ranges shrink towards the end, so that all ranks end together.
+  // Shorter ranges balance better, but each costs a start, and with neighbours its overlap too.
   const std::uint64_t ranks = team_.size();
+  const std::uint64_t ranges_in_the_rest = (overlap_ ? 2 : 8) * ranks;
+  const std::uint64_t most_ranges = (overlap_ ? 16 : 256) * ranks;
   RelativeRange& first = free_.front();
   const std::uint64_t length = std::min(
-      std::max(left_ / (8 * ranks), divisions / (256 * ranks) + 1), first.end - first.begin);
+      std::max(left_ / ranges_in_the_rest, divisions / most_ranges + 1), first.end - first.begin);
   const RelativeRange dealt{first.begin, first.begin + length};
   if ((first.begin = dealt.end) == first.end) free_.pop_front();
   left_ -= length;
   meter_.source_moved(whole_job, {}, divisions - left_);
-  return std::to_string(dealt.begin) + " " + std::to_string(dealt.end);
+  return dealt;
 }
 
 void Dispatch::serve() {
@@ -74,7 +100,8 @@ void Dispatch::serve() {
     const Transport::Message message = team_.await(channel);
     const auto request = static_cast<Request>(message.text.at(0));
     if (request == Request::done || request == Request::failed) --working;
-    team_.transport().send(channel, message.from, answer(request));
+    team_.transport().send(channel, message.from,
+                           answer(request, message.from, std::string_view(message.text).substr(1)));
   }
 }
 

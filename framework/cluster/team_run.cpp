@@ -7,53 +7,78 @@
 
 #include "cluster/dispatch.hpp"
 #include "machine/resources.hpp"
-#include "run/obstacles.hpp"
+#include "plan/laid_out_files.hpp"
+#include "plan/obstacles.hpp"
+#include "run/closing.hpp"
 #include "run/worker.hpp"
 
 namespace gatherflow {
 namespace {
 
-// Each rank streams into files of its own. Then each copies its ranges to their places in the
-// leader's files, and the leader finishes the run.
+// In each pass, each rank streams into files of its own, and copies its ranges to their places in
+// the leader's files; where those places are known beforehand, it writes there at once. The leader
+// then closes the pass. What a rank has stored stays where it is.
 class TeamRun {
  public:
   TeamRun(FlowRun& run, Team& team) : run_(run), team_(team) {}
 
   void perform() {
-    team_.together([&] { refuse(obstacle_to_splitting(run_.plan(PlannedFlow::Purpose::run))); });
+    team_.together([&] { refuse(run_.plan(PlannedFlow::Purpose::run).obstacle); });
     on_leader([&] { open_whole(); });
-    team_.together([&] {
-      own_.emplace(run_, role(Workspace::rank_tag(team_.rank())));
-      own_->save();
-    });
-    gather_ledgers();
-    team_.together([&] { work(); });
-    gather_ledgers();
-
-    std::vector<std::string> orders(team_.size());
-    on_leader([&] { orders = place_ranges(); });
-    const std::string order = team_.scatter(orders);
-    team_.together([&] { copy_ranges(order); });
-    on_leader([&] { finish(); });
-    own_->workspace().forget_ledger();
+    for (bool is_last = false; !is_last;) {
+      const std::string text = team_.leads() ? encode(whole_->ledger()) : "";
+      const Ledger closed =
+          decode_ledger(team_.scatter(std::vector(team_.size(), text)), "the leader's ledger");
+      share_pass(closed);
+      is_last = closed.pass + 1 == run_.flow().passes.size();
+    }
   }
 
  private:
+  void share_pass(const Ledger& closed) {
+    team_.together([&] {
+      run_.forget_tallies();
+      own_.emplace(run_, role(rank_tag(team_.rank()), closed.pass));
+      for (Tape* tape : own_->workspace().tapes()) {
+        if (tape != nullptr) tape->leave_in_cache();
+      }
+      for (const LaidOutFile& file : laid_out_files(run_.flow(), run_.flow().passes[closed.pass]))
+        own_->workspace().write_through(file.tape);
+      own_->start_as_asked();
+      own_->save(Keeper::Saved::for_now);
+    });
+    gather_ledgers();
+    on_leader([&] { placement_.emplace(team_.size(), whole_->workspace().sizes()); });
+    team_.together([&] { work(closed.history); });
+    gather_ledgers();
+
+    std::vector<std::string> orders(team_.size());
+    on_leader([&] { orders = last_orders(); });
+    const std::string order = team_.scatter(orders);
+    team_.together(
+        [&] { copy_as_ordered(run_.flow(), own_->workspace(), own_->ledger(), order, true); });
+    on_leader([&] { close(closed); });
+    run_.close_workspace(own_->workspace());
+  }
+
   void on_leader(const std::function<void()>& action) {
     team_.together([&] {
       if (team_.leads()) action();
     });
   }
 
-  Worker::Role role(std::string tag) const {
-    return {std::move(tag), Dispatch::divisions, team_.size(), detail_for(run_.options())};
+  Keeper::Role role(std::string tag, std::optional<std::size_t> only_pass) const {
+    return {.tag = std::move(tag),
+            .detail = detail_for(run_.options()),
+            .processes = team_.size(),
+            .only_pass = only_pass};
   }
 
-  // Its ledger holds no progress, but tells a later run that ranks were at work.
+  // Its ledger holds no progress within a pass, but tells a later run that ranks were at work.
   void open_whole() {
-    whole_ = &Worker(run_, role(std::string(Workspace::whole))).workspace();
-    whole_->save(
-        {.fingerprint = run_.fingerprint(), .processes = team_.size(), .sizes = whole_->sizes()});
+    whole_.emplace(run_, role(std::string(whole_tag), std::nullopt));
+    whole_->start_as_asked();
+    whole_->save(Keeper::Saved::for_good);
   }
 
   void gather_ledgers() {
@@ -69,96 +94,70 @@ class TeamRun {
     });
   }
 
-  void work() {
+  void work(const History& history) {
     std::vector<RelativeRange> taken;
     for (const Ledger& ledger : ledgers_) {
       for (const StoredRange& stored : ledger.finished) taken.push_back(stored.range);
       if (ledger.open) taken.push_back(ledger.open->range);
     }
-    Dispatch dispatch(team_, std::move(taken), run_.meter());
-    if (own_->ledger().open) stream(own_->ledger().open->range, dispatch);
-    while (const std::optional<RelativeRange> range = dispatch.next()) stream(*range, dispatch);
+    const PlannedFlow& flow = run_.flow();
+    run_.meter().begin_pass(own_->ledger().pass, flow.passes.size(), false);
+    Dispatch dispatch(team_, std::move(taken), placement_ ? &*placement_ : nullptr, run_.meter(),
+                      needs_neighbours(flow, flow.passes[own_->ledger().pass]));
+    Worker worker(run_, *own_, history, {Dispatch::divisions, team_.rank()});
+    if (own_->ledger().open) stream(worker, own_->ledger().open->range, dispatch);
+    const Ledger& ledger = own_->ledger();
+    for (std::size_t reported = 0;;) {
+      const auto [range, orders] = dispatch.next(
+          report_ranges(flow, ledger, std::exchange(reported, ledger.finished.size())));
+      copy_as_ordered(flow, own_->workspace(), ledger, orders, false);
+      if (!range) break;
+      stream(worker, *range, dispatch);
+    }
     run_.require_unchanged_inputs();
-    own_->save();
+    own_->save(Keeper::Saved::for_now);
     dispatch.succeed();
   }
 
   // A rank learns at each checkpoint whether another has failed.
-  void stream(RelativeRange range, Dispatch& dispatch) {
-    Engine engine = own_->start(range);
-    while (own_->stream_to_checkpoint(engine)) dispatch.check_in();
+  void stream(Worker& worker, RelativeRange range, Dispatch& dispatch) {
+    Engine engine = worker.start(range);
+    while (worker.stream_to_checkpoint(engine)) dispatch.check_in();
     own_->checkpoint_if_due();
   }
 
-  // For each rank, a record of where each of its ranges starts on each of the leader's tapes.
-  std::vector<std::string> place_ranges() {
-    std::multimap<std::uint64_t, std::pair<std::size_t, std::size_t>> in_order;
-    for (std::size_t rank = 0; rank < ledgers_.size(); ++rank) {
-      const std::vector<StoredRange>& finished = ledgers_[rank].finished;
-      for (std::size_t i = 0; i < finished.size(); ++i) {
-        in_order.insert({finished[i].range.begin, {rank, i}});
-      }
-    }
-    std::vector<RecordWriter> records(team_.size());
-    std::vector<std::uint64_t> sizes = whole_->sizes();
-    std::uint64_t covered = 0;
-    for (const auto& [begin, owner] : in_order) {
-      const StoredRange& stored = ledgers_[owner.first].finished[owner.second];
-      if (begin != covered) break;
-      covered = stored.range.end;
-      records[owner.first].put(owner.second);
-      records[owner.first].put_array(sizes);
-      for (std::size_t i = 0; i < sizes.size(); ++i)
-        sizes[i] += stored.tape_ends[i] - stored.tape_begins[i];
-    }
-    if (covered != Dispatch::divisions) {
+  std::vector<std::string> last_orders() {
+    if (placement_->placed_to() != Dispatch::divisions)
       throw DataError("the ranks' saved progress does not fit together; start afresh");
-    }
-    for (std::size_t i = 0; i < sizes.size(); ++i) {
-      if (Tape* tape = whole_->tapes()[i]) tape->resize(sizes[i]);
+    const std::vector<Tape*>& tapes = whole_->workspace().tapes();
+    for (std::size_t i = 0; i < tapes.size(); ++i) {
+      if (tapes[i] != nullptr) tapes[i]->resize(placement_->sizes()[i]);
     }
     std::vector<std::string> orders;
-    for (const RecordWriter& record : records) {
-      orders.emplace_back(reinterpret_cast<const char*>(record.bytes().data()),
-                          record.bytes().size());
-    }
+    while (orders.size() < team_.size()) orders.push_back(placement_->orders_for(orders.size()));
     return orders;
   }
 
-  void copy_ranges(const std::string& order) {
-    const Workspace& own = own_->workspace();
-    for (std::size_t i = 0; i < own.tapes().size(); ++i) {
-      if (own.tapes()[i] == nullptr || own.tapes()[i]->size() == 0) continue;
-      const File target = own.open_counterpart(i, Workspace::whole);
-      for (RecordReader record(bytes_of(order)); !record.empty();) {
-        const StoredRange& stored = own_->ledger().finished.at(record.take<std::size_t>());
-        target.copy_from(own.tapes()[i]->file(), stored.tape_begins[i],
-                         record.take_array<std::uint64_t>().at(i),
-                         stored.tape_ends[i] - stored.tape_begins[i]);
-      }
-      target.sync();
-    }
-  }
-
-  void finish() {
-    for (std::size_t rank = 0; rank < ledgers_.size(); ++rank) {
-      if (rank > 0) run_.absorb(ledgers_[rank]);
-      run_.list_rank(ledgers_[rank]);
-    }
-    run_.finish(whole_->tapes());
-    whole_->commit();
+  void close(const Ledger& closed) {
+    run_.forget_tallies();
+    run_.absorb(closed);
+    std::vector<RankSummary> ranks;
+    for (const Ledger& ledger : ledgers_)
+      ranks.push_back(take_part(run_, *whole_, rank_tag(ranks.size()), ledger));
+    close_pass(run_, *whole_, std::move(ranks));
   }
 
   FlowRun& run_;
   Team& team_;
-  std::optional<Worker> own_;
-  Workspace* whole_ = nullptr;   // the leader's
-  std::vector<Ledger> ledgers_;  // the leader's, by rank
+  std::optional<Keeper> own_;
+  std::optional<Keeper> whole_;         // the leader's
+  std::optional<Placement> placement_;  // the leader's
+  std::vector<Ledger> ledgers_;         // the leader's, by rank
 };
 
 }  // namespace
 
-Summary run_as_team(const Flow& flow, RunOptions options, Team& team) {
+Account run_as_team(const Flow& flow, RunOptions options, Team& team) {
   // Ranks on one machine divide it, unless the launcher has bound each to less.
   const std::size_t neighbours = team.transport().neighbours();
   const std::size_t cores =

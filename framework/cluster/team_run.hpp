@@ -2,11 +2,11 @@
 #pragma once
 
 #include "cluster/team.hpp"
-#include "gatherflow/run.hpp"
+#include "run/account.hpp"
 
 namespace gatherflow {
 
 /// As `run`, on every rank. All throw the same error, and the leader's summary covers them all.
-Summary run_as_team(const Flow& flow, RunOptions options, Team& team);
+Account run_as_team(const Flow& flow, RunOptions options, Team& team);
 
 }  // namespace gatherflow

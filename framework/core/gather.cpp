@@ -8,6 +8,7 @@
 
 #include "core/block_cache.hpp"
 #include "core/grouping.hpp"
+#include "core/own_headers.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
@@ -144,7 +145,9 @@ Gather concatenate(std::span<const Gather> parts) {
     samples = std::ranges::copy(part.samples().values(), samples).out;
     headers = std::ranges::copy(part.headers(), headers).out;
   }
-  return whole;
+  Gather joined = std::move(whole);
+  OwnValueKeeper::attach_to(joined);
+  return joined;
 }
 
 }  // namespace gatherflow

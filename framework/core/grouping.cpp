@@ -7,6 +7,13 @@
 
 namespace gatherflow {
 
+std::string new_gather_fault(std::uint64_t traces, std::size_t limit) {
+  return fmt::format(
+      "a new gather has passed {} and {}; raise --memory, or set gather to more "
+      "headers or to a number of traces",
+      counted(traces, "trace"), format_bytes(limit));
+}
+
 void require_room(std::size_t traces, std::size_t samples, std::size_t memory_budget,
                   std::string_view advice) {
   const std::size_t bytes = traces * trace_bytes(samples);

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -47,6 +48,9 @@ inline std::size_t largest_gather(std::size_t memory_budget) {
 inline std::size_t trace_bytes(std::size_t samples) {
   return TraceHeader::size + samples * sizeof(float);
 }
+
+/// The message for a gather that regrouping has made larger than `limit` bytes.
+std::string new_gather_fault(std::uint64_t traces, std::size_t limit);
 
 /// For a node that makes a gather many times larger. Throws DataError, with the size and the
 /// `advice`, if so many traces would pass `largest_gather`.

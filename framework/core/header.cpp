@@ -5,16 +5,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/own_headers.hpp"
 #include "core/scalars.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
 
 double TraceHeader::scaled(Key key) const {
+  if (key.scale == Key::Scale::own) return own_value(*this, key);
   return from_stored(raw(key), scalar_of(*this, key.scale));
 }
 
 void TraceHeader::set(Key key, double value) {
+  if (key.scale == Key::Scale::own) return set_own_value(*this, key, value);
   const double stored = to_stored(value, scalar_of(*this, key.scale));
   if (key.scale == Key::Scale::none) require_fit(key, value, 1);
   if (key.scale == Key::Scale::none || (is_whole(stored) && fits(key, stored))) {
@@ -33,6 +36,7 @@ void TraceHeader::set(Key key, double value) {
 }
 
 void TraceHeader::set_raw(Key key, std::int32_t value) {
+  if (key.scale == Key::Scale::own) return set_own_value(*this, key, value);
   auto bits = static_cast<std::uint32_t>(value);
   for (std::size_t i = key.width == Key::Width::i32 ? 4 : 2; i-- > 0; bits >>= 8U) {
     bytes[key.byte - 1U + i] = static_cast<std::uint8_t>(bits);

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/own_headers.hpp"
 #include "gatherflow/header.hpp"
 
 namespace gatherflow {
@@ -47,8 +48,11 @@ constexpr std::array all_keys{
 std::span<const Key> Key::all() { return all_keys; }
 
 std::optional<Key> Key::find(std::string_view name) {
-  const auto* found = std::ranges::find(all_keys, name, &Key::name);
-  return found == all_keys.end() ? std::nullopt : std::optional(*found);
+  for (const std::span<const Key> known : {all(), OwnHeaderScope::declared()}) {
+    if (const auto found = std::ranges::find(known, name, &Key::name); found != known.end())
+      return *found;
+  }
+  return std::nullopt;
 }
 
 }  // namespace gatherflow

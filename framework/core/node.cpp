@@ -9,6 +9,11 @@
 namespace gatherflow {
 namespace {
 
+// These are not pure, so that a class that was derived from Plan or Step without them compiles.
+[[noreturn]] void throw_not_offered() {
+  throw std::logic_error("neighbours and estimates are offered only in a flow");
+}
+
 [[noreturn]] void throw_cannot_seek() {
   throw std::logic_error("a source with a size must override boundary, seek and position");
 }
@@ -52,6 +57,17 @@ void Plan::require_one_time_axis() const {
     }
   }
 }
+
+void Plan::need_gathers(std::size_t /*each_side*/) { throw_not_offered(); }
+void Plan::need_traces(std::size_t /*each_side*/) { throw_not_offered(); }
+std::optional<Output> Plan::offer(std::string_view /*what*/, const Value& /*path*/,
+                                  std::string_view /*heading*/) {
+  throw_not_offered();
+}
+std::optional<std::string> Plan::estimate(std::string_view /*what*/, const Value& /*parameter*/) {
+  throw_not_offered();
+}
+const Neighbours& Step::neighbours() const { throw_not_offered(); }
 
 void Step::write(Output output, std::span<const std::byte> bytes) {
   std::ranges::copy(bytes, append(output, bytes.size()).begin());

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/own_headers.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
@@ -19,7 +20,12 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
   }
   tbb::task_group_context context(tbb::task_group_context::bound,
                                   tbb::task_group_context::fp_settings);
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, body, context); });
+  const auto in_scope = [&body, scope = OwnHeaderScope::current()](std::size_t i) {
+    const OwnHeaderScope extended(scope);
+    body(i);
+  };
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(std::size_t{0}, count, in_scope, context); });
   // A cancelled loop returns with indices left out.
   if (context.is_group_execution_cancelled()) throw Cancelled();
 }

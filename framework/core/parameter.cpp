@@ -46,6 +46,11 @@ Type header() { return {.kind = Kind::header}; }
 Type input_file() { return {.kind = Kind::input_file}; }
 Type output_file() { return {.kind = Kind::output_file}; }
 
+Type estimate() {
+  return table(
+      {required("from", {.kind = Kind::node}, "The node that estimates it, in this run.")});
+}
+
 Type one_of(std::initializer_list<Value> literals) {
   return {.kind = Kind::literal, .literals = literals};
 }

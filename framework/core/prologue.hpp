@@ -29,9 +29,11 @@ struct Received {
 };
 
 /// A Map with one file, whose prologue is replaced by another of the same length at the end.
+/// After it come the traces, all of one size.
 class MapWithLatePrologue : public Map {
  public:
   virtual std::vector<std::byte> final_prologue(const Received& received) const = 0;
+  virtual std::size_t bytes_per_trace() const = 0;
 };
 
 }  // namespace gatherflow

@@ -1,9 +1,13 @@
 #include "gatherflow/record.hpp"
 
+#include "core/own_headers.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
 namespace {
+
+// What follows a gather's headers.
+enum GatherParts : std::uint8_t { with_attachments = 1, with_own_values = 2 };
 
 [[noreturn]] void throw_damaged() { throw DataError("a stored record is damaged: it ends early"); }
 
@@ -18,9 +22,14 @@ void RecordWriter::put_gather(const Gather& gather) {
   put(gather.dt());
   put(gather.trace_count());
   put_array(gather.samples().values());
-  append(gather.headers().data(), gather.headers().size_bytes());
+  for (const TraceHeader& header : gather.headers()) put(without_own_values(header));
   const Attachments* attachments = gather.attachments();
-  put(static_cast<std::uint8_t>(attachments != nullptr));
+  const bool has_values = has_own_values(gather);
+  put(static_cast<std::uint8_t>((attachments != nullptr ? with_attachments : 0) +
+                                (has_values ? with_own_values : 0)));
+  if (has_values) {
+    for (const TraceHeader& header : gather.headers()) put_array(own_values(header));
+  }
   if (attachments != nullptr) {
     put_gather(attachments->origin);
     put_array(attachments->marks);
@@ -51,8 +60,16 @@ Gather RecordReader::take_gather() {
   auto gather = MutableGather::uninitialized(traces, traces == 0 ? 0 : values / traces, dt);
   copy_to(gather.samples().data(), gather.samples().values().size_bytes());
   copy_to(gather.headers().data(), gather.headers().size_bytes());
-  if (take<std::uint8_t>() != 0) gather.attach({take_gather(), take_array<Attachments::Mark>()});
-  return gather;
+  const auto parts = take<std::uint8_t>();
+  const OwnHeaderScope scope;
+  if ((parts & with_own_values) != 0) {
+    for (TraceHeader& header : gather.headers()) set_own_values(header, take_array<double>());
+  }
+  if ((parts & with_attachments) != 0)
+    gather.attach({take_gather(), take_array<Attachments::Mark>()});
+  Gather taken = std::move(gather);
+  OwnValueKeeper::attach_to(taken);
+  return taken;
 }
 
 }  // namespace gatherflow

@@ -107,7 +107,7 @@ bool is_scalar(Key key) { return key == keys::scalco || key == keys::scalel || k
 int scalar_with(int decimals) { return scalar_for_decimals.at(decimals); }
 
 int scalar_of(const TraceHeader& header, Key::Scale scale) {
-  if (scale == Key::Scale::none) return 1;
+  if (scale == Key::Scale::none || scale == Key::Scale::own) return 1;
   const int scalar = header.raw(scalar_key(scale));
   // Revision 0 leaves the time scalar's bytes unassigned, so only the standard's values count.
   return scalar == 0 || (scale == Key::Scale::time && !is_power_of_ten(scalar)) ? 1 : scalar;
@@ -125,6 +125,7 @@ void require_fit(Key key, double value, int scalar) {
 }
 
 void set_if_it_fits(TraceHeader& header, Key key, double value) {
+  if (key.scale == Key::Scale::own) return header.set(key, value);
   const double stored = to_stored(value, scalar_of(header, key.scale));
   if (fits(key, stored)) header.set_raw(key, static_cast<std::int32_t>(std::round(stored)));
 }

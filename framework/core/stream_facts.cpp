@@ -11,8 +11,11 @@ namespace {
 // Seconds after the first trace's start, so that they hold when a node moves every start alike.
 constexpr const char* delays_fact = "delays";
 constexpr const char* course_fact = "course";
+constexpr const char* copies_fact = "copies";
 constexpr const char* stacked_fact = "stacked";
 constexpr const char* sorted_fact = "sorted by";
+
+std::string constant_fact(Key key) { return "constant " + std::string(key.name); }
 
 struct Midpoint {
   double cdp;
@@ -120,6 +123,27 @@ std::optional<Course> course_of(const Stream& stream) {
 
 void forget_course(Stream& stream) { set_attribute(stream, course_fact, {}); }
 
+bool is_one_line(const Stream& stream) {
+  return lookup(stream.attributes, constant_fact(keys::iline)).present() ||
+         lookup(stream.attributes, constant_fact(keys::xline)).present();
+}
+
+void note_constant(Stream& stream, Key key, bool is_constant) {
+  if (key == keys::iline || key == keys::xline)
+    set_attribute(stream, constant_fact(key), is_constant ? Value(true) : Value());
+}
+
+std::size_t copies_of_each_trace(const Stream& stream) {
+  const Value& copies = lookup(stream.attributes, copies_fact);
+  return copies.present() ? copies.count() : 1;
+}
+
+void note_copies(Stream& stream, std::size_t times_as_many) {
+  constexpr std::size_t most = 1 << 20;  // so that no size overflows
+  set_attribute(stream, copies_fact,
+                static_cast<int>(std::min(copies_of_each_trace(stream) * times_as_many, most)));
+}
+
 Arrangement arrangement_of(const Stream& stream) {
   const Value& key = lookup(stream.attributes, sorted_fact);
   return {lookup(stream.attributes, stacked_fact).present(),
@@ -129,7 +153,9 @@ Arrangement arrangement_of(const Stream& stream) {
 void note_stacked(Stream& stream) { set_attribute(stream, stacked_fact, true); }
 
 void note_sorted(Stream& stream, Key key) {
-  set_attribute(stream, sorted_fact, std::string(key.name));
+  // No file can say that it is sorted by a header of the flow's own.
+  set_attribute(stream, sorted_fact,
+                key.scale == Key::Scale::own ? Value() : Value(std::string(key.name)));
 }
 
 }  // namespace gatherflow

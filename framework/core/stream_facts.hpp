@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -39,6 +40,15 @@ struct Course {
 /// Nothing if no file has shown it, or if the headers that it follows from have been set since.
 std::optional<Course> course_of(const Stream& stream);
 void forget_course(Stream& stream);
+
+/// True if `iline` or `xline` is known to be the same throughout, so that the traces are no volume.
+bool is_one_line(const Stream& stream);
+/// Does nothing for any other key than those two.
+void note_constant(Stream& stream, Key key, bool is_constant);
+
+/// How often the stream repeats each trace that was read, for its size.
+std::size_t copies_of_each_trace(const Stream& stream);
+void note_copies(Stream& stream, std::size_t times_as_many);
 
 /// How the flow has arranged the traces, for the headers of files.
 struct Arrangement {

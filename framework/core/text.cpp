@@ -8,6 +8,7 @@
 #include <cctype>
 #include <cmath>
 
+#include "core/own_headers.hpp"
 #include "gatherflow/array.hpp"
 
 namespace gatherflow {
@@ -119,10 +120,13 @@ std::string shortened(std::string text, std::size_t length) {
 
 std::string unknown_header(std::string_view name) {
   std::vector<std::string> names;
-  for (const Key key : Key::all()) names.emplace_back(key.name);
+  for (const Key key : all_known_keys()) names.emplace_back(key.name);
+
   const std::string hint = suggestion(name, names);
   return fmt::format("unknown header '{}'{}", name,
-                     hint.empty() ? "; use a Seismic Unix name such as cdp, fldr or offset" : hint);
+                     hint.empty() ? "; use a Seismic Unix name such as cdp, fldr or offset, or "
+                                    "declare it under [flow] headers"
+                                  : hint);
 }
 
 std::string describe_keys(const Gather& gather, std::span<const Key> gather_keys) {

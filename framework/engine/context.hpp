@@ -9,6 +9,7 @@
 #include <mutex>
 
 #include "core/clock.hpp"
+#include "engine/duties.hpp"
 #include "engine/engine.hpp"
 #include "engine/parcel.hpp"
 #include "gatherflow/parallel.hpp"
@@ -17,7 +18,12 @@ namespace gatherflow::engine {
 
 class Context {
  public:
-  Context(PlannedFlow& planned, const Job& work) : flow(planned), job(work) {}
+  Context(PlannedFlow& planned, const Job& work)
+      : flow(planned), job(work), duties(duties_in(planned, work)) {}
+
+  /// Both by an actor's place in the pass.
+  const Actor& actor(std::size_t place) const { return job.pass.actors[place]; }
+  const PlannedNode& node_of(std::size_t place) const { return flow.nodes[actor(place).node]; }
 
   /// Runs a task's body. Nothing is thrown into TBB: the first error is kept and stops the graph.
   template <class Body>
@@ -46,6 +52,7 @@ class Context {
 
   PlannedFlow& flow;
   const Job& job;
+  const std::vector<Duty> duties;  ///< for each actor
   tbb::flow::graph graph;
   std::atomic<bool> stopped = false;
   /// Changed only while no task runs.

@@ -6,10 +6,10 @@
 
 namespace gatherflow::engine {
 
-MapRunner::MapRunner(Context& context, std::size_t node)
+MapRunner::MapRunner(Context& context, std::size_t actor)
     : context_(context),
-      index_(node),
-      node_(context.flow.nodes[node]),
+      actor_(actor),
+      node_(context.node_of(actor)),
       task_(context.graph, tbb::flow::unlimited,
             [this](const ParcelPtr& parcel) { context_.guard([&] { process(*parcel); }); }) {
   for (std::size_t i = 0; i < node_.streams.size(); ++i) outlets_.emplace_back(context.graph);
@@ -21,7 +21,8 @@ MapRunner::MapRunner(Context& context, std::size_t node)
 
 void MapRunner::process(const Parcel& parcel) {
   const Clock::time_point start = Clock::now();
-  ParcelResult result = run_steps(context_.flow, index_, parcel, context_.job.detail);
+  ParcelResult result = run_steps(context_.flow, context_.actor(actor_), context_.duties[actor_],
+                                  parcel, context_.job.detail);
   result.tally.seconds = seconds_since(start);
   node_.notes->add(result.tally);
   for (const std::shared_ptr<Ticket>& ticket : parcel.tickets) {
@@ -36,16 +37,19 @@ void MapRunner::process(const Parcel& parcel) {
 void MapRunner::write(const Delivery& delivery) {
   const Clock::time_point start = Clock::now();
   const std::vector<Tape*>& tapes = context_.job.tapes;
+  Tape& observations = *tapes[context_.flow.observation_tape()];
   const auto append_all = [&] {
     for (std::size_t i = 0; i < node_.outputs.size(); ++i) {
       if (Tape* tape = tapes[node_.outputs[i].index]) tape->append(delivery.outputs[i].bytes());
     }
-    delivery.observations.write_to(*tapes.back());
+    delivery.observations.write_to(observations);
     const std::optional<Snapshot>& first = delivery.first_step;
-    if (!first || context_.job.is_split || std::exchange(has_spare_, true)) return;
-    Observations spare(index_);
+    if (!first || context_.job.is_split || context_.job.probe > 0 ||
+        std::exchange(has_spare_, true))
+      return;
+    Observations spare(context_.actor(actor_).node);
     spare.snapshot(Origin::no_probe, first->title, first->before, first->after);
-    spare.write_to(*tapes.back());
+    spare.write_to(observations);
   };
   blame(append_all, [&] { return place_of(node_); });
   node_.notes->add({.seconds = seconds_since(start)});

@@ -11,7 +11,7 @@ namespace gatherflow::engine {
 
 class MapRunner {
  public:
-  MapRunner(Context& context, std::size_t node);
+  MapRunner(Context& context, std::size_t actor);
 
   Inlet& inlet() { return task_; }
   Outlet& outlet(std::size_t port) { return outlets_[port]; }
@@ -21,7 +21,7 @@ class MapRunner {
   void write(const Delivery& delivery);
 
   Context& context_;
-  std::size_t index_;
+  std::size_t actor_;
   const PlannedNode& node_;
   tbb::flow::function_node<ParcelPtr> task_;
   std::deque<Outlet> outlets_;

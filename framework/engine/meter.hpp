@@ -6,20 +6,17 @@
 #include <mutex>
 
 #include "core/clock.hpp"
+#include "engine/range.hpp"
 #include "gatherflow/run.hpp"
 #include "plan/tally.hpp"
 
 namespace gatherflow {
 
-/// A source's positions from `begin` up to `end`.
-struct Range {
-  std::uint64_t begin = 0;
-  std::uint64_t end = 0;
-};
-
 /// Safe on any thread.
 class Meter {
  public:
+  /// Passes count from 0. A shard, which does only one, `is_only_pass`.
+  void begin_pass(std::size_t pass, std::size_t passes, bool is_only_pass);
   /// The share of a source that the run covers, of which it has done all before `position`.
   void expect(std::size_t source, Range range, std::uint64_t position);
   void source_moved(std::size_t source, const Tally& more, std::uint64_t position);
@@ -39,6 +36,8 @@ class Meter {
   mutable std::mutex mutex_;
   Clock::time_point start_ = Clock::now();
   Progress counts_;
+  Clock::time_point pass_start_ = start_;
+  bool is_only_pass_ = true;
   std::map<std::size_t, SourceState> sources_;
   std::map<std::size_t, double> stages_;  // the share of its input that each has passed on
 };

@@ -5,19 +5,17 @@
 #include <memory>
 #include <vector>
 
+#include "engine/range.hpp"
 #include "engine/throttle.hpp"
 #include "gatherflow/gather.hpp"
+#include "gatherflow/neighbours.hpp"
 
 namespace gatherflow::engine {
 
-/// Where a gather stands in the stream of the source or stage that it came from.
-struct Origin {
-  static constexpr std::int32_t no_probe = -1;
-
-  std::uint64_t position = 0;
-  /// The place along the line, among those that a report shows, that the gather is at or just past.
-  std::int32_t probe = no_probe;
-  std::uint32_t at_probe = 0;
+struct Surroundings {
+  Neighbours neighbours;
+  std::vector<std::shared_ptr<const Gather>> kept;  ///< what the neighbouring traces lie in
+  std::int64_t lonely = 0;  ///< how many of the step's own gathers or traces have none
 };
 
 /// A batch of consecutive gathers, so that small ones share the cost of a task. A node answers each
@@ -32,6 +30,8 @@ struct Parcel {
   std::vector<std::shared_ptr<Ticket>> tickets = {};
   std::vector<Origin> origins = {};  ///< one for each step
   std::vector<Gather> gathers = {};  ///< one for each step; for a join, one for each input too
+  std::vector<Surroundings> surroundings =
+      {};  ///< one for each step, if the node asks for neighbours
 };
 
 using ParcelPtr = std::shared_ptr<const Parcel>;

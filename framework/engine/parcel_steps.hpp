@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "engine/duties.hpp"
 #include "engine/engine.hpp"
 #include "engine/parcel.hpp"
 
@@ -39,8 +40,8 @@ struct ParcelResult {
   std::size_t bytes = 0;  ///< made or charged
 };
 
-ParcelResult run_steps(const PlannedFlow& flow, std::size_t node, const Parcel& parcel,
-                       Detail detail);
+ParcelResult run_steps(const PlannedFlow& flow, const Actor& actor, const Duty& duty,
+                       const Parcel& parcel, Detail detail);
 
 /// Throws unless the gather has the time axis that the node promised for the port. The nodes
 /// downstream rely on that promise.

@@ -36,13 +36,20 @@ void Tape::append_record(std::span<const std::byte> record) {
 }
 
 void Tape::append_all_of(const Tape& other) {
+  if (kind_ == Kind::stream) {
+    std::vector<std::byte> bytes(other.size_);
+    other.file_.read_exactly_at(0, bytes);
+    return append(bytes);
+  }
   file_.copy_from(other.file_, 0, size_, other.size_);
   size_ = sent_to_disk_ = size_ + other.size_;
 }
 
 void Tape::resize(std::uint64_t size) {
-  file_.truncate(size);
-  size_ = sent_to_disk_ = size;
+  // ext4 takes truncating for the start of a replacement, and then writes the file out when it is
+  // closed.
+  if (file_.size() != size) file_.truncate(size);
+  move_to(size);
 }
 
 RecordReader Tape::record_at(std::uint64_t& offset, std::vector<std::byte>& buffer) const {

@@ -1,68 +1,69 @@
-// Pairs the n-th gathers of a node's inputs, and numbers the steps.
+// Makes a Map's steps in order: it pairs the n-th gathers of the inputs, numbers the steps, and
+// passes them through a Window if the node asks for neighbours.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <deque>
 #include <memory>
+#include <mutex>
 #include <optional>
-#include <vector>
 
+#include "engine/backlog.hpp"
 #include "engine/context.hpp"
-#include "engine/tape.hpp"
+#include "engine/window.hpp"
 
 namespace gatherflow::engine {
 
-/// The gathers of one input that wait for their partners: the oldest on disk, the rest in memory.
-class Backlog {
- public:
-  std::size_t size() const { return on_disk_ + in_memory_; }
-  void push(const ParcelPtr& parcel);
-  /// Moves the oldest gather to `target`, with the tickets of its parcel.
-  Origin pop_into(Parcel& target);
-  /// Frees the memory, and with it the tickets. False if there was nothing to free.
-  bool spill();
-  void clear() { parcels_.clear(); }
-
- private:
-  std::deque<ParcelPtr> parcels_;
-  std::size_t next_ = 0;  // in the first parcel
-  std::size_t in_memory_ = 0;
-
-  std::unique_ptr<Tape> disk_;
-  std::uint64_t disk_offset_ = 0;
-  std::size_t on_disk_ = 0;
-};
-
+/// Call all but `inlet` and `spill` only while no task runs.
 class Zip {
  public:
-  Zip(Context& context, std::size_t node, Inlet& steps);
+  /// If the stream `is_joined_late`, the first gathers to come are not its first.
+  Zip(Context& context, std::size_t actor, Inlet& steps, bool is_joined_late);
 
   Inlet& inlet(std::size_t input) { return inputs_[input].arrivals->inlet(); }
-  std::size_t node() const { return node_; }
+  /// Null unless the node asks for neighbours.
+  const Window* window() const { return window_ ? &*window_ : nullptr; }
 
-  /// False if no gather was waiting in memory.
+  /// False if no waiting gather held a ticket.
   bool spill();
-  /// Call these only while no task runs.
+  /// Sends on all the steps that the window has ready.
+  void flush();
   void clear();
+
   /// How many gathers an input lacks to match the one that is furthest ahead.
   std::size_t shortfall(std::size_t input) const;
+  /// True if it has only paired gathers of one position, and holds none up to this one.
+  bool is_level_at(std::uint64_t position);
+  /// Throws DataError if a gather of the actor's own range has found no partner.
+  void refuse_own_leftovers();
 
  private:
   struct Input {
-    std::unique_ptr<InOrder<Parcel>> arrivals;
     Backlog backlog;
+    std::unique_ptr<InOrder<Parcel>> arrivals = {};
     bool ended = false;
   };
 
-  void receive(std::size_t input, const ParcelPtr& parcel);
-  void refuse_leftovers() const;
+  void receive(std::size_t input, const Parcel& parcel);
+  void pair_up(Parcel& steps);
+  void drop_lead_before(std::uint64_t position);
+  void send_ready(const Parcel& cause, bool is_last);
+  void send(const std::shared_ptr<Parcel>& steps);
+  [[noreturn]] void refuse_leftovers(std::size_t spent, std::size_t ahead) const;
 
   Context& context_;
-  std::size_t node_;
+  const Actor& actor_;
+  const Duty& duty_;
+  const bool pairs_by_position_;
   Inlet& steps_;
   std::mutex mutex_;
   std::deque<Input> inputs_;
+  std::optional<Window> window_;
+  bool is_level_ = true;
   std::uint64_t sequence_ = 0;
-  std::uint64_t step_count_ = 0;
+  std::uint64_t paired_ = 0;
+  std::uint64_t sent_ = 0;  // steps
 };
 
 }  // namespace gatherflow::engine

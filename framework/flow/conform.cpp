@@ -16,7 +16,7 @@ using Kind = Type::Kind;
 
 bool takes_text(const Type& type) {
   return type.kind == Kind::text || type.kind == Kind::header || type.kind == Kind::input_file ||
-         type.kind == Kind::output_file;
+         type.kind == Kind::output_file || type.kind == Kind::node;
 }
 
 // Whether the value is of the type's sort. A `close` look also tells lists, tables and words apart.
@@ -84,7 +84,12 @@ class Conformer {
     Table checked;
     for (const Parameter& field : fields) {
       names.push_back(field.name);
-      const Value& value = lookup(given, field.name);
+      Value value = lookup(given, field.name);
+      // A parameter's value stands where it is used, but a node's name means most where it was
+      // written.
+      if (const auto member = std::ranges::find(given, field.name, &Member::name);
+          field.type.kind == Kind::node && member != given.end() && member->where.line > 0)
+        value.place_at(member->where);
       if (value.present()) {
         checked.push_back({field.name, check(value, field.type, prefix + field.name)});
       } else if (field.fallback.present()) {
@@ -172,7 +177,9 @@ class Conformer {
     Value text = value.is_text() ? value.text() : value.spelling();
     text.place_at(value.where());
     if (type.kind == Kind::text) return text;
-    if (type.kind == Kind::header) {
+    if (type.kind == Kind::node) {
+      result_.estimates.push_back({path, text});
+    } else if (type.kind == Kind::header) {
       if (!Key::find(text.text())) fault(value.where(), path, unknown_header(text.text()));
     } else if (std::ranges::any_of(text.text(), is_control)) {
       fault(value.where(), path,

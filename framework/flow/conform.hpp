@@ -20,6 +20,7 @@ struct Conformed {
   std::vector<Mention> times;
   std::vector<Mention> input_files;  ///< "-" too
   std::vector<Mention> output_files;
+  std::vector<Mention> estimates;  ///< the names of the nodes that make them
 };
 
 Conformed conform(const NodeSpec& node, const NodeType& type, Faults& faults);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/own_headers.hpp"
 #include "flow/loader.hpp"
 #include "flow/memory_nodes.hpp"
 #include "flow/spec.hpp"
@@ -70,6 +71,8 @@ Flow& Flow::collect(std::string input, std::function<void(const Gather&)> take) 
   spec_->nodes.push_back(std::move(node));
   return *this;
 }
+
+Key Flow::own_header(std::string_view name) { return declare_own_header(spec_->own_headers, name); }
 
 Member parse_setting(std::string_view assignment) {
   const std::size_t equals = assignment.find('=');

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "core/file.hpp"
+#include "core/own_headers.hpp"
 #include "core/plugins.hpp"
 #include "core/text.hpp"
 #include "flow/limits.hpp"
@@ -121,7 +122,18 @@ class FlowFile {
     }
   }
 
+  void declare_headers() {
+    for (const Reference& name : texts_of(setting("headers"), "headers")) {
+      try {
+        declare_own_header(spec_.own_headers, name.text);
+      } catch (const Error& error) {
+        spec_.faults.add(name.where, fmt::format("headers: {}", error.what()));
+      }
+    }
+  }
+
   void load_nodes() {
+    declare_headers();
     for (const Reference& plugin : texts_of(setting("plugins"), "plugins")) {
       try {
         load_plugin(plugin.text);
@@ -271,6 +283,7 @@ std::vector<Parameter> flow_section_fields() {
   return {optional("name", types::text(), "The title of the report."),
           optional("description", types::text(), "What the flow is for."),
           optional("plugins", texts, "Shared libraries with more node types."),
+          optional("headers", texts, "Real-valued headers of the flow's own."),
           optional("inputs", texts, "Of a sub-flow: the names under which it sees its inputs."),
           optional("outputs", {.kind = Type::Kind::map, .parts = {types::text()}},
                    "Of a sub-flow: its ports, each with the node that gives it.")};

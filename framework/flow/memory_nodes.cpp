@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <memory>
 
+#include "core/node_traits.hpp"
 #include "core/stream_facts.hpp"
 
 namespace gatherflow {
 namespace {
 
-class ListFeed final : public Source {
+class ListFeed final : public Source, public LightNode {
  public:
   ListFeed(Plan& plan, const std::vector<Gather>& gathers, const std::vector<Key>& gather_keys)
       : gathers_(gathers), end_(gathers.size()) {

@@ -47,6 +47,7 @@ struct FlowSpec {
   std::string last_node;           ///< what feeds a node that is added with no input
   std::vector<std::string> files;  ///< flow files and plugins
   std::vector<std::string> plugins;
+  std::vector<Key> own_headers;
   Faults faults;
 };
 

@@ -51,7 +51,9 @@ std::string describe(const Type& type) {
   std::vector<std::string> parts;
   for (const Type& part : type.parts) parts.push_back(describe(part));
   for (const Value& literal : type.literals) parts.push_back(to_string(literal));
-  for (const Parameter& field : type.fields) parts.push_back(field.name);
+  for (const Parameter& field : type.fields)
+    parts.push_back(field.name +
+                    (field.type.kind == Type::Kind::node && field.required ? " = NODE" : ""));
   const std::string or_stream = type.standard_stream ? " or \"-\"" : "";
 
   switch (type.kind) {
@@ -64,6 +66,8 @@ std::string describe(const Type& type) {
       return "text";
     case Type::Kind::literal:
       return list_in_words(parts, "or");
+    case Type::Kind::node:
+      return "a node's name";
     case Type::Kind::header:
       return "a header's name";
     case Type::Kind::input_file:

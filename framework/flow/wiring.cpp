@@ -8,6 +8,7 @@
 #include <numeric>
 #include <optional>
 
+#include "core/own_headers.hpp"
 #include "core/text.hpp"
 #include "flow/loader.hpp"
 
@@ -21,6 +22,7 @@ class Wirer {
   std::vector<WiredNode> run() && {
     for (const NodeSpec& node : spec_.nodes) declare(node);
     for (WiredNode& node : nodes_) connect(node);
+    for (WiredNode& node : nodes_) find_estimators(node);
     sort();
     mark_live();
     return std::move(nodes_);
@@ -76,6 +78,38 @@ class Wirer {
         node.sound = false;
       }
     }
+  }
+
+  void find_estimators(WiredNode& node) {
+    for (const Mention& from : node.checked.estimates) {
+      const std::optional<std::size_t> found = estimator_named(node, from.value);
+      if (found) {
+        node.estimators.push_back(*found);
+      } else if (node.sound) {
+        fault(node, from.value.where(),
+              fmt::format("{}: there is no node '{}'{}", from.parameter, from.value.text(),
+                          offer(from.value.text(), node_names())));
+      }
+    }
+  }
+
+  // A sub-flow may get the name as a parameter, so it is sought in each flow from the user's
+  // outwards. The flow in which the name was written comes first.
+  std::optional<std::size_t> estimator_named(WiredNode& user, const Value& name) {
+    std::optional<std::size_t> found;
+    for (std::string scope = user.name(); !scope.empty();) {
+      scope.pop_back();
+      if (!scope.empty() && !scope.ends_with('/')) continue;
+      const std::string full = scope + name.text();
+      if (const auto node = index_.find(full); node != index_.end()) {
+        if (!found || nodes_[node->second].spec->where.file == name.where().file)
+          found = node->second;
+      } else if (spec_.aliases.contains(full) && !found) {
+        if (const std::optional<Link> link = resolve(user, {full, name.where()}, 0))
+          found = link->node;
+      }
+    }
+    return found;
   }
 
   static std::string input_count_advice(const NodeType& type, std::size_t given) {
@@ -152,6 +186,7 @@ class Wirer {
     boost::adjacency_list<> graph(nodes_.size());
     for (std::size_t i = 0; i < nodes_.size(); ++i) {
       for (const Link& link : nodes_[i].inputs) boost::add_edge(i, link.node, graph);
+      for (const std::size_t estimator : nodes_[i].estimators) boost::add_edge(i, estimator, graph);
     }
     std::vector<std::size_t> component(nodes_.size());
     const std::size_t count = boost::strong_components(graph, component.data());
@@ -169,6 +204,7 @@ class Wirer {
     }
     for (WiredNode& node : sorted) {
       for (Link& link : node.inputs) link.node = new_index[link.node];
+      for (std::size_t& estimator : node.estimators) estimator = new_index[estimator];
     }
     nodes_ = std::move(sorted);
   }
@@ -178,6 +214,17 @@ class Wirer {
     for (const std::size_t i : group) {
       names.push_back("'" + nodes_[i].name() + "'");
       nodes_[i].sound = false;
+    }
+    for (const std::size_t i : group) {
+      const WiredNode& user = nodes_[i];
+      const auto estimator = std::ranges::find_first_of(user.estimators, group);
+      if (estimator == user.estimators.end()) continue;
+      const Mention& from = user.checked.estimates[estimator - user.estimators.begin()];
+      return faults_.add(from.value.where(),
+                         fmt::format("node '{}': {}: the estimate of '{}' would depend on itself, "
+                                     "in a cycle through {}; change an `input` or a `from`",
+                                     user.name(), from.parameter, nodes_[*estimator].name(),
+                                     list_in_words(names, "and")));
     }
     faults_.add(nodes_[group[0]].spec->where,
                 fmt::format("gathers would go round a cycle through {}; change an `input`",
@@ -198,6 +245,8 @@ class Wirer {
         if (!node.wanted.empty()) node.wanted[0] = true;
       }
       if (!node.live) continue;
+      for (const std::size_t estimator : node.estimators)
+        nodes_[estimator].live = nodes_[estimator].is_estimator = true;
       for (const Link& link : node.inputs) {
         nodes_[link.node].live = true;
         nodes_[link.node].wanted[link.port] = true;
@@ -221,6 +270,7 @@ class Wirer {
 
 std::vector<WiredNode> wire(const FlowSpec& spec, Faults& faults) {
   if (spec.nodes.empty() && faults.count() == 0) faults.add({spec.file}, "the flow has no nodes");
+  const OwnHeaderScope scope(spec.own_headers);
   return Wirer(spec, faults).run();
 }
 

@@ -65,6 +65,13 @@ std::span<const std::byte> ByteWindow::fetch(std::uint64_t offset, std::size_t c
   return {data_ + (offset - start_), available - offset};
 }
 
+void ByteWindow::load(std::uint64_t offset, std::size_t count) {
+  const std::uint64_t end = std::min(offset + count, size_.value_or(0));
+  if (offset >= end || (offset >= start_ && end <= start_ + filled_)) return;
+  make_room(offset, end);
+  fill_to(end);
+}
+
 void ByteWindow::make_room(std::uint64_t keep_from, std::uint64_t end) {
   if (keep_from < start_ || keep_from >= start_ + filled_) {
     start_ = keep_from;

@@ -35,6 +35,9 @@ class ByteWindow {
     return {data_ + (offset - start_), count};
   }
 
+  /// Reads just these bytes of a file, for views to come.
+  void load(std::uint64_t offset, std::size_t count);
+
   /// The bytes from `offset` on will be viewed again. A pipe keeps them all, and a file as many as
   /// are cheaper to keep than to read twice.
   void hold(std::uint64_t offset) { held_ = offset; }

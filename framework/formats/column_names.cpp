@@ -48,7 +48,8 @@ std::vector<std::string> aliases_of(std::string_view name, bool loose_too) {
 
 Column::Quantity quantity_of(Key key) {
   if (key.scale == Key::Scale::time) return Column::Quantity::header_time;
-  const bool is_distance = key == keys::offset || key.scale != Key::Scale::none;
+  const bool is_distance = key == keys::offset || key.scale == Key::Scale::coordinate ||
+                           key.scale == Key::Scale::elevation;
   return is_distance ? Column::Quantity::distance : Column::Quantity::plain;
 }
 

@@ -146,8 +146,10 @@ bool SeismicEncoder::is_su_path(const std::string& path) {
   return path == "-" || path.ends_with(".su") || path.ends_with(".SU");
 }
 
+std::size_t SeismicEncoder::bytes_per_trace() const { return trace_bytes(stream_.time.samples); }
+
 std::size_t SeismicEncoder::encoded_size(const Gather& gather) const {
-  return gather.trace_count() * trace_bytes(stream_.time.samples);
+  return gather.trace_count() * bytes_per_trace();
 }
 
 void SeismicEncoder::encode(const Gather& gather, std::span<std::byte> target) const {

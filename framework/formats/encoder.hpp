@@ -35,6 +35,8 @@ class SeismicEncoder {
   /// What Seismic Unix will get wrong in these trace headers; nothing for SEG-Y.
   std::vector<std::string> doubts(const Gather& gather) const;
 
+  ByteOrder order() const { return order_; }
+  std::size_t bytes_per_trace() const;
   std::size_t encoded_size(const Gather& gather) const;
   /// Fills `target`, of `encoded_size` bytes. Throws DataError for a sample that is not finite.
   void encode(const Gather& gather, std::span<std::byte> target) const;

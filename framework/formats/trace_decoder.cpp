@@ -51,7 +51,7 @@ class RealFields {
   explicit RealFields(TraceHeader& header) : header_(header) {}
 
   void set(Key key, double value) {
-    if (key.scale == Key::Scale::none || key.scale == Key::Scale::time)
+    if (key.scale != Key::Scale::coordinate && key.scale != Key::Scale::elevation)
       return header_.set(key, value);
     require_fit(key, value, std::max(1, scalar_of(header_, key.scale)));
     values_.emplace_back(key, value);
@@ -99,7 +99,8 @@ void apply_mapping(std::span<const std::byte> stored, ByteOrder order, const Hea
                                 mapping.key.name, mapping.byte, stored.size()));
   }
   const double value = load_number(&stored[mapping.byte - 1], mapping.type, order);
-  if (!is_integer(mapping.type)) return reals.set(mapping.key, value);
+  if (!is_integer(mapping.type) || mapping.key.scale == Key::Scale::own)
+    return reals.set(mapping.key, value);
   Key unscaled = mapping.key;
   unscaled.scale = Key::Scale::none;
   header.set(unscaled, value);

@@ -38,6 +38,16 @@ TraceReader::TraceReader(ByteWindow bytes, ReadOptions options, std::optional<La
   add(std::move(bytes), std::move(*layout));
 }
 
+TraceReader TraceReader::reopened() const {
+  TraceReader other;
+  other.options_ = options_;
+  other.inputs_ = inputs_;
+  other.time_ = time_;
+  other.known_traces_ = known_traces_;
+  other.open(0);
+  return other;
+}
+
 void TraceReader::admit(const Layout& layout, const std::string& name) const {
   if (layout.ambiguity) throw DataError(name + ": " + *layout.ambiguity);
   if (layout.leftover > 0) report_cut(name, layout.trace_count.value_or(0), layout.leftover);
@@ -200,28 +210,33 @@ std::vector<TraceHeader> TraceReader::probe() {
 
 Gather TraceReader::read(std::uint64_t first, std::size_t count) {
   MutableGather gather = MutableGather::uninitialized(count, time_.samples, time_.dt);
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::optional<Located> at = locate(first + i);
-    if (!at) throw DataError(place_of(first + i) + ": the file has no such trace");
-    const TraceShape& shape = at->shape;
-    bytes_->release();
-    const auto stored = bytes_->view(at->offset, shape.bytes);
-    if (stored.size() < shape.bytes) {
-      throw DataError(place_of(first + i) + ": the file has changed during the run");
-    }
-    const Layout& layout = inputs_[open_].layout;
-    naming(first + i, [&] {
-      decode_header(stored.first(shape.header_bytes), layout, options_, gather.header(i));
-      zeroed_ += decode_trace(stored.data() + shape.header_bytes, shape.samples, layout, options_,
-                              gather.trace(i));
-    });
-    apply_weighting(layout, options_, gather.header(i), gather.trace(i));
-    if (!warn_) continue;
-    for (const std::string& doubt : watch_.see(gather.header(i), layout, options_)) {
-      warn_(inputs_[open_].name + ": " + doubt);
-    }
-  }
+  for (std::size_t i = 0; i < count; ++i) read_trace(first + i, gather.header(i), gather.trace(i));
   return gather;
+}
+
+void TraceReader::read_trace(std::uint64_t index, TraceHeader& header, std::span<float> samples) {
+  const std::optional<Located> at = locate(index);
+  if (!at) throw DataError(place_of(index) + ": the file has no such trace");
+  const TraceShape& shape = at->shape;
+  bytes_->release();
+  const auto stored = bytes_->view(at->offset, shape.bytes);
+  if (stored.size() < shape.bytes)
+    throw DataError(place_of(index) + ": the file has changed during the run");
+  const Layout& layout = inputs_[open_].layout;
+  naming(index, [&] {
+    decode_header(stored.first(shape.header_bytes), layout, options_, header);
+    zeroed_ +=
+        decode_trace(stored.data() + shape.header_bytes, shape.samples, layout, options_, samples);
+  });
+  apply_weighting(layout, options_, header, samples);
+  if (!warn_) return;
+  for (const std::string& doubt : watch_.see(header, layout, options_))
+    warn_(inputs_[open_].name + ": " + doubt);
+}
+
+void TraceReader::expect(std::uint64_t first, std::size_t count) {
+  if (const std::optional<Located> at = locate(first))
+    bytes_->load(at->offset, count * at->shape.bytes);
 }
 
 void TraceReader::hold(std::uint64_t index) {

@@ -27,6 +27,10 @@ class TraceReader {
   /// One input. If its layout has been decided, its doubts are left to the caller.
   TraceReader(ByteWindow bytes, ReadOptions options, std::optional<Layout> layout = {});
 
+  /// A second reader of the same files, which gives no warnings. It reads only what `expect`
+  /// announces. Safe on any thread.
+  TraceReader reopened() const;
+
   /// Of the first input.
   const Layout& layout() const { return inputs_.front().layout; }
   const std::string& name() const { return inputs_.front().name; }
@@ -41,6 +45,9 @@ class TraceReader {
   std::vector<TraceHeader> probe();
   /// The traces must exist.
   Gather read(std::uint64_t first, std::size_t count);
+  void read_trace(std::uint64_t index, TraceHeader& header, std::span<float> samples);
+  /// Announces that so many traces will be read, and none after them.
+  void expect(std::uint64_t first, std::size_t count);
   /// Announces a return to this trace and to no earlier one, which a pipe needs. `header` must
   /// have found it.
   void hold(std::uint64_t index);
@@ -69,6 +76,8 @@ class TraceReader {
     std::uint64_t offset = 0;
     TraceShape shape;
   };
+
+  TraceReader() = default;
 
   void add(ByteWindow bytes, Layout layout);
   void admit(const Layout& layout, const std::string& name) const;

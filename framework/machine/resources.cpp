@@ -95,4 +95,10 @@ std::size_t peak_memory() {
   return own_bytes("VmHWM:");
 }
 
+std::string boot_id() {
+  std::string id;
+  std::ifstream("/proc/sys/kernel/random/boot_id") >> id;
+  return id;
+}
+
 }  // namespace gatherflow

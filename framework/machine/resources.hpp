@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <string>
 
 namespace gatherflow {
 
@@ -12,5 +13,8 @@ std::size_t usable_cores(const std::filesystem::path& root = "/");
 std::size_t usable_memory(const std::filesystem::path& root = "/");
 /// The most bytes that have been resident.
 std::size_t peak_memory();
+
+/// Differs between machines, and after a restart. Empty if the system does not say.
+std::string boot_id();
 
 }  // namespace gatherflow

@@ -1,6 +1,7 @@
 // What a node has done so far.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -20,6 +21,8 @@ struct Tally {
   std::map<std::string, std::int64_t, std::less<>> counts = {};
   GatherSizes largest = {};  ///< kept only for a MapWithLatePrologue
 
+  std::uint64_t recalled = 0;  ///< gathers of the node that later passes have read again
+
   void count(std::string_view what, std::int64_t number);
   Tally& operator+=(const Tally& other);
 };
@@ -33,12 +36,16 @@ class NodeNotes final : public Notes {
   void count(std::string_view what, std::int64_t number) override;
   void add(const Tally& more);
   Tally tally() const;
+  void forget();
+  /// Counts are ignored while a source reads what another process, or pass, answers for.
+  void set_counting(bool is_counting) { is_counting_ = is_counting; }
 
  private:
   std::string node_;
   Warnings& warnings_;
   mutable std::mutex mutex_;
   Tally tally_;
+  std::atomic<bool> is_counting_ = true;
 };
 
 }  // namespace gatherflow

@@ -106,6 +106,15 @@ Json node_schema() {
           {"allOf", cases}};
 }
 
+// For a flow that declares headers of its own.
+void allow_any_header(Json& schema) {
+  if (schema == definition("header")) {
+    schema = {{"anyOf", Json::array({schema, {{"type", "string"}}})}};
+  } else if (schema.is_structured()) {
+    for (Json& part : schema) allow_any_header(part);
+  }
+}
+
 }  // namespace
 
 std::string flow_schema() {
@@ -121,6 +130,10 @@ std::string flow_schema() {
   schema["properties"]["flow"]["properties"]["outputs"]["anyOf"][0].erase("propertyNames");
   schema["$schema"] = "http://json-schema.org/draft-07/schema#";
   schema["title"] = "gatherflow flow file";
+  schema["if"] = {{"required", {"flow"}}, {"properties", {{"flow", {{"required", {"headers"}}}}}}};
+  const Json standard_only = schema["properties"]["nodes"];
+  schema["else"]["properties"]["nodes"] = standard_only;
+  allow_any_header(schema["properties"]["nodes"]);
   schema["definitions"] = {{"header", {{"enum", headers}}},
                            {"substituted", {{"type", "string"}, {"pattern", R"(\$\{[^}]+\})"}}}};
   return text_of(schema);

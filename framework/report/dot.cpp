@@ -30,6 +30,9 @@ std::string flow_as_dot(const Flow& flow) {
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const WiredNode& node = nodes[i];
     dot += fmt::format("  n{} [label={}];\n", i, dot_text(node.name() + "\n" + node.type->name));
+    for (const std::size_t estimator : node.estimators) {
+      dot += fmt::format("  n{} -> n{} [style=dashed];\n", estimator, i);
+    }
     for (const Link& link : node.inputs) {
       const std::vector<std::string>& ports = nodes[link.node].ports;
       const std::string label =

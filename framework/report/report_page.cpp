@@ -82,18 +82,30 @@ Html rank_table(const std::vector<RankSummary>& ranks) {
   return report::table({{"process"}, {"gathers", true}, {"time", true}}, rows);
 }
 
-Html overview(const Summary& summary) {
+Html pass_table(const std::vector<PassAccount>& passes) {
+  if (passes.size() < 2) return {};
+  std::vector<report::Row> rows;
+  for (const PassAccount& pass : passes) {
+    rows.push_back({readable(rows.size() + 1), join(pass.nodes, ", "), readable(pass.gathers),
+                    pass.is_done ? format_duration(pass.seconds) : "not done",
+                    format_bytes(pass.scratch)});
+  }
+  return report::table({{"pass"}, {"nodes"}, {"gathers", true}, {"time", true}, {"scratch", true}},
+                       rows);
+}
+
+Html overview(const Account& summary) {
   return Html::of(
       "{}<h2>Flow</h2>\n{}<div class='beside'><div "
-      "class='scroll'>{}</div><div>{}{}{}{}</div></div>\n",
+      "class='scroll'>{}</div><div>{}{}{}{}{}</div></div>\n",
       run_facts(summary), report::settings_list(summary.params), report::graph_svg(summary.nodes),
-      time_table(summary.nodes), file_table("input", summary.inputs),
+      time_table(summary.nodes), pass_table(summary.passes), file_table("input", summary.inputs),
       file_table("output", summary.outputs), rank_table(summary.ranks));
 }
 
 }  // namespace
 
-std::string report_page(const Summary& summary) {
+std::string report_page(const Account& summary) {
   const std::string name = !summary.name.empty()   ? summary.name
                            : !summary.file.empty() ? summary.file
                                                    : "Flow";

@@ -3,11 +3,11 @@
 
 #include <string>
 
-#include "gatherflow/summary.hpp"
+#include "run/account.hpp"
 
 namespace gatherflow {
 
 /// One self-contained HTML page. The summary may be that of a failed run, with any part missing.
-std::string report_page(const Summary& summary);
+std::string report_page(const Account& summary);
 
 }  // namespace gatherflow

@@ -27,6 +27,14 @@ Json rank_json(const RankSummary& rank) {
   return {{"gathers", rank.gathers}, {"seconds", rank.seconds}};
 }
 
+Json pass_json(const PassAccount& pass) {
+  return {{"nodes", pass.nodes},
+          {"done", pass.is_done},
+          {"gathers", pass.gathers},
+          {"seconds", pass.seconds},
+          {"scratch", pass.scratch}};
+}
+
 template <class T>
 Json array_of(const std::vector<T>& items, Json (*convert)(const T&)) {
   Json array = Json::array();
@@ -36,7 +44,7 @@ Json array_of(const std::vector<T>& items, Json (*convert)(const T&)) {
 
 }  // namespace
 
-std::string statistics_json(const Summary& summary) {
+std::string statistics_json(const Account& summary) {
   return text_of({{"format", statistics_format},
                   {"version", version()},
                   {"name", summary.name},
@@ -49,6 +57,7 @@ std::string statistics_json(const Summary& summary) {
                   {"memory_budget", summary.memory_budget},
                   {"peak_memory", summary.peak_memory},
                   {"ranks", array_of(summary.ranks, rank_json)},
+                  {"passes", array_of(summary.passes, pass_json)},
                   {"inputs", array_of(summary.inputs, file_json)},
                   {"outputs", array_of(summary.outputs, file_json)},
                   {"nodes", array_of(summary.nodes, node_json)}});

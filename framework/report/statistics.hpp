@@ -3,10 +3,10 @@
 
 #include <string>
 
-#include "gatherflow/summary.hpp"
+#include "run/account.hpp"
 
 namespace gatherflow {
 
-std::string statistics_json(const Summary& summary);
+std::string statistics_json(const Account& summary);
 
 }  // namespace gatherflow

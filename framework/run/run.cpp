@@ -4,7 +4,8 @@
 
 #include "core/file.hpp"
 #include "plan/file_claims.hpp"
-#include "run/obstacles.hpp"
+#include "plan/obstacles.hpp"
+#include "run/closing.hpp"
 #include "run/worker.hpp"
 
 namespace gatherflow {
@@ -20,50 +21,73 @@ void plan_as_asked(FlowRun& run, PlannedFlow::Purpose purpose) {
   const RunOptions& options = run.options();
   if (options.shard) require_valid(*options.shard);
   const PlannedFlow& flow = run.plan(purpose);
-  if (options.shard) refuse(obstacle_to_splitting(flow));
+  if (options.shard) refuse(flow.obstacle);
   // Any flow can go on from having streamed all of its gathers.
-  if (options.resume && !Workspace::has_ledger_of(flow, Workspace::whole)) {
-    refuse(obstacle_to_resuming(flow));
-  }
+  if (options.resume && !Workspace::has_ledger_of(flow, whole_tag)) refuse(flow.obstacle);
+}
+
+Workspace::Kept what_can_be_kept(const PlannedFlow& flow) {
+  if (!has_file_output(flow) || stream_output(flow)) return Workspace::Kept::outputs;
+  return flow.obstacle ? Workspace::Kept::results : Workspace::Kept::all;
 }
 
 void run_whole(FlowRun& run) {
-  const PlannedFlow& flow = run.flow();
-  const bool lasting = has_file_output(flow) && !stream_output(flow);
-  Worker worker(run, {.tag = std::string(Workspace::whole),
-                      .detail = detail_for(run.options()),
-                      .lasting = lasting,
-                      .checkpoints = lasting && !obstacle_to_resuming(flow)});
-  // The range is the one division, which is everything.
-  if (!worker.has_finished_a_range()) worker.stream_all_of({0, 1});
-  worker.complete();
+  Keeper whole(run, {.kept = what_can_be_kept(run.flow()), .detail = detail_for(run.options())});
+  whole.start_as_asked();
+  whole.salvaging([&] {
+    do {
+      // The range is the one division, which is everything.
+      if (whole.ledger().finished.empty())
+        Worker(run, whole, whole.ledger().history, {}).stream_all_of({0, 1});
+    } while (close_pass(run, whole));
+  });
 }
 
 void run_shard(FlowRun& run, Shard shard) {
+  const Ledger closed = run.ledger_of_closed_passes().value_or(Ledger());
+  run.list_passes(closed.history.passes);
   // Whether the merge will want a report is not known yet.
-  Worker worker(
-      run,
-      {.tag = Workspace::shard_tag(shard), .divisions = shard.count, .detail = Detail::snapshots});
-  if (!worker.has_finished_a_range()) {
-    worker.stream_all_of({shard.index - 1, shard.index});
-    worker.save();
+  Keeper own(run, {.tag = shard_tag(shard), .detail = Detail::snapshots, .only_pass = closed.pass});
+  own.start_as_asked();
+  if (own.ledger().finished.empty()) {
+    Worker worker(run, own, closed.history, {shard.count, shard.index - 1});
+    own.salvaging([&] { worker.stream_all_of({shard.index - 1, shard.index}); });
+    own.save(Keeper::Saved::for_good);
   }
-  run.finish_shard(worker.workspace().tapes());
+
+  run.finish_part(own.workspace().tapes());
 }
 
 }  // namespace
 
-Summary check(const Flow& flow, const RunOptions& options) {
+Account check_with_passes(const Flow& flow, const RunOptions& options) {
   FlowRun run(flow, options);
-  return run.on_its_threads([&] { plan_as_asked(run, PlannedFlow::Purpose::check); });
+  return run.on_its_threads([&] {
+    plan_as_asked(run, PlannedFlow::Purpose::check);
+    if (const std::optional<Ledger> closed = run.ledger_of_closed_passes())
+      run.list_passes(closed->history.passes);
+  });
 }
 
-Summary run(const Flow& flow, const RunOptions& options) {
+Account run_with_passes(const Flow& flow, const RunOptions& options) {
   FlowRun run(flow, options);
   return run.on_its_threads([&] {
     plan_as_asked(run, PlannedFlow::Purpose::run);
     options.shard ? run_shard(run, *options.shard) : run_whole(run);
   });
+}
+
+Summary check(const Flow& flow, const RunOptions& options) {
+  return check_with_passes(flow, options).summary();
+}
+
+Summary run(const Flow& flow, const RunOptions& options) {
+  return run_with_passes(flow, options).summary();
+}
+
+std::size_t passes_left(const Flow& flow, const RunOptions& options) {
+  const Account account = check_with_passes(flow, options);
+  return account.passes.size() - account.next_pass();
 }
 
 }  // namespace gatherflow

@@ -1,21 +1,38 @@
 #include "run/trial.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "core/blame.hpp"
-#include "run/flow_run.hpp"
-#include "run/obstacles.hpp"
+#include "core/reordering.hpp"
+#include "run/closing.hpp"
+#include "run/worker.hpp"
 
 namespace gatherflow {
 namespace {
 
-// One gather makes a picture, unless it is stacked, re-sorted or a single trace to begin with.
+// Such nodes need consecutive gathers.
+bool rearranges(const PlannedFlow& flow) {
+  return !flow.all<Stage>().empty() || !flow.all<Reordering>().empty();
+}
+
+// Sources of different sizes agree only on where they start.
+bool has_sources_of_two_sizes(const PlannedFlow& flow) {
+  const std::vector<std::size_t> sources = flow.all<Source>();
+  const auto size_of = [&](std::size_t node) { return flow.nodes[node].as<Source>()->size(); };
+  const auto is_join = [](const WiredNode& node) { return node.live && node.inputs.size() > 1; };
+  return std::ranges::any_of(flow.wiring, is_join) &&
+         std::ranges::count(sources, size_of(sources.front()), size_of) != std::ssize(sources);
+}
+
+// One gather makes a picture, unless it is stacked, re-sorted, estimated from or a single trace to
+// begin with.
 std::size_t gathers_for_a_picture(const PlannedFlow& flow) {
   constexpr std::size_t short_section = 40;
   const bool has_sections = std::ranges::any_of(flow.nodes, [](const PlannedNode& node) {
     return node.wired->live && std::ranges::any_of(node.streams, &Stream::single_traces);
   });
-  return has_sections || !flow.all<Stage>().empty() ? short_section : 1;
+  return has_sections || rearranges(flow) || flow.passes.size() > 1 ? short_section : 1;
 }
 
 std::vector<Range> ranges_at(Source& source, const std::vector<std::uint64_t>& places,
@@ -41,33 +58,50 @@ std::vector<Range> ranges_to_try(const PlannedFlow& flow, const PlannedNode& nod
                     place_of(node) + " reads a stream, which cannot be tried twice; read a file");
   }
   const std::vector<std::uint64_t> places = probe_positions(*source.size());
-  // Sources of different sizes agree only on where they start, and a stage needs neighbours.
-  if (mismatched_join(flow)) return ranges_at(source, {0}, gathers * places.size());
-  if (!flow.all<Stage>().empty()) return ranges_at(source, {places[0]}, gathers * places.size());
+  if (has_sources_of_two_sizes(flow)) return ranges_at(source, {0}, gathers * places.size());
+  if (rearranges(flow)) return ranges_at(source, {places[0]}, gathers * places.size());
   return ranges_at(source, places, gathers);
 }
 
-void try_flow(FlowRun& run, std::size_t gathers) {
-  PlannedFlow& flow = run.plan(PlannedFlow::Purpose::trial);
-  Job job{.threads = run.options().threads,
-          .meter = run.meter(),
-          .tapes = {},
-          .detail = Detail::snapshots,
-          .probes_ranges = true,
-          .stop = run.options().stop};
-  std::vector<std::unique_ptr<Tape>> spools;
-  for (std::size_t i = 0; i <= flow.outputs.size(); ++i) {
-    const bool is_file = i < flow.outputs.size() && !flow.outputs[i].path.empty();
-    job.tapes.push_back(is_file ? nullptr : spools.emplace_back(Tape::scratch()).get());
+// By a source node's index.
+using TrialRanges = std::map<std::size_t, std::vector<Range>>;
+
+// A job for each place. A sort gives all that it has, since it had only those gathers.
+void try_pass(FlowRun& run, Keeper& keeper, const TrialRanges& ranges) {
+  PlannedFlow& flow = run.flow();
+  const Worker worker(run, keeper, keeper.ledger().history, {});
+  std::size_t places = 1;
+  for (const auto& [source, own] : ranges) places = std::max(places, own.size());
+  for (std::size_t place = 0; place < places; ++place) {
+    Job job = worker.new_job();
+    job.probe = place;
+    job.allows_overlap = !worker.sources().differ_at_a_join();
+    for (const Actor& actor : job.pass.actors) {
+      const auto own = ranges.find(flow.root_of(actor.node));
+      if (!actor.is_source() || own == ranges.end()) continue;
+      const std::uint64_t size = job.sources.at(actor.id)->size().value_or(0);
+      const Range range = place < own->second.size() ? own->second[place] : Range{size, size};
+      job.ranges[actor.id] = {std::min(range.begin, size), std::min(range.end, size)};
+    }
+    Engine(flow, std::move(job)).stream();
   }
+}
+
+void try_flow(FlowRun& run, std::size_t gathers) {
+  const PlannedFlow& flow = run.plan(PlannedFlow::Purpose::trial);
   if (gathers == 0) gathers = gathers_for_a_picture(flow);
+  TrialRanges ranges;
   for (const std::size_t source : flow.all<Source>()) {
     const PlannedNode& node = flow.nodes[source];
-    job.ranges[source] =
+    ranges[source] =
         blame([&] { return ranges_to_try(flow, node, gathers); }, [&] { return place_of(node); });
   }
-  Engine(flow, job).stream();
-  run.finish(job.tapes);
+  Keeper keeper(run,
+                {.tag = "trial", .kept = Workspace::Kept::nothing, .detail = Detail::snapshots});
+  keeper.start_afresh();
+  do {
+    try_pass(run, keeper, ranges);
+  } while (close_pass(run, keeper));
 }
 
 }  // namespace
@@ -75,7 +109,7 @@ void try_flow(FlowRun& run, std::size_t gathers) {
 Summary run_trial(const Flow& flow, std::size_t gathers, RunOptions options) {
   options.snapshots = true;
   FlowRun run(flow, options);
-  return run.on_its_threads([&] { try_flow(run, gathers); });
+  return run.on_its_threads([&] { try_flow(run, gathers); }).summary();
 }
 
 }  // namespace gatherflow

@@ -1,94 +1,61 @@
 #include "run/worker.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "core/blame.hpp"
-#include "machine/resources.hpp"
+#include "stores/recorders.hpp"
 
 namespace gatherflow {
+namespace {
 
-Worker::Worker(FlowRun& run, Role role)
+PassSources prepared_sources(FlowRun& run, const Pass& pass, const ClosedFiles& files) {
+  run.prepare(pass, files);
+  return {run.flow(), pass, files};
+}
+
+}  // namespace
+
+Worker::Worker(FlowRun& run, Keeper& keeper, const History& history, Share share)
     : run_(run),
-      role_(std::move(role)),
-      workspace_(run.open_workspace(role_.tag, role_.lasting)),
-      ledger_{
-          .fingerprint = run.fingerprint(), .processes = role_.processes, .detail = role_.detail} {
-  if (!run.options().resume || !resume()) start_afresh();
-  if (role_.checkpoints) run.begin_saving_progress();
+      keeper_(keeper),
+      ledger_(keeper.ledger()),
+      share_(share),
+      pass_(run.flow().passes.at(ledger_.pass)),
+      sources_(prepared_sources(run, pass_, keeper.workspace().closed_files(history))),
+      written_through_(laid_out_files(run.flow(), pass_)) {
+  std::erase_if(written_through_, [&](const LaidOutFile& file) {
+    return !keeper.workspace().writes_through(file.tape);
+  });
+  const bool needs_common_positions =
+      share.divisions > 1 || (keeper.takes_checkpoints() && needs_neighbours(run.flow(), pass_));
+  if (needs_common_positions && sources_.differ_at_a_join()) sources_.number_by_gathers();
 }
 
-bool Worker::resume() {
-  const auto refuse = [&](const std::string& why) {
-    throw FlowError({run_.flow().spec.file},
-                    fmt::format("cannot resume: {}; to start afresh, leave out --resume", why));
-  };
-  std::optional<Ledger> stored;
-  try {
-    stored = workspace_.stored_ledger();
-  } catch (const DataError& error) {
-    refuse(error.what());
-  }
-  if (!stored) return false;
-  if (const std::string changed = run_.changes_since(*stored); !changed.empty()) refuse(changed);
-  if (stored->processes != role_.processes) {
-    refuse(fmt::format("the number of processes was {} and is now {}", stored->processes,
-                       role_.processes));
-  }
-  Warnings& warnings = run_.flow().warnings;
-  if (!workspace_.rewind_to(*stored)) {
-    warnings.add("the files of the interrupted run have changed or gone, so it starts afresh",
-                 Warnings::About::attempt);
-    workspace_.forget_ledger();
-    return false;
-  }
-  if (stored->detail < role_.detail && !stored->tallies.empty()) {
-    warnings.add("figures and snapshots cover only the gathers since the run was resumed",
-                 Warnings::About::attempt);
-  }
-  ledger_ = std::move(*stored);
-  ledger_.fingerprint = run_.fingerprint();
-  earlier_seconds_ = ledger_.seconds;
-  if (!ledger_.tallies.empty()) run_.absorb(ledger_);
-  return true;
-}
-
-void Worker::start_afresh() {
-  if (role_.tag == Workspace::whole && workspace_.has_ledger()) {
-    run_.flow().warnings.add("the progress of an interrupted run is dropped; --resume keeps it",
-                             Warnings::About::attempt);
-    for (std::size_t rank = 0;; ++rank) {
-      Workspace of_rank(run_.flow(), Workspace::rank_tag(rank), true);
-      if (!of_rank.has_ledger()) break;
-      of_rank.forget_ledger();
-    }
-  }
-  workspace_.start_afresh();
-}
-
-Range Worker::positions_of(std::size_t source, RelativeRange range) const {
-  const PlannedNode& node = run_.flow().nodes[source];
-  const std::uint64_t size = node.as<Source>()->size().value();
+Range Worker::positions_of(const Actor& source, RelativeRange range) const {
+  Source& read = *sources_.all().at(source.id);
+  const std::uint64_t size = read.size().value();
   const auto cut = [&](std::uint64_t division) {
     const std::uint64_t even =
-        size / role_.divisions * division + size % role_.divisions * division / role_.divisions;
+        size / share_.divisions * division + size % share_.divisions * division / share_.divisions;
     if (even == 0 || even == size) return even;
-    return blame([&] { return node.as<Source>()->boundary(even); }, [&] { return place_of(node); });
+    return blame([&] { return read.boundary(even); },
+                 [&] { return place_of(run_.flow().nodes[source.node]); });
   };
   return {cut(range.begin), cut(range.end)};
 }
 
 void Worker::tell_meter(RelativeRange range) {
-  const std::vector<std::size_t> sources = run_.flow().all<Source>();
-  for (const std::size_t source : sources) {
-    if (!run_.flow().nodes[source].as<Source>()->size()) return;
-  }
-  for (const std::size_t source : sources) {
-    const Range positions = positions_of(source, range);
-    run_.meter().expect(source, positions,
-                        ledger_.open ? ledger_.positions.at(source) : positions.begin);
+  run_.meter().begin_pass(ledger_.pass, run_.flow().passes.size(),
+                          run_.options().shard.has_value());
+  if (std::ranges::any_of(sources_.all(),
+                          [](const auto& source) { return !source.second->size(); }))
+    return;
+  for (const Actor& actor : pass_.actors) {
+    if (!actor.is_source()) continue;
+    const Range positions = positions_of(actor, range);
+    run_.meter().expect(actor.id, positions,
+                        ledger_.open ? ledger_.positions.at(actor.id) : positions.begin);
   }
 }
 
@@ -100,78 +67,57 @@ void Worker::stream_all_of(RelativeRange range) {
   run_.require_unchanged_inputs();
 }
 
-Engine Worker::start(RelativeRange range) {
-  const RunOptions& options = run_.options();
-  Job job{.threads = options.threads,
+std::uint64_t Worker::offset_in(const LaidOutFile& file, std::uint64_t position) const {
+  return file.offset_of(sources_.native_position(file.source, position));
+}
+
+Job Worker::new_job() const {
+  const std::vector<Tape*>& tapes = keeper_.workspace().tapes();
+  return {.threads = run_.options().threads,
           .meter = run_.meter(),
-          .tapes = workspace_.tapes(),
-          .detail = role_.detail,
-          .is_split = role_.divisions > 1,
-          .stop = options.stop};
-  if (role_.checkpoints) job.checkpoint_seconds = options.checkpoint_seconds;
-  if (job.is_split || ledger_.open) {
-    for (const std::size_t source : run_.flow().all<Source>()) {
-      Range positions = positions_of(source, range);
-      if (ledger_.open) positions.begin = ledger_.positions.at(source);
-      job.ranges[source] = {positions};
-    }
+          .pass = pass_,
+          .tapes = tapes,
+          .sources = sources_.all(),
+          .recorders = recorders_for(run_.flow(), pass_, tapes, share_.piece),
+          .detail = keeper_.detail(),
+          .is_split = share_.divisions > 1,
+          .stop = run_.options().stop};
+}
+
+Engine Worker::start(RelativeRange range) {
+  Job job = new_job();
+  if (keeper_.takes_checkpoints()) job.checkpoint_seconds = run_.options().checkpoint_seconds;
+  for (const Actor& actor : pass_.actors) {
+    if (actor.is_source() && (job.is_split || ledger_.open || actor.part == Actor::Part::repeat))
+      job.ranges[actor.id] = positions_of(actor, range);
   }
-  if (!ledger_.open) ledger_.open = {range, workspace_.sizes(), {}};
+  ranges_ = job.ranges;
+  if (ledger_.open) {
+    job.resumed = ledger_.positions;
+  } else {
+    for (const LaidOutFile& file : written_through_)
+      job.tapes[file.tape]->move_to(offset_in(file, ranges_.at(file.source).begin));
+    ledger_.open = {range, keeper_.workspace().sizes(), {}};
+  }
   return {run_.flow(), std::move(job)};
 }
 
 bool Worker::stream_to_checkpoint(Engine& engine) {
-  if (std::optional<SourcePositions> positions = engine.stream()) {
-    checkpoint(std::move(*positions));
+  if (std::optional<Positions> positions = engine.stream()) {
+    ledger_.positions = std::move(*positions);
+    keeper_.checkpoint();
     return true;
   }
-  ledger_.open->tape_ends = workspace_.sizes();
-  ledger_.finished.push_back(*std::exchange(ledger_.open, std::nullopt));
-  return false;
-}
-
-void Worker::checkpoint_if_due() {
-  if (seconds_since(last_checkpoint_) >= run_.options().checkpoint_seconds) checkpoint({});
-}
-
-void Worker::complete() {
-  // Before the nodes finish, since a resumed run lets them finish again.
-  update_ledger();
-  try {
-    run_.finish(workspace_.tapes());
-    workspace_.commit();
-  } catch (const DataError&) {
-    throw;
-  } catch (const Error&) {
-    try {
-      if (role_.lasting) workspace_.save(ledger_);
-    } catch (const SystemError& error) {
-      run_.flow().warnings.add(error.what(), Warnings::About::attempt);
-    }
-    throw;
+  ledger_.open->tape_ends = keeper_.workspace().sizes();
+  for (const LaidOutFile& file : written_through_) {
+    if (ledger_.open->tape_ends[file.tape] == offset_in(file, ranges_.at(file.source).end))
+      continue;
+    throw DataError(run_.flow().outputs[file.tape].path +
+                    ": a node has not given a trace for each trace, as its type declares");
   }
-}
-
-void Worker::checkpoint(SourcePositions positions) {
-  ledger_.positions = std::move(positions);
-  last_checkpoint_ = Clock::now();
-  const StopSwitch* stop = run_.options().stop;
-  if (stop != nullptr && stop->suspended()) return save();
-  update_ledger();
-  workspace_.save_meanwhile(ledger_);
-}
-
-void Worker::save() {
-  update_ledger();
-  workspace_.save(ledger_);
-}
-
-void Worker::update_ledger() {
-  ledger_.sizes = workspace_.sizes();
-  ledger_.tallies = run_.tallies();
-  ledger_.warnings = run_.flow().warnings.about_result();
-  ledger_.seconds = earlier_seconds_ + run_.seconds();
-  ledger_.peak_memory = std::max(ledger_.peak_memory, peak_memory());
+  ledger_.finished.push_back(*std::exchange(ledger_.open, std::nullopt));
+  ledger_.positions.clear();
+  return false;
 }
 
 }  // namespace gatherflow

@@ -35,8 +35,11 @@ std::string entry_for(const PlannedNode& node, const Member& parameter) {
   return storable(place_of(node) + ": " + parameter.name);
 }
 
-// A longer timeout is how a run that timed out is resumed.
-bool decides_bytes(const Member& parameter) { return parameter.name != "timeout"; }
+// A longer timeout is how a run that timed out is resumed, and another folder one that filled its
+// disk.
+bool decides_bytes(const Member& parameter) {
+  return parameter.name != "timeout" && parameter.name != "scratch";
+}
 
 }  // namespace
 
@@ -49,6 +52,10 @@ Fingerprint fingerprint_of(const PlannedFlow& flow) {
   for (const std::string& plugin : flow.spec.plugins)
     note("the plugin " + plugin, stamp_of(plugin));
 
+  for (std::size_t i = 0; i < flow.spec.own_headers.size(); ++i) {
+    note(fmt::format("the flow's own header {}", i + 1),
+         std::string(flow.spec.own_headers[i].name));
+  }
   std::vector<std::string> names;
   for (const PlannedNode& node : flow.nodes) {
     const WiredNode& wired = *node.wired;

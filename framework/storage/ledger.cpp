@@ -11,10 +11,15 @@ using nlohmann::json;
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RelativeRange, begin, end)
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(GatherSizes, data, auxiliary)
-// Release 0.1 stored no `largest`.
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Tally, gathers, traces, seconds, counts, largest)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Seal, size, checksum)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RankSummary, gathers, seconds)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ClosedPass, ranks, scratch)
+// Release 0.1 stored no `largest` and no `recalled`.
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Tally, gathers, traces, seconds, counts, largest,
+                                                recalled)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(History, passes, sizes, tallies, seconds, pieces)
 
-// Format 1 has names of its own for some members.
+// The files have names of their own for some members.
 void to_json(json& document, const StoredRange& stored) {
   document = {{"parts", stored.range}, {"begins", stored.tape_begins}, {"ends", stored.tape_ends}};
 }
@@ -29,6 +34,10 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Ledger, fingerprint, processes, positions, si
 std::string encode(const Ledger& ledger) {
   json document = ledger;
   document["format"] = ledger_format;
+  document["pass"] = ledger.pass;
+  document["history"] = ledger.history;
+  document["paths"] = ledger.paths;
+  document["cached_in"] = ledger.cached_in;
   document["segments"] = ledger.finished;
   document["notice"] = ledger.detail;
   if (ledger.open) document["open"] = *ledger.open;
@@ -38,13 +47,20 @@ std::string encode(const Ledger& ledger) {
 Ledger decode_ledger(const std::string& text, const std::string& name) {
   try {
     const json document = json::parse(text);
-    if (const int format = document.at("format"); format != ledger_format) {
-      throw DataError(
-          fmt::format("{} has format {}, but this gatherflow reads {}; use the "
-                      "gatherflow that wrote it",
-                      name, format, ledger_format));
+    const int format = document.at("format");
+    if (format < 1 || format > ledger_format) {
+      throw DataError(fmt::format(
+          "{} has format {}, but this gatherflow reads 1 to {}; use the gatherflow that wrote it",
+          name, format, ledger_format));
     }
     auto ledger = document.get<Ledger>();
+    ledger.format = format;
+    if (format > 1) {
+      document.at("pass").get_to(ledger.pass);
+      document.at("history").get_to(ledger.history);
+      document.at("paths").get_to(ledger.paths);
+      document.at("cached_in").get_to(ledger.cached_in);
+    }
     document.at("segments").get_to(ledger.finished);
     document.at("notice").get_to(ledger.detail);
     if (document.contains("open")) ledger.open = document["open"].get<StoredRange>();

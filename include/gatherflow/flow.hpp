@@ -47,6 +47,9 @@ class Flow {
   /// Hands the gathers of "node" or "node.port" to `take`, in order, on one thread at a time.
   Flow& collect(std::string input, std::function<void(const Gather&)> take);
 
+  /// Declares a header of the flow's own, unless it has been. Throws Error if the name is taken.
+  Key own_header(std::string_view name);
+
   /// For the framework.
   const FlowSpec& spec() const { return *spec_; }
 

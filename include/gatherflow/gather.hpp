@@ -55,6 +55,7 @@ class Gather {
 
  private:
   friend class MutableGather;
+  friend struct OwnValueKeeper;
 
   std::shared_ptr<std::byte[]> storage_;  // NOLINT(*-avoid-c-arrays): one allocation for all
   std::shared_ptr<const Attachments> attachments_;

@@ -11,19 +11,22 @@
 #pragma GCC visibility push(default)
 namespace gatherflow {
 
-/// A field of the SEG-Y trace header, under its Seismic Unix name.
+/// A field of the SEG-Y trace header, under its Seismic Unix name, or a header that a flow
+/// declares.
 struct Key {
   enum class Width : std::uint8_t { i16, u16, i32 };
-  /// Which of the header's scalars applies to the field.
-  enum class Scale : std::uint8_t { none, coordinate, elevation, time };
+  /// Which of the header's scalars applies to the field. A flow's `own` header holds any finite
+  /// number, and has no place in the bytes: use only `get` and `set` on it.
+  enum class Scale : std::uint8_t { none, coordinate, elevation, time, own };
 
   std::string_view name;
   std::uint8_t byte = 1;  ///< counted from 1, as in the standard
   Width width = Width::i32;
   Scale scale = Scale::none;
 
-  /// Every key, in byte order.
+  /// Every standard key, in byte order.
   static std::span<const Key> all();
+  /// Within a node's calls, it also finds the flow's own headers.
   static std::optional<Key> find(std::string_view name);
 
   bool operator==(const Key& other) const { return byte == other.byte; }

@@ -12,6 +12,7 @@
 
 #include "gatherflow/error.hpp"
 #include "gatherflow/gather.hpp"
+#include "gatherflow/neighbours.hpp"
 #include "gatherflow/record.hpp"
 #include "gatherflow/stream.hpp"
 #include "gatherflow/value.hpp"
@@ -94,6 +95,22 @@ class Plan : public Interface {
   virtual const Stream& input_stream(std::size_t index) const = 0;
   virtual Stream& output_stream(std::size_t port) = 0;
   virtual Location locate(std::string_view parameter) const = 0;
+
+  // New virtual functions go last, so that compiled plugins find the others where they were.
+ public:
+  /// Gives each step of a Map so many gathers, or traces, to each side of its first input's gather.
+  /// A node asks for one or the other.
+  virtual void need_gathers(std::size_t each_side);
+  virtual void need_traces(std::size_t each_side);
+
+  /// Offers what the node estimates to later ones, as a table that starts with `heading`. `what`
+  /// names it: "velocity". It also goes to `path`, if that parameter is present. Nothing if neither
+  /// a file nor a node wants it.
+  virtual std::optional<Output> offer(std::string_view what, const Value& path,
+                                      std::string_view heading);
+  /// The table that a parameter of `types::estimate` stands for. Nothing at first: once the table
+  /// is complete the node is constructed again, and must then plan the same outputs.
+  virtual std::optional<std::string> estimate(std::string_view what, const Value& parameter);
 };
 
 /// One call of a Map: the n-th gather of each input, and where the results go.
@@ -132,6 +149,10 @@ class Step : public Notes {
 
  protected:
   virtual void emit_on(std::size_t port, Gather&& gather) = 0;
+
+ public:
+  /// What the node asked for in its Plan. The result may be read inside `parallel_for`.
+  virtual const Neighbours& neighbours() const;
 };
 
 /// The end of a whole run, after shards have been merged.
@@ -175,6 +196,16 @@ class Map : public Node {
  public:
   virtual void process(Step& step) const = 0;
   virtual void finish(Finish& /*finish*/) const {}
+};
+
+/// A Map that sees its input twice, and so ends a pass.
+class TwoPassMap : public Map {
+ public:
+  /// The first time. It notes what it needs on a spool, and emits nothing.
+  virtual void survey(Step& step) const = 0;
+  /// Reads the spools, in each process that is about to call `process` or `finish`. It only reads:
+  /// files, counts and pictures are for `finish`.
+  virtual void learn(Finish& surveyed) = 0;
 };
 
 /// Sees the gathers of its one input in order, on one thread at a time, and may hold them back.

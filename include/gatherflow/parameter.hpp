@@ -31,7 +31,8 @@ struct Type {
     tuple,
     table,
     map,
-    either
+    either,
+    node
   };
   /// Times and velocities are checked for slips of unit (milliseconds, km/s).
   enum class Unit : std::uint8_t { none, seconds, hertz, distance, velocity };
@@ -92,6 +93,8 @@ Type one_of(std::initializer_list<Value> literals);
 Type header();
 /// A file that the node reads. It must exist, no node may write it, and a resumed run checks it.
 Type input_file();
+/// `{ from = "NODE" }`: what that node estimates from all of its input. See `Plan::estimate`.
+Type estimate();
 /// A file that the node writes, through `Plan::file`.
 Type output_file();
 

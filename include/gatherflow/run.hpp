@@ -21,6 +21,8 @@ struct Progress {
   double seconds = 0;
   std::optional<double> fraction;  ///< of the whole; unknown for a pipe
   std::optional<double> seconds_left;
+  std::size_t pass = 1;  ///< counted from 1
+  std::size_t passes = 1;
 };
 
 /// Stops a run from another thread or from a signal handler. `run` then throws Cancelled.
@@ -39,7 +41,7 @@ class StopSwitch {
   std::atomic<bool> suspended_ = false;
 };
 
-/// The `index`-th of `count` equal ranges of the input, counted from 1.
+/// The `index`-th of `count` equal ranges of the first unfinished pass, counted from 1.
 struct Shard {
   std::size_t index = 1;
   std::size_t count = 1;
@@ -75,8 +77,12 @@ Summary check(const Flow& flow, const RunOptions& options = {});
 /// Existing outputs are replaced only if the whole run succeeds.
 Summary run(const Flow& flow, const RunOptions& options = {});
 
-/// Joins the outputs of shards 1 to `shards` into what one run writes.
+/// Joins the work of shards 1 to `shards`, and so closes the pass that they shared. After the last
+/// pass, the outputs are what one run writes.
 Summary merge(const Flow& flow, std::size_t shards, const RunOptions& options = {});
+
+/// The rounds of shards, each with its merge, that the flow still needs. At least 1.
+std::size_t passes_left(const Flow& flow, const RunOptions& options = {});
 
 /// "MAJOR.MINOR.PATCH".
 const char* version();

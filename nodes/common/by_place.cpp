@@ -11,10 +11,13 @@
 namespace gatherflow {
 
 struct ValuesByPlace::Functions {
-  void read_table(const std::string& path, std::string_view column, Times need, Plan& plan) {
+  void read_table(const Value& parameter, std::string_view column, Times need, Plan& plan) {
     const Column time = usual_column(
         "time", need == Times::required ? Column::Need::required : Column::Need::optional);
-    const NumberTable table = Places::read_table(path, {time, usual_column(column)}, plan);
+    const std::optional<NumberTable> given =
+        Places::read_table(parameter, column, {time, usual_column(column)}, plan);
+    if (!given) return of_time.assign(1, PiecewiseLinear({{0, 1}}));
+    const NumberTable& table = *given;
     places = Places(table, plan.notes());
 
     const std::vector<double> times =
@@ -43,14 +46,14 @@ struct ValuesByPlace::Functions {
 
 Type ValuesByPlace::type(const Type& value) {
   using namespace types;
-  return either({value, list(tuple({seconds(), value})).ascending(), input_file()});
+  return either({value, list(tuple({seconds(), value})).ascending(), input_file(), estimate()});
 }
 
 ValuesByPlace::ValuesByPlace(Plan& plan, const Value& parameter, std::string_view column,
                              Times times) {
   auto functions = std::make_shared<Functions>();
-  if (parameter.is_text()) {
-    functions->read_table(parameter.text(), column, times, plan);
+  if (parameter.is_text() || parameter.is_table()) {
+    functions->read_table(parameter, column, times, plan);
   } else {
     functions->of_time.emplace_back(
         parameter.is_list() ? parameter.pairs()

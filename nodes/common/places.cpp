@@ -7,6 +7,7 @@
 #include <iterator>
 #include <map>
 
+#include "common/given_table.hpp"
 #include "core/positions.hpp"
 #include "core/stream_facts.hpp"
 #include "core/text.hpp"
@@ -84,11 +85,13 @@ std::vector<Column> Places::columns() {
   return all;
 }
 
-NumberTable Places::read_table(const std::string& path, std::vector<Column> values, Plan& plan) {
+std::optional<NumberTable> Places::read_table(const Value& parameter, std::string_view what,
+                                              std::vector<Column> values, Plan& plan) {
   std::ranges::move(columns(), std::back_inserter(values));
-  NumberTable table = NumberTable::read(path, values);
-  if (table.has("time")) table.require_seconds("time", recorded_times(plan.input())[1]);
-  table.require_distance_unit(plan.input().distance_unit);
+  std::optional<NumberTable> table = given_table(plan, parameter, what, values);
+  if (!table) return table;
+  if (table->has("time")) table->require_seconds("time", recorded_times(plan.input())[1]);
+  table->require_distance_unit(plan.input().distance_unit);
   return table;
 }
 

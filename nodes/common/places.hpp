@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,7 +20,8 @@ class Places {
   /// Those that can give a place.
   static std::vector<Column> columns();
   /// A table with the columns `values` too, in units that suit the input.
-  static NumberTable read_table(const std::string& path, std::vector<Column> values, Plan& plan);
+  static std::optional<NumberTable> read_table(const Value& parameter, std::string_view what,
+                                               std::vector<Column> values, Plan& plan);
 
   /// One place, for all traces.
   Places() = default;

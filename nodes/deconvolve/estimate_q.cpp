@@ -11,7 +11,7 @@ class EstimateQ final : public Map {
   explicit EstimateQ(Plan& plan)
       : spectra_(plan),
         tops_(plan["layers"].numbers()),
-        file_(plan.file(plan["path"].text(), bytes_of("time,q\n"))) {}
+        table_(plan.offer("Q", plan["path"], "time,q\n")) {}
 
   void process(Step& step) const override {
     spectra_.add(step);
@@ -20,7 +20,8 @@ class EstimateQ final : public Map {
 
   void finish(Finish& finish) const override {
     for (const QLayer& layer : estimate_layers(spectra_.total(finish), tops_, finish)) {
-      finish.write(file_, bytes_of(fmt::format("{:g},{:.1f}\n", layer.time, layer.q)));
+      if (table_)
+        finish.write(*table_, bytes_of(fmt::format("{:g},{:.1f}\n", layer.time, layer.q)));
       finish.total(tops_.size() > 1 ? fmt::format("Q from {:g} s", layer.time) : "Q", layer.q);
     }
   }
@@ -28,7 +29,7 @@ class EstimateQ final : public Map {
  private:
   StreamSpectra spectra_;
   std::vector<double> tops_;
-  Output file_;
+  std::optional<Output> table_;
 };
 
 NodeType declare_estimate_q() {
@@ -37,14 +38,16 @@ NodeType declare_estimate_q() {
           .description =
               "Sums the power spectra of all traces in windows of time, and fits the absorption "
               "that their ratios show above the noise. Neither a gain nor a band-pass filter "
-              "disturbs it. The reflectivity's colour must not change with time.",
+              "disturbs it. The reflectivity's colour must not change with time. A later node "
+              "takes the result as `q = { from = NODE }`.",
           .ports = {{"output", "the input, unchanged"}},
           .parameters = StreamSpectra::parameters(
-              {required("path", types::output_file(),
+              {optional("path", types::output_file(),
                         "A CSV file with the columns time and q, which `q_deconvolve` reads."),
                defaulted("layers", types::list(types::seconds()).ascending(), List{Value(0.0)},
                          "The time of each layer's top. A layer needs several windows.")}),
           .example = "path = \"q.csv\"\nlayers = [0.0, 1.5]\n",
+          .measures = true,
           .passes_through = true,
           .make = construct<EstimateQ>};
 }

@@ -24,8 +24,12 @@ class EstimateWavelet final : public Map {
         layers_(QModel(plan).typical_layers()),
         phase_(plan["phase"]),
         length_(plan["length"].number()),
-        path_(plan["path"].text()),
-        file_(plan.file(path_, {})) {
+        path_(plan["path"].present() ? plan["path"].text() : "") {
+    if (names_seismic_file(path_)) trace_ = plan.file(path_, {});
+    table_ = plan.offer("wavelet", trace_ ? Value() : plan["path"], "");
+    if (!trace_ && !table_)
+      plan.notes().warn(
+          "no file and no node takes its wavelet; give it a path, or name it in a `from`");
     const double dt = plan.input().time.dt;
     constexpr double most_samples = 4096;  // a longer wavelet is a slip of the unit
     if (length_ < 2 * dt || length_ > most_samples * dt) {
@@ -45,22 +49,22 @@ class EstimateWavelet final : public Map {
     const auto time_of = [&](std::size_t i) {
       return (static_cast<double>(i) - static_cast<double>(wavelet.zero)) * spectra.dt();
     };
-    if (!names_seismic_file(path_)) {
+    if (table_) {
       std::string text = "time,amplitude\n";
       for (std::size_t i = 0; i < wavelet.samples.size(); ++i) {
         text += fmt::format("{:.9g},{:.7g}\n", time_of(i), wavelet.samples[i]);
       }
-      finish.write(file_, bytes_of(text));
-      return;
+      finish.write(*table_, bytes_of(text));
     }
+    if (!trace_) return;
     const Stream stream{.time = {wavelet.samples.size(), spectra.dt(), time_of(0)}};
     MutableGather trace(1, wavelet.samples.size(), spectra.dt());
     std::ranges::copy(wavelet.samples, trace.trace(0).begin());
     trace.header(0).set(keys::trid, 1);
     trace.header(0).set_start_time(time_of(0));
     const SeismicEncoder encoder(path_, stream);
-    finish.write(file_, encoder.prologue());
-    finish.write(file_, encoder.encode(std::move(trace)));
+    finish.write(*trace_, encoder.prologue());
+    finish.write(*trace_, encoder.encode(std::move(trace)));
   }
 
  private:
@@ -69,7 +73,8 @@ class EstimateWavelet final : public Map {
   Value phase_;
   double length_;
   std::string path_;
-  Output file_;
+  std::optional<Output> trace_;
+  std::optional<Output> table_;
 };
 
 NodeType declare_estimate_wavelet() {
@@ -78,10 +83,11 @@ NodeType declare_estimate_wavelet() {
       .summary = "Estimates a zero- or minimum-phase wavelet from the mean spectrum",
       .description =
           "Takes the reflectivity to be white, so that the smoothed spectrum of the traces, less "
-          "their noise, is the wavelet's. The wavelet peaks at 1.",
+          "their noise, is the wavelet's. The wavelet peaks at 1. A later node takes it as "
+          "`wavelet = { from = NODE }`.",
       .ports = {{"output", "the input, unchanged"}},
       .parameters = StreamSpectra::parameters(
-          {required("path", types::output_file(),
+          {optional("path", types::output_file(),
                     "A file that `q_deconvolve` reads: one trace if it ends in .sgy, .segy or .su, "
                     "else CSV with the columns time and amplitude."),
            defaulted("phase", types::one_of({"zero", "minimum"}), "zero", "The wavelet's phase."),

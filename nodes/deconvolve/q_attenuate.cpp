@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/node_traits.hpp"
 #include "deconvolve/wavelet_parameter.hpp"
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/registry.hpp"
@@ -7,7 +8,7 @@
 namespace gatherflow::deconvolution {
 namespace {
 
-class QAttenuate final : public Map {
+class QAttenuate final : public Map, public TraceForTrace {
  public:
   explicit QAttenuate(Plan& plan)
       : q_(plan), wavelet_(planned_wavelet(plan, q_), plan.input().time.samples) {}

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/trace_kinds.hpp"
+#include "core/node_traits.hpp"
 #include "core/text.hpp"
 #include "deconvolve/wavelet_parameter.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
@@ -32,7 +33,7 @@ DeconvolutionOptions deconvolution_options(const Plan& plan) {
   return options;
 }
 
-class QDeconvolve final : public Map {
+class QDeconvolve final : public Map, public TraceForTrace {
  public:
   explicit QDeconvolve(Plan& plan)
       : q_(plan),

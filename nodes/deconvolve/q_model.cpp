@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/given_table.hpp"
 #include "core/text.hpp"
 #include "deconvolve/stack_spectra.hpp"
 #include "formats/column_names.hpp"
@@ -16,20 +17,24 @@ Type QModel::type() {
   const Type q = types::real().above(0);
   return types::either(
       {q, types::list(types::tuple({types::seconds(), q})).ascending(), types::one_of({"none"}),
-       types::input_file(),
+       types::input_file(), types::estimate(),
        types::table({required("estimate", types::input_file(),
-                              "A stack to estimate one Q from, as `estimate_q` does.")})});
+                              "A stack to estimate one Q from, by up to 512 of its traces.")})});
 }
 
 std::string QModel::forms() {
   return "A number; `[[time, q], ...]`, the interval Q from each time down; a CSV file with the "
          "columns time, q and optionally a place; a seismic file of interval Q; "
-         "`{ estimate = FILE }`; or \"none\".";
+         "`{ from = NODE }`, an `estimate_q` of this run; `{ estimate = FILE }`; or \"none\".";
 }
 
 QModel::QModel(Plan& plan) : time_(plan.input().time) {
   plan.require_traces();
   const Value& q = plan["q"];
+  if (is_estimate(q)) {
+    read_table(plan);
+    return;
+  }
   if (q.is_text() && q.text() != "none") {
     path_ = q.text();
     is_text_file(path_) ? read_table(plan) : open_section(plan.notes());
@@ -46,8 +51,10 @@ QModel::QModel(Plan& plan) : time_(plan.input().time) {
 }
 
 void QModel::read_table(Plan& plan) {
-  const NumberTable table =
-      Places::read_table(path_, {usual_column("time"), usual_column("q")}, plan);
+  const std::optional<NumberTable> given =
+      Places::read_table(plan["q"], "Q", {usual_column("time"), usual_column("q")}, plan);
+  if (!given) return layers_.resize(1);
+  const NumberTable& table = *given;
   places_ = Places(table, plan.notes());
   layers_.resize(places_.count());
   for (std::size_t row = 0; row < table.row_count(); ++row) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/given_table.hpp"
 #include "deconvolve/stack_spectra.hpp"
 #include "formats/column_names.hpp"
 #include "formats/text_file.hpp"
@@ -20,9 +21,11 @@ struct StoredWavelet {
   double start = 0;  // seconds
 };
 
-StoredWavelet read_wavelet_table(const std::string& path, double default_dt, Notes& notes) {
-  const std::array columns{usual_column("amplitude"), usual_column("time", Column::Need::optional)};
-  const NumberTable table = NumberTable::read(path, columns);
+std::array<Column, 2> wavelet_columns() {
+  return {usual_column("amplitude"), usual_column("time", Column::Need::optional)};
+}
+
+StoredWavelet wavelet_of_table(const NumberTable& table, double default_dt, Notes& notes) {
   table.warn_of_others(notes);
   StoredWavelet wavelet{{table["amplitude"].begin(), table["amplitude"].end()}, default_dt};
   if (!table.has("time") || table.row_count() < 2) return wavelet;
@@ -66,8 +69,8 @@ Wavelet wavelet_from_file(Plan& plan, const Value& given, double dt) {
   const std::string& path = given["file"].text();
   const StoredWavelet stored =
       is_text_file(path)
-          ? read_wavelet_table(path, given["dt"].present() ? given["dt"].number() : dt,
-                               plan.notes())
+          ? wavelet_of_table(NumberTable::read(path, wavelet_columns()),
+                             given["dt"].present() ? given["dt"].number() : dt, plan.notes())
           : read_wavelet_trace(path, plan.notes());
   if (!std::isnormal(max_abs(stored.samples))) {
     plan.refuse("wavelet", fmt::format("the wavelet in {} is all zeros, or is not finite", path));
@@ -88,6 +91,13 @@ Wavelet wavelet_from_file(Plan& plan, const Value& given, double dt) {
   return resample_wavelet(stored.samples, stored.dt, zero, dt);
 }
 
+Wavelet wavelet_from_node(Plan& plan, const Value& given, double dt) {
+  const std::optional<NumberTable> table = given_table(plan, given, "wavelet", wavelet_columns());
+  if (!table) return {};
+  const StoredWavelet stored = wavelet_of_table(*table, dt, plan.notes());
+  return resample_wavelet(stored.samples, stored.dt, -stored.start, dt);
+}
+
 }  // namespace
 
 Type wavelet_type() {
@@ -101,8 +111,10 @@ Type wavelet_type() {
                 "file's own times say."),
        optional("dt", types::seconds().above(0),
                 "With `file`: the interval of a text file without times. By default the data's."),
+       optional("from", types::estimate().fields.front().type,
+                "An `estimate_wavelet` of this run."),
        optional("estimate", types::input_file(),
-                "A stack to estimate the wavelet from, as `estimate_wavelet` does."),
+                "A stack to estimate the wavelet from, by up to 512 of its traces."),
        optional("phase", types::one_of({"zero", "minimum"}),
                 "With `estimate`: the wavelet's phase. By default zero.")});
 }
@@ -111,8 +123,9 @@ Wavelet planned_wavelet(Plan& plan, const QModel& q) {
   const Value& given = plan["wavelet"];
   if (!given.present()) return {};
   const auto has = [&](std::string_view field) { return given[field].present(); };
-  if (std::ranges::count_if(std::array{"ricker", "file", "estimate"}, has) != 1) {
-    plan.refuse("wavelet", "`wavelet` needs exactly one of `ricker`, `file` and `estimate`");
+  if (std::ranges::count_if(std::array{"ricker", "file", "from", "estimate"}, has) != 1) {
+    plan.refuse("wavelet",
+                "`wavelet` needs exactly one of `ricker`, `file`, `from` and `estimate`");
   }
   for (const auto& [field, owner] :
        {std::pair{"zero_time", "file"}, {"dt", "file"}, {"phase", "estimate"}}) {
@@ -122,6 +135,7 @@ Wavelet planned_wavelet(Plan& plan, const QModel& q) {
   }
   const TimeAxis& time = plan.input().time;
   if (has("file")) return wavelet_from_file(plan, given, time.dt);
+  if (has("from")) return wavelet_from_node(plan, given, time.dt);
   if (has("estimate")) {
     const WindowSpectra spectra = file_spectra(given["estimate"].text(), plan.notes());
     const Wavelet found =

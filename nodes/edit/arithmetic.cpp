@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/trace_kinds.hpp"
+#include "core/node_traits.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/registry.hpp"
 
@@ -15,7 +16,7 @@ namespace {
 
 /// The first input plus `Sign` times each of the others.
 template <int Sign>
-class Combination : public Map {
+class Combination : public Map, public LightNode, public TraceForTrace {
  public:
   explicit Combination(Plan& plan) : gather_keys_(plan.input().gather_keys) {
     plan.require_one_time_axis();

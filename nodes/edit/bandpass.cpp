@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "common/trace_kinds.hpp"
+#include "core/node_traits.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
 
@@ -16,7 +17,7 @@ std::array<double, 4> corners_of(const Plan& plan) {
   return {corners[0], corners[1], corners[2], corners[3]};
 }
 
-class Bandpass : public Map {
+class Bandpass : public Map, public LightNode, public TraceForTrace {
  public:
   explicit Bandpass(Plan& plan)
       : filter_(corners_of(plan), plan.input().time.samples, plan.input().time.dt) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/trace_kinds.hpp"
+#include "core/node_traits.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/numerics/mutes.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
@@ -23,7 +24,7 @@ struct GainCurve {
   std::size_t bytes() const { return factors.size() * sizeof(float); }
 };
 
-class Gain : public Map {
+class Gain : public Map, public LightNode, public TraceForTrace {
  public:
   explicit Gain(Plan& plan)
       : time_(plan.input().time),

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/own_headers.hpp"
 #include "core/scalars.hpp"
 #include "core/text.hpp"
 #include "formats/column_names.hpp"
@@ -19,7 +20,7 @@ bool label_is_less(std::span<const double> a, std::span<const double> b) {
 
 NumberTable read_header_columns(const std::string& path, const std::vector<Key>& match) {
   std::vector<Column> columns;
-  for (const Key key : Key::all()) {
+  for (const Key key : all_known_keys()) {
     const bool matched = std::ranges::count(match, key) > 0;
     if (!matched && (key == keys::ns || key == keys::dt)) continue;
     columns.push_back(matched ? label_column(key, Column::Need::required) : header_column(key));
@@ -33,7 +34,7 @@ HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Plan& 
     : path_(path), match_(std::move(match)) {
   const NumberTable table = read_header_columns(path, match_);
   table.require_distance_unit(plan.input().distance_unit);
-  for (const Key key : Key::all()) {
+  for (const Key key : all_known_keys()) {
     if (table.has(key.name) && std::ranges::count(match_, key) == 0) keys_.push_back(key);
   }
   // Scalars come first, since they give meaning to the values that follow.
@@ -65,6 +66,7 @@ HeaderTable::HeaderTable(const std::string& path, std::vector<Key> match, Plan& 
                                     describe(label(row)), table.where(order_[i - 1]).line));
     }
     try {
+      const OwnHeaderScope scope;
       TraceHeader trial{};
       for (std::size_t k = 0; k < keys_.size(); ++k) trial.set(keys_[k], columns_[k][row]);
     } catch (const DataError& error) {

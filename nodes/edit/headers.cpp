@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/node_traits.hpp"
 #include "core/stream_facts.hpp"
 #include "edit/expression.hpp"
 #include "edit/header_table.hpp"
@@ -31,7 +32,7 @@ bool has_coordinate(const std::vector<Key>& some) {
   return std::ranges::count(some, Key::Scale::coordinate, &Key::scale) > 0;
 }
 
-class Headers : public Map {
+class Headers : public Map, public LightNode, public TraceForTrace {
  public:
   explicit Headers(Plan& plan) {
     if (!plan.given("set") && !plan.given("table")) plan.refuse("", "give set, table or both");
@@ -100,10 +101,14 @@ class Headers : public Map {
       if (!out.single_traces && !includes(constant, sources)) std::erase(out.gather_keys, key);
     };
     if (table_) {
-      for (const Key key : table_->keys()) note_change(key, table_->match());
+      for (const Key key : table_->keys()) {
+        note_change(key, table_->match());
+        note_constant(out, key, false);
+      }
     }
     for (const auto& [key, expression] : assignments_) {
       note_change(key, expression.keys());
+      note_constant(out, key, expression.keys().empty());
       if (key == keys::delrt && includes({keys::delrt}, expression.keys())) {
         std::vector<double> starts = start_times(out);
         for (double& start : starts) {

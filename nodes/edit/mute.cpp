@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/trace_kinds.hpp"
+#include "core/node_traits.hpp"
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
 #include "gatherflow/numerics/tapers.hpp"
@@ -41,7 +42,7 @@ void note_mute(TraceHeader& header, double seconds) {
   set_if_it_fits(header, keys::mute, 1000 * seconds);
 }
 
-class Mute : public Map {
+class Mute : public Map, public LightNode, public TraceForTrace {
  public:
   explicit Mute(Plan& plan) : taper_(plan["taper"].number() / plan.input().time.dt) {
     if (!plan.given("top") && !plan.given("bottom")) plan.refuse("", "give top, bottom or both");

@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "core/grouping.hpp"
+#include "core/node_traits.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/support/trace_blocks.hpp"
@@ -10,7 +11,7 @@
 namespace gatherflow::edit {
 namespace {
 
-class Resample : public Map {
+class Resample : public Map, public TraceForTrace {
  public:
   explicit Resample(Plan& plan) : dt_(plan["dt"].number()), memory_budget_(plan.memory_budget()) {
     Stream& out = plan.output();

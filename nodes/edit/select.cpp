@@ -3,6 +3,7 @@
 #include <cmath>
 #include <optional>
 
+#include "core/node_traits.hpp"
 #include "edit/expression.hpp"
 #include "edit/time_cut.hpp"
 #include "gatherflow/registry.hpp"
@@ -11,7 +12,7 @@
 namespace gatherflow::edit {
 namespace {
 
-class Select : public Map {
+class Select : public Map, public LightNode {
  public:
   explicit Select(Plan& plan) {
     if (!plan.given("where") && !plan.given("time")) plan.refuse("", "give where, time or both");

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "core/grouping.hpp"
+#include "core/own_headers.hpp"
 #include "core/positions.hpp"
 #include "core/stream_facts.hpp"
 #include "core/text.hpp"
@@ -92,6 +93,12 @@ class Command : public Map {
           "{} has overwritten cdpx, cdpy, iline or xline, as Seismic Unix keeps d1, "
           "f1, d2 and f2 in their bytes; copy them to other headers before it, and back after it",
           filter_.arguments.front()));
+    }
+    if (output.trace_count() > 0 && has_own_values(step.input()) && !has_own_values(output)) {
+      throw DataError(
+          fmt::format("{} has overwritten bytes 233 to 240, by which traces keep the flow's own "
+                      "headers; set those after it",
+                      filter_.arguments.front()));
     }
     step.emit(std::move(output));
     // A program that comments on every gather must not flood the log.

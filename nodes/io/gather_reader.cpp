@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "core/own_headers.hpp"
 #include "core/text.hpp"
 
 namespace gatherflow {
@@ -16,6 +18,26 @@ std::string describe_values(const std::vector<Key>& keys, const std::vector<doub
   }
   return join(parts, ", ");
 }
+
+class FileFetcher final : public TraceFetcher {
+ public:
+  explicit FileFetcher(TraceReader traces) : traces_(std::move(traces)) {}
+
+  void fetch(std::span<const TraceSlot> slots) override {
+    for (std::size_t i = 0, stretch_end = 0; i < slots.size(); ++i) {
+      if (i == stretch_end) {
+        while (stretch_end < slots.size() &&
+               slots[stretch_end].place == slots[i].place + stretch_end - i)
+          ++stretch_end;
+        traces_.expect(slots[i].place, stretch_end - i);
+      }
+      traces_.read_trace(slots[i].place, *slots[i].header, slots[i].samples);
+    }
+  }
+
+ private:
+  TraceReader traces_;
+};
 
 }  // namespace
 
@@ -33,6 +55,7 @@ GatherReader::GatherReader(TraceReader traces, Grouping grouping, GatherChoice c
 }
 
 bool GatherReader::load_keys(std::uint64_t trace) {
+  const OwnHeaderScope scope;
   if (!traces_.header(trace, header_)) return false;
   for (std::size_t i = 0; i < keys_.size(); ++i) keys_[i] = header_.get(grouping_.keys[i]);
   return true;
@@ -51,6 +74,7 @@ std::uint64_t GatherReader::end_of_gather(std::uint64_t start, std::uint64_t mos
   const std::uint64_t limit = start + std::min(grouping_.traces, most_traces + 1);
   if (const auto count = size(); count && keys_.empty()) return std::min(limit, *count);
   for (std::uint64_t end = start + 1; end < limit; ++end) {
+    const OwnHeaderScope scope;
     if (!traces_.header(end, header_)) return end;
     for (std::size_t i = 0; i < keys_.size(); ++i) {
       if (header_.get(grouping_.keys[i]) != keys_[i]) return end;
@@ -151,6 +175,19 @@ GatherReader::Place GatherReader::place_at(std::uint64_t trace) {
     place.trace = end_of_gather(place.trace, Grouping::all);
   }
   return {trace, place.gathers_before};
+}
+
+std::unique_ptr<TraceFetcher> GatherReader::open_again() const {
+  return std::make_unique<FileFetcher>(traces_.reopened());
+}
+
+bool GatherReader::runs_along(Key key) {
+  const OwnHeaderScope scope;
+  const std::vector<TraceHeader> probes = traces_.probe();
+  double way = 0;
+  for (std::size_t i = 1; i < probes.size(); ++i)
+    way += std::abs(probes[i].get(key) - probes[i - 1].get(key));
+  return !probes.empty() && way <= 2 * std::abs(probes.back().get(key) - probes.front().get(key));
 }
 
 void GatherReader::seek(std::uint64_t begin, std::uint64_t end) {

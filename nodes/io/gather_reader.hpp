@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "core/grouping.hpp"
+#include "core/node_traits.hpp"
+#include "core/reordering.hpp"
 #include "formats/trace_reader.hpp"
 #include "gatherflow/node.hpp"
 
@@ -26,7 +28,7 @@ struct GatherChoice {
 };
 
 /// Positions are in traces. Of a gather that is not chosen, only headers are decoded.
-class GatherReader : public Source {
+class GatherReader : public TraceFile, public LightNode {
  public:
   GatherReader(TraceReader traces, Grouping grouping, GatherChoice choice,
                std::size_t memory_budget, Notes& notes);
@@ -36,6 +38,10 @@ class GatherReader : public Source {
   std::uint64_t boundary(std::uint64_t position) override;
   void seek(std::uint64_t begin, std::uint64_t end) override;
   std::uint64_t position() const override { return at_.trace; }
+
+  std::unique_ptr<TraceFetcher> open_again() const override;
+  bool gives_every_trace() const override { return !choice_.range && !choice_.is_counted(); }
+  bool runs_along(Key key) override;
 
  private:
   struct Place {

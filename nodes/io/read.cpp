@@ -8,6 +8,7 @@
 #include "gatherflow/registry.hpp"
 #include "io/byte_order.hpp"
 #include "io/gather_reader.hpp"
+#include "io/header_places.hpp"
 
 namespace gatherflow {
 namespace {
@@ -41,15 +42,7 @@ ReadOptions options_of(const Plan& plan) {
   options.zero_non_finite = plan["non_finite"].text() == "zero";
   options.keep_truncated = plan["truncated"].text() == "keep";
   options.weighting = plan["weighting"].boolean();
-  if (!plan["headers"].present()) return options;
-  for (const Member& member : plan["headers"].table()) {
-    const Key key = Value(member.name).key();
-    if (key == keys::ns || key == keys::dt) {
-      plan.refuse("headers", "the sampling cannot be mapped; set samples or dt instead");
-    }
-    options.mappings.push_back({key, member.value["byte"].count(),
-                                format_of(member.value["type"]).value_or(SampleFormat::i32)});
-  }
+  options.mappings = header_places(plan);
   return options;
 }
 
@@ -85,7 +78,17 @@ std::unique_ptr<Node> make_reader(Plan& plan) {
   TraceReader traces(paths, std::move(options),
                      [&notes](const std::string& warning) { notes.warn(warning); });
   stream.time = traces.time();
-  describe_from_probes(stream, traces.probe());
+  const std::vector<TraceHeader> probes = traces.probe();
+  describe_from_probes(stream, probes);
+  // Of a pipe only the start has been seen.
+  for (const Key key : {keys::iline, keys::xline}) {
+    const auto differs = [&](const TraceHeader& a, const TraceHeader& b) {
+      return a.raw(key) != b.raw(key);
+    };
+    note_constant(stream, key,
+                  traces.size() && !probes.empty() &&
+                      std::ranges::adjacent_find(probes, differs) == probes.end());
+  }
   stream.distance_unit = traces.layout().distance_unit;
   stream.file_headers = traces.layout().file_headers;
   return std::make_unique<GatherReader>(std::move(traces), std::move(grouping), choice,
@@ -103,11 +106,7 @@ Type number_format() {
 NodeType declare_read() {
   using namespace types;
   const Type from_one = integer().at_least(1);
-  const Type place = table({
-      required("byte", from_one.at_most((1 + max_extensions) * TraceHeader::size),
-               "the first byte, counted from 1"),
-      defaulted("type", number_format(), "i32", "how the number is stored"),
-  });
+
   return {
       .name = "read",
       .summary = "Reads gathers from SEG-Y or SU",
@@ -130,8 +129,10 @@ NodeType declare_read() {
                         "the first gather to take, counted from 1 within the range"),
               optional("last", from_one, "the last gather to take, counted likewise"),
               defaulted("every", from_one, 1, "takes every n-th gather from the first on"),
-              optional("headers", header_map(place),
-                       "headers that the file keeps in other bytes than the standard's"),
+              optional(
+                  "headers",
+                  header_places_type((1 + max_extensions) * TraceHeader::size, number_format()),
+                  "headers that the file keeps in other bytes than the standard's"),
               optional("sample_format", number_format(), "overrides the file's sample format"),
               optional("byte_order", byte_order_type(), "overrides the byte order found"),
               optional("sample_order", byte_order_type(),

@@ -2,6 +2,7 @@
 #include <optional>
 
 #include "common/trace_kinds.hpp"
+#include "core/node_traits.hpp"
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
 #include "gatherflow/methods/moveout.hpp"
@@ -30,7 +31,7 @@ void follow_mute(TraceHeader& header, std::span<const float> trace, double dt) {
                  1000 * (header.start_time() + dt * static_cast<double>(range.begin)));
 }
 
-class Nmo : public Map {
+class Nmo : public Map, public LightNode, public TraceForTrace {
  public:
   explicit Nmo(Plan& plan)
       : time_(plan.input().time),
@@ -95,7 +96,7 @@ class Nmo : public Map {
 };
 
 // Lets one flow serve both raw and corrected gathers.
-class NoCorrection : public Map {
+class NoCorrection : public Map, public LightNode, public TraceForTrace {
  public:
   void process(Step& step) const override { step.emit(step.input()); }
 };
@@ -123,7 +124,8 @@ NodeType declare_nmo() {
       .parameters =
           {required("velocity", velocity_or_false(),
                     "a constant, [time, velocity] picks, or a CSV file with the columns time, "
-                    "velocity, and a place such as cdp, iline and xline, or x and y; linear "
+                    "velocity, and a place such as cdp, iline and xline, or x and y; or { from = "
+                    "NODE }, a velocity_scan of this run; linear "
                     "between picks and constant beyond them; false leaves the traces as they are"),
            stretch_mute_parameter(),
            defaulted("inverse", types::boolean(), false, "puts the moveout back")},

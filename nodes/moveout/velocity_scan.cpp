@@ -71,10 +71,8 @@ class VelocityScan : public Map {
       guide_ = read_velocities(plan, corridor["velocity"]);
       picking_.corridor = corridor["width"].number();
     }
-    if (plan.given("picks")) {
-      file_ = plan.file(plan["picks"].text(),
-                        bytes_of(by_grid_ ? "iline,xline,time,velocity\n" : "cdp,time,velocity\n"));
-    }
+    picks_ = plan.offer("velocity", plan["picks"],
+                        by_grid_ ? "iline,xline,time,velocity\n" : "cdp,time,velocity\n");
     Stream& out = plan.output();
     out.domain = "semblance";
     out.trace_axis = {"Velocity", out.distance_unit.empty() ? "" : out.distance_unit + "/s"};
@@ -98,7 +96,7 @@ class VelocityScan : public Map {
 
     step.count("picks", std::ssize(picks));
     if (picks.empty()) step.count("gathers without a pick", 1);
-    if (file_) step.write(*file_, bytes_of(table_rows(typical_header(gather), picks)));
+    if (picks_) step.write(*picks_, bytes_of(table_rows(typical_header(gather), picks)));
     if (step.wants(0)) step.emit(as_gather(spectrum, gather, picks));
   }
 
@@ -149,7 +147,7 @@ class VelocityScan : public Map {
   bool by_grid_;
   std::size_t memory_budget_;
   std::optional<ValuesByPlace> guide_;
-  std::optional<Output> file_;
+  std::optional<Output> picks_;
 };
 
 NodeType declare_velocity_scan() {
@@ -164,7 +162,8 @@ NodeType declare_velocity_scan() {
       .description =
           "Measures how well each gather lines up along the hyperbolas of each trial velocity, and "
           "picks the chain of peaks with the most semblance whose interval velocities are "
-          "possible. Strong multiples form such a chain too: give a corridor to keep to primaries.",
+          "possible. Strong multiples form such a chain too: give a corridor to keep to primaries. "
+          "A later node takes the picks as `velocity = { from = NODE }`.",
       .ports = {{"semblance",
                  "a trace for each velocity, which is in its offset header; plot draws the picks"}},
       .parameters =

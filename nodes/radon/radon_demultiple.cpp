@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "core/node_traits.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "numerics/support/trace_blocks.hpp"
 #include "radon/model_gathers.hpp"
@@ -60,7 +61,7 @@ double flat_share(Panel<const float> traces, Panel<const float> multiples) {
   return std::min(energy(sum_before) - before, energy(sum_after) - after) / ((live - 1) * before);
 }
 
-class RadonDemultiple final : public Map {
+class RadonDemultiple final : public Map, public TraceForTrace {
  public:
   explicit RadonDemultiple(Plan& plan) : transformer_(plan), cut_(read_cut(plan, transformer_)) {
     transformer_.require_true_amplitudes(plan);

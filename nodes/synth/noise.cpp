@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/node_traits.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/registry.hpp"
 #include "numerics/support/random.hpp"
@@ -28,7 +29,7 @@ void fill_with_spikes(Random& random, std::size_t count, std::span<float> noise)
   }
 }
 
-class Noise : public Map {
+class Noise : public Map, public TraceForTrace {
  public:
   explicit Noise(Plan& plan) : random_(plan["seed"].count()), relative_(plan.given("snr")) {
     if (relative_ == plan.given("rms")) plan.refuse("", "give either snr or rms");

@@ -143,6 +143,7 @@ def test_the_schema_accepts_every_shipped_flow_and_example_and_catches_slips(gat
         {"type": "sort", "by": ["cpd"]},
     ):
         assert not validator.is_valid({"nodes": {"a": node}}), node
+    validator.validate({"flow": {"headers": ["cpd"]}, "nodes": {"a": node}})
 
 
 def test_the_vector_instructions_can_be_limited(gatherflow):

@@ -2,24 +2,20 @@
 
 import json
 import os
-import random
 import resource
 import shutil
 import signal
-import subprocess
 from pathlib import Path
 
 import pytest
 from gate import GATE, OFTEN, held
-from harness import PROGRAM, flow_text
+from harness import flow_text
+from long_jobs import MPIRUN, figures, kill_fifty_times, needs_mpi, run_reference
 
 GATHERS, FOLD, SAMPLES = 1500, 12, 250
 TRACE_BYTES = 240 + 4 * SAMPLES
 LEDGER = Path("gathers.sgy.gf-partial.json")
-MPIRUN = ("mpirun", "--allow-run-as-root", "--oversubscribe", "-n")
-needs_mpi = pytest.mark.skipif(
-    not (PROGRAM.parent / "gatherflow-mpi.so").exists(), reason="built without MPI"
-)
+
 
 # Seismic files, tables and a picture; a join; and a branch that drops gathers.
 FLOW = "[params]\ncut = 0.03\n" + flow_text(
@@ -48,14 +44,9 @@ def outputs(folder=Path()):
 
 @pytest.fixture(scope="module")
 def reference(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("reference")
     spread = {"key": "offset", "first": 100, "step": 100, "count": FOLD}
     line = {"type": "synth", "gathers": GATHERS, "samples": SAMPLES, "axes": [spread]}
-    (folder / "make.toml").write_text(flow_text(line=line, out={"type": "write", "path": "in.sgy"}))
-    (folder / "flow.toml").write_text(FLOW)
-    for flow in ("make.toml", "flow.toml"):
-        subprocess.run([PROGRAM, "run", flow, "--stats", "stats.json"], cwd=folder, check=True)
-    return folder
+    return run_reference(tmp_path_factory.mktemp("reference"), line, FLOW)
 
 
 @pytest.fixture
@@ -91,26 +82,9 @@ def interrupt(job, how=signal.SIGKILL):
 
 
 def test_fifty_kills_lose_double_and_change_nothing(job, reference):
-    luck = random.Random(1)
-    kills = resumed = 0
-    while kills < 50:
-        resumed += saved_traces() > 0
-        flags = ("--resume", "--threads", luck.randint(1, 3), *OFTEN)
-        running = job.start(*flags)
-        try:
-            running.communicate(timeout=luck.uniform(0, 0.15))
-        except subprocess.TimeoutExpired:
-            running.kill()
-            running.communicate()
-        assert running.returncode in (0, -signal.SIGKILL)
-        kills += running.returncode != 0
-        for name in set(OUTPUTS) & job.files():
-            assert Path(name).read_bytes() == (reference / name).read_bytes()
-        # On a slow machine no kill would otherwise come after a checkpoint.
-        if kills == 25 and not resumed and not LEDGER.exists():
-            interrupt(job)
+    saved = [saved_traces() for _ in kill_fifty_times(job, reference, OUTPUTS)]
     job.run("--resume")
-    assert resumed
+    assert any(saved)
     assert_whole(job, reference)
 
 
@@ -162,11 +136,6 @@ def test_two_runs_cannot_write_one_output(job, reference):
     assert_whole(job, reference)
 
 
-def figures(folder):
-    nodes = json.loads((folder / "stats.json").read_text())["nodes"]
-    return [{k: v for k, v in node.items() if k != "seconds"} for node in nodes]
-
-
 def test_merge_names_each_bad_shard_and_then_merges_everything(job, reference):
     job.run("--shard", "1/4")
     job.run("--shard", "2/4", "--set", "cut=0.05")
@@ -198,12 +167,41 @@ def test_ranks_write_what_one_process_writes(job, reference):
 
 
 @needs_mpi
+def test_ranks_foresee_the_places_of_traces_but_not_of_a_model(job):
+    job.write_flow(
+        source={"type": "read", "path": "in.sgy", "gather": 7000},
+        early={"type": "resample", "dt": 0.008},
+        small={"type": "regroup", "gather": "cdp"},
+        split={"type": "radon_demultiple", "moveout": [-0.1, 0.3], "cut": 0.03},
+        traces={"type": "write", "path": "traces.su"},
+        model={"type": "write", "input": "split.model", "path": "model.su"},
+    )
+    written = []
+    for launcher in ((), (*MPIRUN, "2")):
+        job.run(launcher=launcher)
+        written.append([hash(Path(name).read_bytes()) for name in ("traces.su", "model.su")])
+    assert written[0] == written[1]
+
+
+@needs_mpi
 def test_ranks_resume(job, reference):
     ledger = Path("gathers.sgy.gf-rank-1.json")
     with held_after_progress(job, ledger=ledger, launcher=(*MPIRUN, "2")) as running:
         running.terminate()
         running.communicate()
     assert "processes was 2" in job.run("--resume", status=2).stderr
+    job.run("--resume", launcher=(*MPIRUN, "2"))
+    assert_whole(job, reference)
+
+
+@needs_mpi
+def test_ranks_notice_that_the_output_they_wrote_into_is_gone(job, reference):
+    ledger = Path("gathers.sgy.gf-rank-1.json")
+    with held_after_progress(job, ledger=ledger, launcher=(*MPIRUN, "2")) as running:
+        running.terminate()
+        running.communicate()
+    assert not Path("gathers.sgy.gf-rank-1").exists()
+    os.truncate("gathers.sgy.gf-partial", 3600)
     job.run("--resume", launcher=(*MPIRUN, "2"))
     assert_whole(job, reference)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import traces
 from harness import FIELD_DATA, ROOT
+from long_jobs import MPIRUN, needs_mpi
 
 FLOW = ROOT / "flows/marine_2d.toml"
 TUTORIAL = ROOT / "examples/tutorial"
@@ -50,6 +51,18 @@ def test_the_section_is_the_known_reflectivity(gatherflow):
     gatherflow.run()
     primaries, stack = load("primaries.sgy")["data"], load("line_stack.sgy")["data"]
     assert traces.snr_db(primaries[COVERED], stack[COVERED]) > 17.5
+
+
+@needs_mpi
+def test_ranks_give_the_same_bytes(gatherflow):
+    gatherflow("run", TUTORIAL / "1_shots.toml")
+    gatherflow("run", FLOW)
+    whole = {path: path.read_bytes() for path in Path().glob("line_*")}
+    for path in whole:
+        path.unlink()
+    gatherflow("run", FLOW, launcher=(*MPIRUN, "3"))
+    assert len(whole) == 7
+    assert {path: path.read_bytes() for path in Path().glob("line_*")} == whole
 
 
 def test_field_shots_become_a_stack(gatherflow):

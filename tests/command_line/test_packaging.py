@@ -156,6 +156,24 @@ def test_the_installed_toolkit_is_enough_for_a_method(prefix, tmp_path):
     assert traces.snr_db(clean[10:], quiet[10:]) > 9
 
 
+def test_a_plugin_has_neighbours_and_two_passes_in_shards_too(prefix, tmp_path):
+    source = ROOT / "examples/neighbours_and_passes"
+    folder = build(source, tmp_path / "node", f"-DCMAKE_PREFIX_PATH={prefix}").parent
+    program = prefix / "bin/gatherflow"
+    for _ in range(2):
+        for shard in ("1/3", "2/3", "3/3"):
+            call(program, "run", "section.toml", "--shard", shard, cwd=folder)
+        call(program, "merge", "section.toml", "--shards", 3, cwd=folder)
+    stack = traces.read(folder / "stack.su")["data"]
+    mixed = np.array([stack[max(i - 2, 0) : i + 3].mean(axis=0) for i in range(len(stack))])
+    section = traces.read(folder / "section.su")["data"]
+    np.testing.assert_allclose(section, mixed / np.abs(mixed).max(), atol=1e-6)
+
+    manual = (ROOT / "docs/extending.md").read_text()
+    for name in ("mix.cpp", "normalize.cpp"):
+        assert re.search(r"class .*?\n};", (source / name).read_text(), re.DOTALL)[0] in manual
+
+
 def test_the_library_exports_only_what_the_public_headers_name():
     headers = [header.read_text() for header in (ROOT / "include").rglob("*.hpp")]
     assert all("#pragma GCC visibility push(default)" in header for header in headers)

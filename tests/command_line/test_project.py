@@ -5,8 +5,8 @@ import re
 from harness import ROOT
 
 # A folder of framework/ may include only from itself and from those before it.
-LAYERS = ["core", "machine", "formats", "drawing", "flow", "plan", "engine", "storage", "run"]
-LAYERS += ["cluster", "report", "reference", "mpi", "cli"]
+LAYERS = ["core", "machine", "formats", "drawing", "flow", "plan", "engine", "stores", "storage"]
+LAYERS += ["run", "cluster", "report", "reference", "mpi", "cli"]
 FOR_NODES = {"core", "formats", "drawing"}
 ARRAYS = r"numerics/.*|gatherflow/(numerics/.*|methods/.*|array.hpp|parallel.hpp)|hwy/.*"
 

@@ -64,8 +64,8 @@ TEST(Report, KeepsEveryTextAsText) {
   Summary summary{text, text, table, {node, node}, {{text, text}}, {{text, text}}, {}, {text}};
   const Trial good{table, summary};
   summary.error = text;
-  for (const std::string& page :
-       {report_page(summary), trial_page(text, {good, {table, summary}})}) {
+  for (const std::string& page : {report_page({summary, {{.nodes = {text}}, {.nodes = {text}}}}),
+                                  trial_page(text, {good, {table, summary}})}) {
     EXPECT_EQ(occurrences(page, "<evil") + occurrences(page, "evil>") + occurrences(page, "\xFF"),
               0);
     EXPECT_GT(occurrences(page, "&#39;&quot;&gt;&lt;evil&gt;{}ÿ"), 5);
@@ -73,14 +73,14 @@ TEST(Report, KeepsEveryTextAsText) {
 }
 
 TEST(Report, OfAFailedRunStartsWithTheError) {
-  const std::string page = report_page({.name = "Line 12", .error = "trace 7 is cut short"});
+  const std::string page = report_page({{.name = "Line 12", .error = "trace 7 is cut short"}, {}});
   EXPECT_LT(page.find("trace 7 is cut short"), page.find("<h1>"));
 }
 
 TEST(Report, GivesRatesAndMeans) {
   const NodeSummary node{
       .name = "clean", .traces = 96'000, .seconds = 4, .figures = {{"misfit", {{1, 2}, {1, 1.5}}}}};
-  const std::string page = report_page({.nodes = {node}, .peak_memory = 3 << 20});
+  const std::string page = report_page({{.nodes = {node}, .peak_memory = 3 << 20}, {}});
   for (const char* part : {">24,000<", "3.0 MB", "misfit, mean</dt><dd>1.25<"}) {
     EXPECT_EQ(occurrences(page, part), 1) << part;
   }

@@ -1,4 +1,4 @@
-// The nodes that hold traces back: sort and regroup.
+// The nodes that rearrange traces: sort and regroup.
 #include <gmock/gmock.h>
 
 #include <algorithm>
@@ -6,8 +6,9 @@
 #include <filesystem>
 #include <numeric>
 
-#include "edit/external_sort.hpp"
 #include "numerics/support/random.hpp"
+#include "run/account.hpp"
+#include "stores/external_sort.hpp"
 #include "support/flows.hpp"
 #include "support/paths.hpp"
 #include "support/signals.hpp"
@@ -17,17 +18,17 @@ namespace {
 
 using ::testing::ElementsAre;
 
-// Sorts records of a key with many ties and a serial number. Gives the times that all were spilled.
-double passes_to_sort(std::size_t count, std::size_t record_bytes, std::size_t memory) {
+// Sorts records of a key with many ties and a serial number.
+void expect_stable_sort(std::size_t count, std::size_t record_bytes, std::size_t memory) {
   const ScratchFolder folder;
-  edit::ExternalSort sorter({8, record_bytes}, memory, ".");
+  ExternalSort sorter({8, record_bytes}, memory, ".");
   Random random(count);
   std::vector<double> keys(count);
   for (std::size_t i = 0; i < count; ++i) {
     keys[i] = std::round(random.uniform(-20, 20)) / 4;
     std::byte* record = sorter.add();
     std::fill_n(record, record_bytes, std::byte{0});
-    edit::put_sort_key(keys[i], record);
+    put_sort_key(keys[i], record);
     std::memcpy(record + record_bytes - sizeof i, &i, sizeof i);
   }
   sorter.finish();
@@ -41,16 +42,14 @@ double passes_to_sort(std::size_t count, std::size_t record_bytes, std::size_t m
     std::memcpy(&order.emplace_back(), sorter.next() + record_bytes - 8, 8);
   }
   EXPECT_EQ(order, expected);
-  return static_cast<double>(sorter.bytes_spilled()) /
-         std::max<std::size_t>(1, count * record_bytes);
 }
 
 TEST(ExternalSort, IsStableInMemoryAndThroughAnyNumberOfPasses) {
-  EXPECT_EQ(passes_to_sort(0, 16, 1000), 0);
-  EXPECT_EQ(passes_to_sort(3000, 100, 1 << 20), 0);
-  EXPECT_EQ(passes_to_sort(3000, 1000, 1 << 20), 1);
-  EXPECT_GT(passes_to_sort(3001, 100, 10'000), 3);
-  EXPECT_GT(passes_to_sort(9, 5000, 100), 1);
+  expect_stable_sort(0, 16, 1000);
+  expect_stable_sort(3000, 100, 1 << 20);
+  expect_stable_sort(3000, 1000, 1 << 20);
+  expect_stable_sort(3001, 100, 10'000);
+  expect_stable_sort(9, 5000, 100);
 }
 
 std::vector<Gather> line_of(int gathers, std::size_t fold, std::size_t samples) {
@@ -97,6 +96,33 @@ input = ["in", "back"])",
   EXPECT_TRUE(std::filesystem::is_empty("."));
 }
 
+void write_line(const std::string& path, std::vector<Gather> line) {
+  Flow flow;
+  run(flow.feed("in", std::move(line))
+          .add("out", "write", {{"path", path}, {"sample_format", "ibm"}}));
+}
+
+TEST(Sort, ByAnIndexGivesWhatACopyGivesInAFractionOfTheSpace) {
+  const ScratchFolder folder;
+  write_line("a.sgy", line_of(30, 12, 500));
+  write_line("b.sgy", line_of(7, 5, 400));
+  const auto sorted_after = [](const char* type, Table parameters) {
+    Flow flow;
+    flow.add("in", "read", {{"path", List{"a.sgy", "b.sgy"}}, {"every", 2}})
+        .add("between", type, std::move(parameters));
+    flow.add("order", "sort", {{"by", "offset"}}).add("out", "write", {{"path", "out.su"}});
+    const std::uint64_t scratch = run_with_passes(flow, {.memory = 1 << 20}).passes.at(0).scratch;
+    const std::string bytes = read_file("out.su");
+    return std::pair(bytes, static_cast<double>(scratch) / static_cast<double>(bytes.size()));
+  };
+  const auto [by_index, index_share] = sorted_after("estimate_q", {});
+  const auto [by_copy, copy_share] = sorted_after("gain", {{"scale", 1.0}});
+  EXPECT_TRUE(by_index == by_copy);
+  EXPECT_LT(index_share, 0.02);
+  EXPECT_GT(copy_share, 1);
+  EXPECT_LT(copy_share, 1.02);
+}
+
 TEST(Sort, RefusesWrongParametersBeforeAnyWork) {
   const auto with = [](const char* more) {
     return [=] { apply_node("sort", std::string("by = 'cdp'\n") + more, noise_gather(1, 5)); };
@@ -112,6 +138,19 @@ TEST(Regroup, SplitsAndJoinsWithoutReordering) {
     const std::vector<Gather> out =
         run_nodes("[nodes.r]\ntype = 'regroup'\ngather = " + gather, line, {"r"}).ports.at("r");
     EXPECT_TRUE(identical(concatenate(out), concatenate(line)));
+    // With no `collect` it takes two passes, and a stack counts the traces of each gather.
+    const ScratchFolder folder;
+    Flow flow;
+    run(flow.feed("in", line)
+            .append("[nodes.r]\ntype = 'regroup'\ngather = " + gather)
+            .add("sum", "stack")
+            .add("out", "write", {{"path", "out.su"}}));
+    Flow back;
+    const std::vector<double> folds =
+        concatenate(
+            run_and_collect(back.add("in", "read", {{"path", "out.su"}}), {"in"}).ports.at("in"))
+            .column(keys::nhs);
+    EXPECT_THAT(folds, ::testing::ElementsAreArray(sizes_of(out)));
     return sizes_of(out);
   };
   EXPECT_THAT(sizes_by("'cdp'"), ElementsAre(5, 2));

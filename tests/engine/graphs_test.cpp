@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "engine/random_graph.hpp"
+#include "engine/split_runs.hpp"
 #include "gatherflow/registry.hpp"
 #include "support/flows.hpp"
 
@@ -46,7 +47,7 @@ TEST(RandomGraphs, ReportAFailureOnceAndLeaveOldOutputsAlone) {
     options.checkpoint_seconds = 1e-3;
     options.on_failure = [&](const Summary&) { ++failures; };
     EXPECT_TRUE(fails_with<DataError>([&] { run(graph.flow, options); },
-                                      {"node 'victim'", "gather cdp", "poisoned"}));
+                                      {"node 'victim'", ", gather ", "poisoned"}));
     EXPECT_EQ(failures, 1);
     EXPECT_EQ(read_file(graph.outputs.front()), "yesterday");
     EXPECT_EQ(files_here(), 1U);
@@ -54,58 +55,31 @@ TEST(RandomGraphs, ReportAFailureOnceAndLeaveOldOutputsAlone) {
 }
 
 TEST(RandomGraphs, GiveTheSameBytesInAnyNumberOfShards) {
-  for_seeds(12, [](std::uint64_t seed) {
+  for_seeds(40, [](std::uint64_t seed) {
     RandomGraph graph(seed, true);
-    const std::size_t shards = 1 + seed % 5;
-    for (std::size_t index = shards; index > 0; --index) {
-      RunOptions options = graph.random_options();
-      options.shard = {index, shards};
-      run(graph.flow, options);
+    for (std::size_t left = passes_left(graph.flow); left > 0; --left) {
+      EXPECT_EQ(passes_left(graph.flow), left);
+      EXPECT_FALSE(std::filesystem::exists(graph.outputs.front()));
+      run_pass_in_shards(graph.flow, 1 + (seed + left) % 5, graph.random_options());
     }
-    merge(graph.flow, shards);
     EXPECT_EQ(graph.written(), graph.expected);
     EXPECT_EQ(files_here(), graph.outputs.size());
   });
 }
 
-class Hook : public Map {
- public:
-  explicit Hook(std::function<void()> action) : action_(std::move(action)) {}
-  void process(Step& /*step*/) const override { action_(); }
-
- private:
-  std::function<void()> action_;
-};
-
 TEST(RandomGraphs, GiveTheSameBytesWhenSuspendedAgainAndAgain) {
-  std::optional<StopSwitch> stop;
-  std::atomic<int> calls = 0;
-  const auto suspend_now_and_then = [&] {
-    if (++calls % 17 == 3 && stop) stop->suspend();
-  };
-  register_node({.name = "suspender", .ports = {}, .make = [&](Plan&) {
-                   return std::make_unique<Hook>(suspend_now_and_then);
-                 }});
   int suspensions = 0;
-  for_seeds(10, [&](std::uint64_t seed) {
+  for_seeds(30, [&](std::uint64_t seed) {
     RandomGraph graph(seed, true);
-    graph.flow.add("suspender", "suspender", {}, {"n0"});
-    calls = 0;
-    for (bool done = false; !done;) {
-      RunOptions options = graph.random_options();
-      options.resume = true;
-      options.stop = &stop.emplace();
-      try {
-        run(graph.flow, options);
-        done = true;
-      } catch (const Cancelled&) {
-        ++suspensions;
-      }
-    }
+    const Suspensions done =
+        run_with_suspensions(graph.flow, graph.outputs, [&] { return graph.random_options(); });
     EXPECT_EQ(graph.written(), graph.expected);
-    EXPECT_EQ(calls, graph.source_length) << "work was done twice";
+    EXPECT_EQ(done.gathers_seen, graph.lines_expected) << "work was done twice:\n"
+                                                       << graph.in_words();
+    EXPECT_EQ(files_here(), graph.outputs.size());
+    suspensions += done.count;
   });
-  EXPECT_GT(suspensions, 0);
+  EXPECT_GT(suspensions, 30);
 }
 
 TEST(Engine, ASourceRunsNoFurtherAheadThanTheBudget) {

@@ -27,6 +27,27 @@ TEST(Ledger, Format1OpensWholeAndSurvivesRewriting) {
   EXPECT_EQ(ledger.warnings.at(0), "node 'a': odd");
 }
 
+constexpr const char* format_2 = R"({
+  "format": 2, "fingerprint": {}, "processes": 1, "pass": 1, "cached_in": "", "segments": [], "positions": [],
+  "paths": ["/a/out.gf-partial.json", "/b/out.gf-partial.store-0"],
+  "history": {"passes": [{"ranks": [{"gathers": 7, "seconds": 0.25}], "scratch": 4096}],
+              "sizes": [3600, 0, 48], "seconds": 0.5, "pieces": [[0, [{"size": 4000, "checksum": 9}]]],
+              "tallies": [{"gathers": 7, "recalled": 3}]},
+  "sizes": [3600, 0, 48], "checksums": [1, 2, 3], "notice": 2, "tallies": [], "warnings": [],
+  "seconds": 1.5, "peak_memory": 1000})";
+
+TEST(Ledger, Format2OpensWholeAndSurvivesRewriting) {
+  const Ledger ledger = decode_ledger(encode(decode_ledger(format_2, "a")), "b");
+  EXPECT_EQ(ledger.pass, 1U);
+  EXPECT_EQ(ledger.history.passes.at(0).ranks.at(0).gathers, 7U);
+  EXPECT_EQ(ledger.history.passes.at(0).scratch, 4096U);
+  EXPECT_EQ(ledger.history.sizes.at(2), 48U);
+  EXPECT_EQ(ledger.history.pieces.at(0).at(0).checksum, 9U);
+  EXPECT_EQ(ledger.history.tallies.at(0).recalled, 3U);
+  EXPECT_EQ(ledger.history.seconds, 0.5);
+  EXPECT_EQ(ledger.paths.at(1), "/b/out.gf-partial.store-0");
+}
+
 TEST(Ledger, ALaterOrDamagedOneIsRefusedByName) {
   EXPECT_TRUE(fails_with<DataError>([] { decode_ledger(R"({"format": 99})", "x.json"); },
                                     {"x.json", "format 99"}));

@@ -1,4 +1,5 @@
-// Nodes whose effect is simple enough to predict. A gather stands for one number, its cdp.
+// Nodes whose effect is simple enough to predict. A gather stands for one number, its `ep`.
+// If the flow declares the header "half", that must keep half the number.
 #pragma once
 
 #include <vector>
@@ -20,7 +21,12 @@ Numbers toy_map(int number, int salt, bool uneven);
 /// What "toy_stage" makes of a stream: each block is reversed.
 Numbers toy_stage(Numbers numbers, std::size_t block);
 
-// The node types, besides those two:
+/// What "toy_window" makes of a stream: each number is mixed with those within `reach`.
+Numbers toy_window(const Numbers& numbers, std::size_t reach);
+/// What "toy_total" estimates of a stream, and what "toy_twice" salts it with.
+int toy_total(const Numbers& numbers);
+
+// "toy_map" takes its salt from `salt` or from a `total`, and can be `light`. The other types:
 //   toy_source  `count` gathers from 0; it can seek
 //   toy_join    `mixed` of its two inputs
 //   toy_sink    writes a line for each number to `path`, and at the finish their sum

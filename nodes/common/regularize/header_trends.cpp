@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/own_headers.hpp"
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
 
@@ -14,7 +15,9 @@ constexpr std::array never_derived{keys::trid,   keys::duse,  keys::scalel, keys
                                    keys::trwf,   keys::sctrh};
 
 double unit_of(Key key, const TraceHeader& header) {
-  return from_stored(1, scalar_of(header, key.scale));
+  // A flow's own header is not rounded, but may have been computed from coordinates that were.
+  constexpr double own_unit = 1e-3;
+  return key.scale == Key::Scale::own ? own_unit : from_stored(1, scalar_of(header, key.scale));
 }
 
 }  // namespace
@@ -36,9 +39,10 @@ HeaderTrends::HeaderTrends(std::span<const Key> axes, std::span<const TraceHeade
   };
 
   const bool has_centres = std::ranges::any_of(examples, has_bin_centre);
-  for (Key key : Key::all()) {
+  for (Key key : all_known_keys()) {
     const auto is_typical = [&](const TraceHeader& header) {
-      return header.raw(key) == typical.raw(key);
+      return key.scale == Key::Scale::own ? header.get(key) == typical.get(key)
+                                          : header.raw(key) == typical.raw(key);
     };
     if (std::ranges::count(axes, key) + std::ranges::count(never_derived, key) > 0 ||
         std::ranges::all_of(examples, is_typical))

@@ -192,7 +192,7 @@ void Relocator::move(std::span<TraceHeader> headers, Panel<const double> from,
 
 void Relocator::complete(TraceHeader& header, std::span<const double> position) const {
   for (const auto& [key, trend] : trends_.headers) {
-    if (header.raw(key) == 0) set_if_it_fits(header, key, trend(position));
+    if (header.get(key) == 0) set_if_it_fits(header, key, trend(position));
   }
 }
 

@@ -1,4 +1,4 @@
-#include "edit/external_sort.hpp"
+#include "stores/external_sort.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -7,7 +7,7 @@
 
 #include "gatherflow/parallel.hpp"
 
-namespace gatherflow::edit {
+namespace gatherflow {
 namespace {
 
 // Runs are written in sequence, so a block should rather stay in the processor's cache.
@@ -114,7 +114,7 @@ void ExternalSort::sort_held() {
 
 template <class Next>
 ExternalSort::Run ExternalSort::write_run(const File& file, std::uint64_t begin,
-                                          std::uint64_t records, Next next) {
+                                          std::uint64_t records, Next next) const {
   Run run{begin, begin};
   std::vector<std::byte> block;
   while (records > 0) {
@@ -128,7 +128,7 @@ ExternalSort::Run ExternalSort::write_run(const File& file, std::uint64_t begin,
     run.end += block.size();
     records -= count;
   }
-  bytes_spilled_ += run.end - run.begin;
+
   return run;
 }
 
@@ -178,4 +178,4 @@ void put_sort_key(double value, std::byte* bytes) {
   for (std::size_t i = sizeof bits; i-- > 0; bits >>= 8U) bytes[i] = static_cast<std::byte>(bits);
 }
 
-}  // namespace gatherflow::edit
+}  // namespace gatherflow

@@ -1,18 +1,9 @@
-#include "edit/regrouper.hpp"
-
-#include <fmt/format.h>
+#include "plan/regrouper.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "core/text.hpp"
-
-namespace gatherflow::edit {
-
-Regrouper::Regrouper(Grouping grouping, Plan& plan)
-    : grouping_(std::move(grouping)), byte_limit_(largest_gather(plan.memory_budget())) {
-  grouping_.describe(plan.output());
-}
+namespace gatherflow {
 
 void Regrouper::push(const Gather& gather) { rest_ = {gather, 0, gather.trace_count()}; }
 
@@ -39,12 +30,8 @@ void Regrouper::hold(std::size_t end) {
   held_.push_back({rest_.gather, rest_.begin, end});
   held_traces_ += end - rest_.begin;
   rest_.begin = end;
-  const std::size_t trace_bytes = rest_.gather.sample_count() * sizeof(float) + TraceHeader::size;
-  if (held_.size() > 1 && held_traces_ * trace_bytes > byte_limit_) {
-    throw DataError(fmt::format(
-        "a new gather has passed {} and {}; raise --memory, or set gather to more headers or to a "
-        "number of traces",
-        counted(held_traces_, "trace"), format_bytes(byte_limit_)));
+  if (held_.size() > 1 && held_traces_ * trace_bytes(rest_.gather.sample_count()) > byte_limit_) {
+    throw DataError(new_gather_fault(held_traces_, byte_limit_));
   }
 }
 
@@ -67,4 +54,4 @@ Gather Regrouper::release() {
   return whole;
 }
 
-}  // namespace gatherflow::edit
+}  // namespace gatherflow

@@ -11,7 +11,7 @@
 
 #include "core/file.hpp"
 
-namespace gatherflow::edit {
+namespace gatherflow {
 
 /// Records have one size, and are ordered by their first `key_bytes`, as `memcmp` orders them.
 /// Sorted runs go to a file without a name, which vanishes however the process ends.
@@ -38,8 +38,6 @@ class ExternalSort {
   /// The next record in order, valid until the next call. Some must be `remaining`.
   const std::byte* next();
 
-  std::uint64_t bytes_spilled() const { return bytes_spilled_; }
-
  private:
   /// Sorted records in the file, in bytes.
   struct Run {
@@ -52,7 +50,7 @@ class ExternalSort {
   void spill();
   void merge_runs(std::size_t fan_in);
   template <class Next>
-  Run write_run(const File& file, std::uint64_t begin, std::uint64_t records, Next next);
+  Run write_run(const File& file, std::uint64_t begin, std::uint64_t records, Next next) const;
 
   Layout layout_;
   std::size_t memory_;
@@ -66,10 +64,9 @@ class ExternalSort {
   std::vector<Run> runs_;
   std::unique_ptr<Merge> merge_;
   std::uint64_t remaining_ = 0;
-  std::uint64_t bytes_spilled_ = 0;
 };
 
 /// Writes 8 bytes that `memcmp` orders as the numbers are ordered.
 void put_sort_key(double value, std::byte* bytes);
 
-}  // namespace gatherflow::edit
+}  // namespace gatherflow

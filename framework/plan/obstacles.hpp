@@ -7,14 +7,10 @@
 
 namespace gatherflow {
 
-/// These name the node, and say how to cut the flow in two.
-std::optional<Diagnostic> obstacle_to_resuming(const PlannedFlow& flow);
-std::optional<Diagnostic> obstacle_to_splitting(const PlannedFlow& flow);
+/// A pipe or a Stage. It names the node, and says how to cut the flow in two.
+std::optional<Diagnostic> find_obstacle(const PlannedFlow& flow);
 /// An output that cannot be taken back.
 std::optional<Diagnostic> stream_output(const PlannedFlow& flow);
-
-/// A join of sources whose positions do not correspond.
-std::optional<Diagnostic> mismatched_join(const PlannedFlow& flow);
 
 /// Throws the obstacle, if there is one, as a FlowError.
 void refuse(const std::optional<Diagnostic>& obstacle);

@@ -4,16 +4,18 @@
 #include <optional>
 #include <vector>
 
-#include "core/grouping.hpp"
+#include "core/reordering.hpp"
 #include "gatherflow/node.hpp"
 
-namespace gatherflow::edit {
+namespace gatherflow {
 
-/// Cuts a sequence of traces into new gathers, and keeps their order.
+/// Cuts a sequence of traces into new gathers, and keeps their order. It stands in for a
+/// Reordering in a flow that cannot be resumed anyway, so that a pipe goes on streaming, and for
+/// transforms.
 class Regrouper : public Stage {
  public:
-  /// Describes the plan's output too.
-  Regrouper(Grouping grouping, Plan& plan);
+  explicit Regrouper(const Reordering& wanted)
+      : grouping_(wanted.gathers), byte_limit_(wanted.gather_limit) {}
 
   void push(const Gather& gather) override;
   void close() override { closed_ = true; }
@@ -39,4 +41,4 @@ class Regrouper : public Stage {
   bool closed_ = false;
 };
 
-}  // namespace gatherflow::edit
+}  // namespace gatherflow

@@ -1,0 +1,133 @@
+#include "stores/sorted_source.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+#include <vector>
+
+#include "core/own_headers.hpp"
+#include "gatherflow/parallel.hpp"
+
+namespace gatherflow {
+namespace {
+
+// For one task. It is small enough to be still in the cache when it is copied on.
+constexpr std::size_t fetch_bytes = std::size_t{256} << 10U;
+
+// Keeps one piece open, since there may be more than a process can.
+class RecordFetcher final : public TraceFetcher {
+ public:
+  RecordFetcher(const SortLayout& layout, const std::vector<std::filesystem::path>& pieces)
+      : record_bytes_(layout.record_bytes()), pieces_(pieces), own_(layout.own_headers) {}
+
+  void fetch(std::span<const TraceSlot> slots) override {
+    while (!slots.empty()) {
+      std::size_t count = 1;
+      while (count < slots.size() && slots[count].place == slots[0].place + count) ++count;
+      fetch_stretch(slots.first(count));
+      slots = slots.subspan(count);
+    }
+  }
+
+ private:
+  void fetch_stretch(std::span<const TraceSlot> slots) {
+    const std::uint64_t piece = slots[0].place >> SortLayout::record_bits;
+    if (!file_ || std::exchange(piece_, piece) != piece)
+      file_ = File::open_to_read(pieces_.at(piece_ = piece));
+    if (buffer_.size() < slots.size() * record_bytes_) buffer_.resize(slots.size() * record_bytes_);
+    std::span<std::byte> rest(buffer_.data(), slots.size() * record_bytes_);
+    file_->read_exactly_at((slots[0].place - (piece << SortLayout::record_bits)) * record_bytes_,
+                           rest);
+    const auto take = [&](auto values) {
+      std::ranges::copy(rest.first(values.size_bytes()), std::as_writable_bytes(values).begin());
+      rest = rest.subspan(values.size_bytes());
+    };
+    for (const TraceSlot& slot : slots) {
+      take(std::span(slot.header->bytes));
+      take(slot.samples);
+      take(std::span(own_));
+      set_own_values(*slot.header, own_);
+    }
+  }
+
+  std::size_t record_bytes_;
+  const std::vector<std::filesystem::path>& pieces_;
+  std::optional<File> file_;
+  std::uint64_t piece_ = 0;
+  std::vector<std::byte> buffer_;
+  std::vector<double> own_;
+};
+
+}  // namespace
+
+SortedSource::SortedSource(const PlannedFlow& flow, std::size_t store, const ClosedFiles& files)
+    : layout_(flow, flow.stores[store]),
+      index_(files.tapes[flow.tapes_of(store).index]),
+      end_(index_.size()) {
+  if (layout_.is_in_place) {
+    const auto* file = flow.nodes[flow.root_of(flow.stores[store].input.node)].as<TraceFile>();
+    open_fetcher_ = [file] { return file->open_again(); };
+  } else {
+    open_fetcher_ = [this, pieces = files.pieces.at(store)] {
+      return std::make_unique<RecordFetcher>(layout_, pieces);
+    };
+  }
+}
+
+std::uint64_t SortedSource::boundary(std::uint64_t position) {
+  while (position < index_.size() && (index_[position] & SortLayout::starts_a_gather) == 0)
+    ++position;
+  return std::min(position, index_.size());
+}
+
+void SortedSource::seek(std::uint64_t begin, std::uint64_t end) {
+  block_.clear();
+  position_ = begin;
+  end_ = end;
+}
+
+std::optional<Gather> SortedSource::next() {
+  if (position_ >= end_) return std::nullopt;
+  if (block_.empty()) load_block();
+  Gather gather = std::move(block_.front());
+  block_.pop_front();
+  position_ += gather.trace_count();
+  return gather;
+}
+
+void SortedSource::load_block() {
+  const std::size_t bytes = trace_bytes(layout_.time.samples);
+  const std::size_t most_traces = layout_.block_bytes(index_.size() * bytes) / bytes;
+  std::vector<MutableGather> gathers;
+  std::vector<TraceSlot> slots;
+  for (std::uint64_t first = position_;
+       first < end_ && (slots.empty() || slots.size() < most_traces);
+       first = position_ + slots.size()) {
+    const std::uint64_t count = boundary(first + 1) - first;
+    // No DataError, which would drop the passes that a run with more memory can go on from.
+    if (count * bytes > layout_.order.gather_limit)
+      throw SystemError(new_gather_fault(count, layout_.order.gather_limit));
+    MutableGather& gather = gathers.emplace_back(
+        MutableGather::uninitialized(count, layout_.time.samples, layout_.time.dt));
+    for (std::size_t i = 0; i < count; ++i) {
+      slots.push_back(
+          {index_[first + i] & ~SortLayout::starts_a_gather, &gather.header(i), gather.trace(i)});
+    }
+  }
+  const OwnHeaderScope scope;
+  fetch(std::move(slots));
+  for (MutableGather& gather : gathers)
+    OwnValueKeeper::attach_to(block_.emplace_back(std::move(gather)));
+}
+
+void SortedSource::fetch(std::vector<TraceSlot> slots) {
+  std::ranges::sort(slots, {}, &TraceSlot::place);
+  parallel_for_blocks(slots.size(), fetch_bytes / layout_.record_bytes() + 1,
+                      [&](std::size_t begin, std::size_t end) {
+                        std::unique_ptr<TraceFetcher>& fetcher = fetchers_.local();
+                        if (!fetcher) fetcher = open_fetcher_();
+                        fetcher->fetch(std::span(slots).subspan(begin, end - begin));
+                      });
+}
+
+}  // namespace gatherflow
