@@ -47,7 +47,7 @@ struct TraceSlot {
 /// Reads traces by their places. For one thread at a time.
 class TraceFetcher : public Interface {
  public:
-  /// The places rise.
+  /// The places are consecutive.
   virtual void fetch(std::span<const TraceSlot> slots) = 0;
 };
 

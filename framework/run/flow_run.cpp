@@ -92,9 +92,7 @@ std::optional<Ledger> FlowRun::ledger_of_closed_passes() {
   if (flow_->passes.size() == 1 || flow_->obstacle) return std::nullopt;
   try {
     std::optional<Ledger> stored = Workspace::stored_ledger_of(*flow_, whole_tag);
-    if (!stored || stored->pass == 0 ||
-        (!stored->cached_in.empty() && stored->cached_in != boot_id()))
-      return std::nullopt;
+    if (!stored || stored->pass == 0 || has_lost_its_cache(*stored)) return std::nullopt;
     const std::string changed = changes_since(*stored);
     if (changed.empty()) return stored;
     throw DataError("they are of another run (" + changed + ")");

@@ -70,12 +70,13 @@ using TrialRanges = std::map<std::size_t, std::vector<Range>>;
 void try_pass(FlowRun& run, Keeper& keeper, const TrialRanges& ranges) {
   PlannedFlow& flow = run.flow();
   const Worker worker(run, keeper, keeper.ledger().history, {});
+  const bool allows_overlap = !worker.sources().differ_at_a_join();
   std::size_t places = 1;
   for (const auto& [source, own] : ranges) places = std::max(places, own.size());
   for (std::size_t place = 0; place < places; ++place) {
     Job job = worker.new_job();
     job.probe = place;
-    job.allows_overlap = !worker.sources().differ_at_a_join();
+    job.allows_overlap = allows_overlap;
     for (const Actor& actor : job.pass.actors) {
       const auto own = ranges.find(flow.root_of(actor.node));
       if (!actor.is_source() || own == ranges.end()) continue;

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "machine/resources.hpp"
+
 namespace gatherflow {
 
 using nlohmann::json;
@@ -30,6 +32,10 @@ void from_json(const json& document, StoredRange& stored) {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Ledger, fingerprint, processes, positions, sizes, checksums,
                                    tallies, warnings, seconds, peak_memory)
+
+bool has_lost_its_cache(const Ledger& ledger) {
+  return !ledger.cached_in.empty() && ledger.cached_in != boot_id();
+}
 
 std::string encode(const Ledger& ledger) {
   json document = ledger;

@@ -79,6 +79,9 @@ struct Ledger {
   std::size_t peak_memory = 0;
 };
 
+/// True if its files were left in the cache of another machine, or of this one before a restart.
+bool has_lost_its_cache(const Ledger& ledger);
+
 std::string encode(const Ledger& ledger);
 /// Throws DataError, naming `name`, for a damaged ledger or one of a later format.
 Ledger decode_ledger(const std::string& text, const std::string& name);

@@ -9,7 +9,6 @@
 
 #include "core/checksum.hpp"
 #include "core/replace.hpp"
-#include "machine/resources.hpp"
 #include "plan/file_claims.hpp"
 #include "storage/strays.hpp"
 
@@ -192,7 +191,7 @@ std::vector<std::string> Workspace::paths_for(const History& history) const {
 }
 
 bool Workspace::rewind_to(const Ledger& ledger) {
-  if (!ledger.cached_in.empty() && ledger.cached_in != boot_id()) return false;
+  if (has_lost_its_cache(ledger)) return false;
   fetch_strays(ledger.paths, paths_for(ledger.history));
   // Format 1 has no stores.
   const std::size_t count = ledger.format == 1 ? flow_.observation_tape() + 1 : tapes_.size();

@@ -21,19 +21,9 @@ class RecordFetcher final : public TraceFetcher {
       : record_bytes_(layout.record_bytes()), pieces_(pieces), own_(layout.own_headers) {}
 
   void fetch(std::span<const TraceSlot> slots) override {
-    while (!slots.empty()) {
-      std::size_t count = 1;
-      while (count < slots.size() && slots[count].place == slots[0].place + count) ++count;
-      fetch_stretch(slots.first(count));
-      slots = slots.subspan(count);
-    }
-  }
-
- private:
-  void fetch_stretch(std::span<const TraceSlot> slots) {
     const std::uint64_t piece = slots[0].place >> SortLayout::record_bits;
-    if (!file_ || std::exchange(piece_, piece) != piece)
-      file_ = File::open_to_read(pieces_.at(piece_ = piece));
+    if (!file_ || piece != piece_) file_ = File::open_to_read(pieces_.at(piece));
+    piece_ = piece;
     if (buffer_.size() < slots.size() * record_bytes_) buffer_.resize(slots.size() * record_bytes_);
     std::span<std::byte> rest(buffer_.data(), slots.size() * record_bytes_);
     file_->read_exactly_at((slots[0].place - (piece << SortLayout::record_bits)) * record_bytes_,
@@ -50,6 +40,7 @@ class RecordFetcher final : public TraceFetcher {
     }
   }
 
+ private:
   std::size_t record_bytes_;
   const std::vector<std::filesystem::path>& pieces_;
   std::optional<File> file_;
@@ -122,12 +113,19 @@ void SortedSource::load_block() {
 
 void SortedSource::fetch(std::vector<TraceSlot> slots) {
   std::ranges::sort(slots, {}, &TraceSlot::place);
-  parallel_for_blocks(slots.size(), fetch_bytes / layout_.record_bytes() + 1,
-                      [&](std::size_t begin, std::size_t end) {
-                        std::unique_ptr<TraceFetcher>& fetcher = fetchers_.local();
-                        if (!fetcher) fetcher = open_fetcher_();
-                        fetcher->fetch(std::span(slots).subspan(begin, end - begin));
-                      });
+  parallel_for_blocks(
+      slots.size(), fetch_bytes / layout_.record_bytes() + 1,
+      [&](std::size_t begin, std::size_t end) {
+        std::unique_ptr<TraceFetcher>& fetcher = fetchers_.local();
+        if (!fetcher) fetcher = open_fetcher_();
+        while (begin < end) {
+          std::size_t count = 1;
+          while (begin + count < end && slots[begin + count].place == slots[begin].place + count)
+            ++count;
+          fetcher->fetch(std::span(slots).subspan(begin, count));
+          begin += count;
+        }
+      });
 }
 
 }  // namespace gatherflow

@@ -24,15 +24,8 @@ class FileFetcher final : public TraceFetcher {
   explicit FileFetcher(TraceReader traces) : traces_(std::move(traces)) {}
 
   void fetch(std::span<const TraceSlot> slots) override {
-    for (std::size_t i = 0, stretch_end = 0; i < slots.size(); ++i) {
-      if (i == stretch_end) {
-        while (stretch_end < slots.size() &&
-               slots[stretch_end].place == slots[i].place + stretch_end - i)
-          ++stretch_end;
-        traces_.expect(slots[i].place, stretch_end - i);
-      }
-      traces_.read_trace(slots[i].place, *slots[i].header, slots[i].samples);
-    }
+    traces_.expect(slots.front().place, slots.size());
+    for (const TraceSlot& slot : slots) traces_.read_trace(slot.place, *slot.header, slot.samples);
   }
 
  private:
