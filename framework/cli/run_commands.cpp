@@ -113,7 +113,7 @@ void run_command(const Request& request) {
 void merge_command(const Request& request) {
   const Account account = run_and_report(request, load_flow(request));
   // Even if it is to be quiet, since the outputs that a merge promises are not there yet.
-  if (const std::size_t left = account.passes.size() - account.next_pass(); left > 0) {
+  if (const std::size_t left = account.passes_left(); left > 0) {
     print_message(fmt::format(
         "pass {} of {} is closed, and {} left; run the shards and merge again", account.next_pass(),
         account.passes.size(), left == 1 ? "1 is" : fmt::format("{} are", left)));
@@ -125,8 +125,7 @@ void check_command(const Request& request) {
   RunOptions options = request.options;
   console.attach(options);
   const Account summary = check_with_passes(load_flow(request), options);
-  if (request.passes_left)
-    print_result(fmt::format("{}\n", summary.passes.size() - summary.next_pass()));
+  if (request.passes_left) print_result(fmt::format("{}\n", summary.passes_left()));
   if (request.quiet) return;
   print_message(fmt::format(
       "{} is sound: {}, {} and {}", request.flow, counted(summary.nodes.size(), "node"),

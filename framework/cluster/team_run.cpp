@@ -30,7 +30,7 @@ class TeamRun {
       const Ledger closed =
           decode_ledger(team_.scatter(std::vector(team_.size(), text)), "the leader's ledger");
       share_pass(closed);
-      is_last = closed.pass + 1 == run_.flow().passes.size();
+      is_last = run_.flow().is_last_pass(closed.pass);
     }
   }
 

@@ -56,8 +56,8 @@ class Lattice {
     Site site;
     bool is_linked = false;  // to the member before
     std::uint64_t line = 0;
-    std::optional<std::size_t> axis =
-        {};  // in a volume, the part of the bin that runs along the line
+    // In a volume, the part of the bin that runs along the line.
+    std::optional<std::size_t> axis = {};
   };
 
   const Member& at(std::uint64_t member) const { return members_[member - first_]; }

@@ -30,8 +30,8 @@ struct Parcel {
   std::vector<std::shared_ptr<Ticket>> tickets = {};
   std::vector<Origin> origins = {};  ///< one for each step
   std::vector<Gather> gathers = {};  ///< one for each step; for a join, one for each input too
-  std::vector<Surroundings> surroundings =
-      {};  ///< one for each step, if the node asks for neighbours
+  /// One for each step, if the node asks for neighbours.
+  std::vector<Surroundings> surroundings = {};
 };
 
 using ParcelPtr = std::shared_ptr<const Parcel>;

@@ -80,6 +80,7 @@ struct PlannedFlow {
     }
     return found;
   }
+  bool is_last_pass(std::size_t pass) const { return pass + 1 == passes.size(); }
   /// The source, stage or sort in whose positions a node's gathers are counted.
   std::size_t root_of(std::size_t node) const;
 

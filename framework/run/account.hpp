@@ -28,6 +28,7 @@ struct Account : Summary {
 
   /// The first unfinished pass, counted from 0; after the last, their number.
   std::size_t next_pass() const;
+  std::size_t passes_left() const { return passes.size() - next_pass(); }
   /// The part that programs get.
   Summary summary() && { return std::move(static_cast<Summary&>(*this)); }
 };

@@ -122,7 +122,7 @@ bool close_pass(FlowRun& run, Keeper& whole, std::vector<RankSummary> ranks) {
   whole.update_ledger();
   const bool was_shared = !ranks.empty();
   if (!was_shared) ranks = {own_share(run, whole.ledger())};
-  const bool is_last = whole.ledger().pass + 1 == run.flow().passes.size();
+  const bool is_last = run.flow().is_last_pass(whole.ledger().pass);
   if (is_last) {
     complete(run, whole, std::move(ranks));
   } else {

@@ -170,7 +170,7 @@ void Keeper::salvage() {
 }
 
 bool Keeper::has_streamed_all(const Ledger& ledger) const {
-  return ledger.pass + 1 == run_.flow().passes.size() && !ledger.finished.empty();
+  return run_.flow().is_last_pass(ledger.pass) && !ledger.finished.empty();
 }
 
 }  // namespace gatherflow

@@ -86,8 +86,7 @@ Summary run(const Flow& flow, const RunOptions& options) {
 }
 
 std::size_t passes_left(const Flow& flow, const RunOptions& options) {
-  const Account account = check_with_passes(flow, options);
-  return account.passes.size() - account.next_pass();
+  return check_with_passes(flow, options).passes_left();
 }
 
 }  // namespace gatherflow

@@ -45,8 +45,7 @@ class Workspace : public Interface {
   std::optional<Ledger> stored_ledger() const { return stored_ledger_of(flow_, tag_); }
 
   /// For a rank, before any work: makes a tape the whole run's file itself, so that nothing is left
-  /// to
-  /// copy. It stays its own if it holds work that release 0.1 has left.
+  /// to copy. It stays its own if it holds work that release 0.1 has left.
   void write_through(std::size_t tape);
   bool writes_through(std::size_t tape) const { return slots_[tape].is_borrowed; }
 
@@ -78,8 +77,8 @@ class Workspace : public Interface {
     std::unique_ptr<Tape> tape;
     std::filesystem::path path = {};    // empty for a stream or a temporary file
     std::filesystem::path target = {};  // empty unless it is an output
-    bool is_borrowed =
-        false;  // it has no path, since it is not this workspace's to cut or to remove
+    // Such a tape has no path, since it is not this workspace's to cut or to remove.
+    bool is_borrowed = false;
   };
 
   Slot open_slot(std::size_t tape) const;

@@ -26,13 +26,9 @@ SpoolSource::SpoolSource(const StoredBytes& entries, std::vector<std::filesystem
 std::optional<Gather> SpoolSource::next() {
   if (next_ >= end_) return std::nullopt;
   const SpoolEntry entry = entries_[next_++];
-  if (!file_ || entry.piece != open_piece_)
-    file_ = File::open_to_read(pieces_.at(open_piece_ = entry.piece));
-  buffer_.resize(entry.bytes);
-  file_->read_exactly_at(entry.offset, buffer_);
   position_ = entry.position;
   is_amid_ = next_ < end_ && entries_[next_].position == position_;
-  return RecordReader(buffer_).take_gather();
+  return RecordReader(pieces_.read(entry.piece, entry.offset, entry.bytes)).take_gather();
 }
 
 std::optional<std::uint64_t> SpoolSource::size() const {

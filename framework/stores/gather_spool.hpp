@@ -54,11 +54,8 @@ class SpoolSource final : public Replay {
   std::uint64_t entries_up_to(std::uint64_t position) const;
 
   StoredArray<SpoolEntry> entries_;
-  std::vector<std::filesystem::path> pieces_;
+  PieceReader pieces_;
   Source* original_;
-  std::optional<File> file_;
-  std::uint64_t open_piece_ = 0;
-  std::vector<std::byte> buffer_;
 
   std::uint64_t next_ = 0;  // entries
   std::uint64_t end_;

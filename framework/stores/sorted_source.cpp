@@ -14,7 +14,6 @@ namespace {
 // For one task. It is small enough to be still in the cache when it is copied on.
 constexpr std::size_t fetch_bytes = std::size_t{256} << 10U;
 
-// Keeps one piece open, since there may be more than a process can.
 class RecordFetcher final : public TraceFetcher {
  public:
   RecordFetcher(const SortLayout& layout, const std::vector<std::filesystem::path>& pieces)
@@ -22,12 +21,9 @@ class RecordFetcher final : public TraceFetcher {
 
   void fetch(std::span<const TraceSlot> slots) override {
     const std::uint64_t piece = slots[0].place >> SortLayout::record_bits;
-    if (!file_ || piece != piece_) file_ = File::open_to_read(pieces_.at(piece));
-    piece_ = piece;
-    if (buffer_.size() < slots.size() * record_bytes_) buffer_.resize(slots.size() * record_bytes_);
-    std::span<std::byte> rest(buffer_.data(), slots.size() * record_bytes_);
-    file_->read_exactly_at((slots[0].place - (piece << SortLayout::record_bits)) * record_bytes_,
-                           rest);
+    const std::uint64_t record = slots[0].place - (piece << SortLayout::record_bits);
+    std::span<const std::byte> rest =
+        pieces_.read(piece, record * record_bytes_, slots.size() * record_bytes_);
     const auto take = [&](auto values) {
       std::ranges::copy(rest.first(values.size_bytes()), std::as_writable_bytes(values).begin());
       rest = rest.subspan(values.size_bytes());
@@ -42,10 +38,7 @@ class RecordFetcher final : public TraceFetcher {
 
  private:
   std::size_t record_bytes_;
-  const std::vector<std::filesystem::path>& pieces_;
-  std::optional<File> file_;
-  std::uint64_t piece_ = 0;
-  std::vector<std::byte> buffer_;
+  PieceReader pieces_;
   std::vector<double> own_;
 };
 

@@ -1,5 +1,6 @@
-"""The fixture that runs the built program, as a user would, in an empty folder."""
+"""The fixtures that run the built program, as a user would, in an empty folder."""
 
+import shutil
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -58,3 +59,11 @@ class Program:
 def gatherflow(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Program:
     monkeypatch.chdir(tmp_path)
     return Program(tmp_path)
+
+
+@pytest.fixture
+def job(gatherflow: Program, reference: Path) -> Program:
+    """With the input and the flow of the module's `reference`, which `run_reference` has made."""
+    for name in ("in.sgy", "flow.toml"):
+        shutil.copy(reference / name, name)
+    return gatherflow

@@ -3,7 +3,6 @@
 import json
 import os
 import resource
-import shutil
 import signal
 from pathlib import Path
 
@@ -47,13 +46,6 @@ def reference(tmp_path_factory):
     spread = {"key": "offset", "first": 100, "step": 100, "count": FOLD}
     line = {"type": "synth", "gathers": GATHERS, "samples": SAMPLES, "axes": [spread]}
     return run_reference(tmp_path_factory.mktemp("reference"), line, FLOW)
-
-
-@pytest.fixture
-def job(gatherflow, reference):
-    for name in ("in.sgy", "flow.toml"):
-        shutil.copy(reference / name, name)
-    return gatherflow
 
 
 def assert_whole(job, reference):
@@ -183,12 +175,16 @@ def test_ranks_foresee_the_places_of_traces_but_not_of_a_model(job):
     assert written[0] == written[1]
 
 
-@needs_mpi
-def test_ranks_resume(job, reference):
+def interrupt_two_ranks(job):
     ledger = Path("gathers.sgy.gf-rank-1.json")
     with held_after_progress(job, ledger=ledger, launcher=(*MPIRUN, "2")) as running:
         running.terminate()
         running.communicate()
+
+
+@needs_mpi
+def test_ranks_resume(job, reference):
+    interrupt_two_ranks(job)
     assert "processes was 2" in job.run("--resume", status=2).stderr
     job.run("--resume", launcher=(*MPIRUN, "2"))
     assert_whole(job, reference)
@@ -196,10 +192,7 @@ def test_ranks_resume(job, reference):
 
 @needs_mpi
 def test_ranks_notice_that_the_output_they_wrote_into_is_gone(job, reference):
-    ledger = Path("gathers.sgy.gf-rank-1.json")
-    with held_after_progress(job, ledger=ledger, launcher=(*MPIRUN, "2")) as running:
-        running.terminate()
-        running.communicate()
+    interrupt_two_ranks(job)
     assert not Path("gathers.sgy.gf-rank-1").exists()
     os.truncate("gathers.sgy.gf-partial", 3600)
     job.run("--resume", launcher=(*MPIRUN, "2"))

@@ -60,13 +60,6 @@ def reference(tmp_path_factory):
     return run_reference(tmp_path_factory.mktemp("reference"), line | {"axes": [spread]}, FLOW)
 
 
-@pytest.fixture
-def job(gatherflow, reference):
-    for name in ("in.sgy", "flow.toml"):
-        shutil.copy(reference / name, name)
-    return gatherflow
-
-
 def assert_whole(job, reference):
     for name in OUTPUTS:
         assert Path(name).read_bytes() == (reference / name).read_bytes(), name
