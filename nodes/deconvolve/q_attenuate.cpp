@@ -11,7 +11,9 @@ namespace {
 class QAttenuate final : public Map, public TraceForTrace {
  public:
   explicit QAttenuate(Plan& plan)
-      : q_(plan), wavelet_(planned_wavelet(plan, q_), plan.input().time.samples) {}
+      : q_(plan),
+        wavelet_(planned_wavelet(plan, q_), plan.input().time.samples, planned_compensation(plan)) {
+  }
 
   void process(Step& step) const override {
     const Gather& input = step.input();
@@ -52,17 +54,17 @@ class QAttenuate final : public Map, public TraceForTrace {
 };
 
 NodeType declare_q_attenuate() {
-  return {
-      .name = "q_attenuate",
-      .summary = "Applies absorption, and a wavelet if one is given",
-      .description =
-          "The forward model of `q_deconvolve`. Each sample becomes the minimum-phase pulse that "
-          "the absorption from time zero down to it leaves of the wavelet.",
-      .parameters = {required("q", QModel::type(), "The quality factor. " + QModel::forms()),
-                     optional("wavelet", wavelet_type(),
-                              "The source wavelet. Without it the traces are only absorbed.")},
-      .example = "q = [[0.0, 120], [0.8, 60]]\nwavelet = { ricker = 30 }\n",
-      .make = construct<QAttenuate>};
+  return {.name = "q_attenuate",
+          .summary = "Applies absorption, and a wavelet if one is given",
+          .description =
+              "The forward model of `q_deconvolve`. Each sample becomes the pulse that "
+              "the absorption from time zero down to it leaves of the wavelet.",
+          .parameters = {required("q", QModel::type(), "The quality factor. " + QModel::forms()),
+                         optional("wavelet", wavelet_type(),
+                                  "The source wavelet. Without it the traces are only absorbed."),
+                         absorption_phase_parameter(), gained_parameter()},
+          .example = "q = [[0.0, 120], [0.8, 60]]\nwavelet = { ricker = 30 }\n",
+          .make = construct<QAttenuate>};
 }
 
 }  // namespace

@@ -2,11 +2,15 @@
 
 #include <algorithm>
 
+#include "common/neighbourhood.hpp"
 #include "common/trace_kinds.hpp"
 #include "core/node_traits.hpp"
 #include "core/text.hpp"
+#include "deconvolve/shaping.hpp"
 #include "deconvolve/wavelet_parameter.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
+#include "gatherflow/methods/filters.hpp"
+#include "gatherflow/numerics/mutes.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/registry.hpp"
@@ -37,11 +41,19 @@ class QDeconvolve final : public Map, public TraceForTrace {
  public:
   explicit QDeconvolve(Plan& plan)
       : q_(plan),
-        wavelet_(planned_wavelet(plan, q_), plan.input().time.samples, Deconvolver::tail_energy),
+        wavelet_(planned_wavelet(plan, q_), plan.input().time.samples, planned_compensation(plan),
+                 Deconvolver::tail_energy),
         options_(deconvolution_options(plan)),
+        reach_(plan["neighbours"].count()),
+        dense_(plan["dense"].present() ? plan["dense"].boolean() : reach_ > 0),
+        is_shaped_(plan.wants(shaped_port)),
+        band_(planned_band(plan, wavelet_.wavelet())),
+        shaping_(band_, plan.input().time.samples, plan.input().time.dt),
         plans_(std::min(plan.memory_allowance(), most_cached_bytes)),
         failures_(plan.spool()) {
-    plan.output(reflectivity_port).quantity = "Reflectivity";
+    plan.need_traces(reach_);
+    for (const auto port : {reflectivity_port, shaped_port})
+      plan.output(port).quantity = "Reflectivity";
   }
 
   void process(Step& step) const override {
@@ -50,74 +62,119 @@ class QDeconvolve final : public Map, public TraceForTrace {
     MutableGather reflectivity = MutableGather::like(input);
     std::optional<MutableGather> fit;
     std::optional<MutableGather> residual;
+    std::optional<MutableGather> shaped;
     if (step.wants(fit_port)) fit = MutableGather::like(input);
     if (step.wants(residual_port)) residual = MutableGather::like(input);
+    if (step.wants(shaped_port)) shaped = MutableGather::like(input);
+    const Neighbours* around = reach_ > 0 ? &step.neighbours() : nullptr;
 
     std::vector<DeconvolutionResult> results(input.trace_count());
     parallel_for(input.trace_count(), [&](std::size_t i) {
       std::vector<float> unwanted(fit ? 0 : input.sample_count());
       const std::span<float> fitted = fit ? fit->trace(i) : unwanted;
-      results[i] = solve(live, i, reflectivity.trace(i), fitted);
+      results[i] = solve(live, i, around, reflectivity.trace(i), fitted);
       if (input.header(i).is_auxiliary()) std::ranges::copy(input.trace(i), fitted.begin());
       if (residual) add_scaled(input.trace(i), -1, fitted, residual->trace(i));
+      if (shaped) {
+        shaping_.apply(reflectivity.trace(i), shaped->trace(i));
+        Mutes::of(live.trace(i)).without_silences(live.trace(i)).apply(shaped->trace(i));
+      }
     });
 
     copy_auxiliary(input, reflectivity);
+    if (shaped) copy_auxiliary(input, *shaped);
     report(step, results);
     step.emit(std::move(reflectivity), reflectivity_port);
     if (fit) step.emit(std::move(*fit), fit_port);
     if (residual) step.emit(std::move(*residual), residual_port);
+    if (shaped) step.emit(std::move(*shaped), shaped_port);
   }
 
   void finish(Finish& finish) const override {
-    constexpr std::size_t most_named = 20;  // more would bury the other warnings
-    std::vector<std::string> names;
-    std::uint64_t count = 0;
-    finish.read(failures_, [&](RecordReader record) {
-      for (; !record.empty(); ++count) {
-        std::string name = record.take_text();
-        if (count < most_named) names.push_back(std::move(name));
-      }
-    });
-    if (count == 0) return;
-    finish.warn(fmt::format(
-        "{} did not converge ({}{}); give more `iterations`, and no `misfit` below the noise",
-        counted(count, "trace"), join(names, "; "), count > most_named ? "; ..." : ""));
+    warn_of_shortfalls(finish);
+    for (std::size_t k = 0; k < band_.size() && is_shaped_; ++k)
+      finish.total(fmt::format("band, corner {} (Hz)", k + 1), band_.at(k));
   }
 
  private:
-  enum : std::uint8_t { reflectivity_port, fit_port, residual_port };
+  enum : std::uint8_t { reflectivity_port, fit_port, residual_port, shaped_port };
 
   // Places along a line do not come back, so a larger cache would hold nothing of use.
   static constexpr std::size_t most_cached_bytes = std::size_t{32} << 20U;
+  // The change along a slope that counts as noise, as a share of the energy. More is smoother, and
+  // loses detail: see the dense model of `scripts/benchmark deconvolve`.
+  static constexpr double lateral_tolerance = 0.02;
+  // It starts the record of a trace that has not run out of iterations.
+  static constexpr std::string_view settled_mark = "=";
 
-  DeconvolutionResult solve(const Gather& input, std::size_t index, std::span<float> reflectivity,
-                            std::span<float> fit) const {
+  DeconvolutionResult solve(const Gather& input, std::size_t index, const Neighbours* around,
+                            std::span<float> reflectivity, std::span<float> fit) const {
     if (input.is_dead(index)) {
       std::ranges::fill(reflectivity, 0.0F);
       std::ranges::fill(fit, 0.0F);
       return {};
     }
+    std::span<const float> trace = input.trace(index);
+    std::vector<float> mean;
+    if (around != nullptr) {
+      const std::vector<NeighbourTrace>& all = around->traces[index];
+      mean = AlongSlopes(near_traces(all, centre_of(all), reach_, input.dt()), lateral_tolerance)
+                 .mean();
+      Mutes::of(trace).apply(mean);  // it may have been a mute of tiny values
+      trace = mean;
+    }
     const auto place = q_.place_of(input.header(index));
-    const auto make = [&] { return Deconvolver(wavelet_, q_.loss_at(place), options_); };
-    return plans_.get(place, make)->solve(input.trace(index), reflectivity, fit);
+    const auto solver =
+        plans_.get(place, [&] { return Deconvolver(wavelet_, q_.loss_at(place), options_); });
+    return dense_ ? solver->solve_dense(trace, reflectivity, fit)
+                  : solver->solve(trace, reflectivity, fit);
+  }
+
+  // A trace that settles above its misfit has not failed: that misfit lies below its noise.
+  bool ran_out(const DeconvolutionResult& result) const {
+    return result.misfits.empty() || result.misfits.size() >= options_.iterations;
+  }
+
+  void warn_of_shortfalls(Finish& finish) const {
+    constexpr std::size_t most_named = 20;  // more would bury the other warnings
+    std::array<std::vector<std::string>, 2> names;
+    std::array<std::uint64_t, 2> counts{};
+    finish.read(failures_, [&](RecordReader record) {
+      while (!record.empty()) {
+        std::string name = record.take_text();
+        const std::size_t kind = name.starts_with(settled_mark) ? 1 : 0;
+        if (counts.at(kind)++ < most_named) names.at(kind).push_back(name.substr(kind));
+      }
+    });
+    const auto listed = [&](std::size_t kind) {
+      return join(names.at(kind), "; ") + (counts.at(kind) > most_named ? "; ..." : "");
+    };
+    if (counts[0] > 0) {
+      finish.warn(fmt::format("{} did not converge ({}); give more `iterations`",
+                              counted(counts[0], "trace"), listed(0)));
+    }
+    if (counts[1] > 0) {
+      finish.warn(
+          fmt::format("`misfit` lies below the noise of {}, which stopped there ({}); raise it, or "
+                      "take \"auto\"",
+                      counted(counts[1], "trace"), listed(1)));
+    }
   }
 
   void report(Step& step, const std::vector<DeconvolutionResult>& results) const {
     RecordWriter failures;
     std::int64_t failed = 0;
     for (std::size_t i = 0; i < results.size(); ++i) {
-      if (results[i].converged) continue;
+      const DeconvolutionResult& result = results[i];
+      if (result.converged) continue;
       const TraceHeader& header = step.input().header(i);
-      failures.put_text(fmt::format("cdp {}, tracl {}: misfit {:.3g} for {:.3g}",
-                                    header.raw(keys::cdp), header.raw(keys::tracl),
-                                    results[i].misfit, results[i].target));
-      ++failed;
+      failures.put_text(fmt::format("{}cdp {}, tracl {}: misfit {:.3g} for {:.3g}",
+                                    ran_out(result) ? "" : settled_mark, header.raw(keys::cdp),
+                                    header.raw(keys::tracl), result.misfit, result.target));
+      step.count(ran_out(result) ? "traces not converged" : "traces stopped at their noise", 1);
+      failed += ran_out(result) ? 1 : 0;
     }
-    if (failed > 0) {
-      step.count("traces not converged", failed);
-      step.write(failures_, failures.bytes());
-    }
+    if (!failures.bytes().empty()) step.write(failures_, failures.bytes());
     if (!step.observed()) return;
 
     const auto is_live = [](const DeconvolutionResult& result) { return !result.misfits.empty(); };
@@ -141,6 +198,11 @@ class QDeconvolve final : public Map, public TraceForTrace {
   QModel q_;
   AbsorbedWavelet wavelet_;
   DeconvolutionOptions options_;
+  std::size_t reach_;
+  bool dense_;
+  bool is_shaped_;
+  std::array<double, 4> band_;
+  filters::Bandpass shaping_;
   LruCache<QModel::Place, Deconvolver> plans_;
   Output failures_;
 };
@@ -156,12 +218,20 @@ NodeType declare_q_deconvolve() {
           "misfit, λ, finds itself.",
       .ports = {{"reflectivity", "the sparse reflectivity"},
                 {"fit", "the traces that it predicts"},
-                {"residual", "the input less the fit"}},
+                {"residual", "the input less the fit"},
+                {"shaped",
+                 "the reflectivity within `band`, at zero phase: what interpreters load"}},
       .parameters =
           {required("wavelet", wavelet_type(), "The source wavelet, at time zero."),
            defaulted("q", QModel::type(), "none",
                      "The quality factor. " + QModel::forms() +
                          " With none the deconvolution is stationary."),
+           absorption_phase_parameter(), gained_parameter(),
+           neighbours_parameter("help to tell a trace's signal from its noise."),
+           optional("dense", types::boolean(),
+                    "Ends with a fit of every sample, damped less where the spikes are strong. It "
+                    "suits finely layered rock. By default true with `neighbours`."),
+           band_parameter(),
            defaulted("noise", types::one_of({"gaussian", "spiky"}), "gaussian",
                      "Gaussian noise is measured by the 2-norm, and spiky noise by the 1-norm."),
            defaulted("misfit",
@@ -173,7 +243,7 @@ NodeType declare_q_deconvolve() {
                      "Fits the amplitudes of the spikes again, which undoes their shrinkage."),
            defaulted("balance", types::boolean(), defaults.balance,
                      "Lets a late, absorbed pulse cost no more than an early one of the same "
-                     "energy. Use it on data that have been gained."),
+                     "energy. `gained` does that too, and does not gain the data again."),
            optional("initial_lambda", types::real().above(0),
                     "Where λ starts, for a trace and a wavelet that peak at 1. By default it "
                     "follows from the misfit."),

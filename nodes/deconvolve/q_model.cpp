@@ -43,7 +43,8 @@ QModel::QModel(Plan& plan) : time_(plan.input().time) {
   std::vector<QLayer>& layers = layers_.emplace_back();
   if (q.is_number()) layers = {{0, q.number()}};
   if (q.is_table()) {
-    layers = estimate_layers(file_spectra(q["estimate"].text(), plan.notes()), {0}, plan.notes());
+    const WindowSpectra spectra = file_spectra(q["estimate"].text(), plan.notes());
+    layers = {estimate_layers(spectra, {0}, plan.notes()).front().layer};
   }
   if (q.is_list()) {
     for (const auto& [time, value] : q.pairs()) layers.push_back({time, value});

@@ -139,21 +139,28 @@ WindowSpectra file_spectra(const std::string& path, Notes& notes) {
   return spectra;
 }
 
-std::vector<QLayer> estimate_layers(const WindowSpectra& spectra, const std::vector<double>& tops,
-                                    Notes& notes) {
+std::vector<EstimatedLayer> estimate_layers(const WindowSpectra& spectra,
+                                            const std::vector<double>& tops, Notes& notes) {
   constexpr double least_q = 5;     // no rock absorbs more
   constexpr double most_q = 10000;  // it stands for no absorption
-  std::vector<QLayer> layers;
+  const auto q_of = [&](double inverse) {
+    return 1 / std::clamp(inverse, 1 / most_q, 1 / least_q);
+  };
+  std::vector<EstimatedLayer> layers;
   for (std::size_t i = 0; i < tops.size(); ++i) {
-    const std::optional<double> q = estimate_q(spectra, i > 0 ? tops[i] : -HUGE_VAL,
-                                               i + 1 < tops.size() ? tops[i + 1] : HUGE_VAL);
-    layers.push_back({tops[i], std::clamp(q.value_or(most_q), least_q, most_q)});
-    if (q == layers.back().q) continue;
-    const char* cause = !q           ? "fewer than two windows hold signal"
-                        : q > most_q ? "high frequencies do not fade with time"
-                                     : "high frequencies fade faster than absorption can explain";
+    const std::optional<QFit> fit =
+        fit_q(spectra, i > 0 ? tops[i] : -HUGE_VAL, i + 1 < tops.size() ? tops[i + 1] : HUGE_VAL);
+    const double inverse = fit ? fit->inverse_q : 0;
+    const double margin = fit ? inverse_q_margin(*fit) : HUGE_VAL;
+    layers.push_back(
+        {{tops[i], q_of(inverse)}, {q_of(inverse + margin), q_of(inverse - margin)}, fit});
+    if (inverse >= 1 / most_q && inverse <= 1 / least_q) continue;
+    const char* cause = !fit ? "fewer than two windows hold signal"
+                        : inverse < 1 / most_q
+                            ? "high frequencies do not fade with time"
+                            : "high frequencies fade faster than absorption can explain";
     notes.warn(
-        fmt::format("from {:g} s down {}, so Q is set to {:g}", tops[i], cause, layers.back().q));
+        fmt::format("from {:g} s down {}, so Q is set to {:g}", tops[i], cause, q_of(inverse)));
   }
   return layers;
 }

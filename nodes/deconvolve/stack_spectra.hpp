@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/trace_kinds.hpp"
+#include "deconvolve/numerics/q_fit.hpp"
 #include "formats/seismic_file.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "gatherflow/node.hpp"
@@ -39,9 +40,15 @@ SeismicFile open_noted(const std::string& path, Notes& notes);
 /// The spectra of a few hundred traces, evenly spread through a seismic file.
 WindowSpectra file_spectra(const std::string& path, Notes& notes);
 
+struct EstimatedLayer {
+  QLayer layer;
+  std::array<double, 2> range;  ///< of Q, at 95% confidence
+  std::optional<QFit> fit;
+};
+
 /// Layers with these tops. One where no absorption shows gets a very high Q, and a warning.
-std::vector<QLayer> estimate_layers(const WindowSpectra& spectra, const std::vector<double>& tops,
-                                    Notes& notes);
+std::vector<EstimatedLayer> estimate_layers(const WindowSpectra& spectra,
+                                            const std::vector<double>& tops, Notes& notes);
 
 /// `estimate_wavelet` with the phase and the length as flows give them.
 Wavelet estimate_source(const WindowSpectra& spectra, std::span<const QLayer> layers,

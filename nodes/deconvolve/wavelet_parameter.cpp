@@ -119,6 +119,22 @@ Type wavelet_type() {
                 "With `estimate`: the wavelet's phase. By default zero.")});
 }
 
+Parameter absorption_phase_parameter() {
+  return defaulted("absorption_phase", types::one_of({"minimum", "zero"}), "minimum",
+                   "Absorption delays a pulse as it widens it. Take \"zero\" for data that have "
+                   "been made zero-phase, so that horizons stay where they are.");
+}
+
+Parameter gained_parameter() {
+  return defaulted("gained", types::boolean(), false,
+                   "Every pulse has the wavelet's energy, as in data whose decay has been gained. "
+                   "The reflectivity then has the data's balance of deep and shallow.");
+}
+
+Compensation planned_compensation(const Plan& plan) {
+  return {.phase = plan["absorption_phase"].text() == "zero", .energy = plan["gained"].boolean()};
+}
+
 Wavelet planned_wavelet(Plan& plan, const QModel& q) {
   const Value& given = plan["wavelet"];
   if (!given.present()) return {};

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <map>
 
+#include "common/picture_file.hpp"
 #include "core/stream_facts.hpp"
 #include "core/text.hpp"
 #include "display/styles.hpp"
@@ -11,13 +11,6 @@
 
 namespace gatherflow::display {
 namespace {
-
-drawing::Format format_of(const Plan& plan) {
-  std::string suffix = std::filesystem::path(plan["path"].text()).extension();
-  std::ranges::transform(suffix, suffix.begin(), [](unsigned char c) { return std::tolower(c); });
-  if (suffix != ".png" && suffix != ".svg") plan.refuse("path", "end the name in .png or .svg");
-  return suffix == ".png" ? drawing::Format::png : drawing::Format::svg;
-}
 
 // A parameter that would have no effect is more likely a slip than a wish.
 void refuse_idle_parameters(const Plan& plan) {
@@ -122,11 +115,10 @@ Look look_of(const Plan& plan) {
 class Plot : public Map {
  public:
   explicit Plot(Plan& plan)
-      : format_(format_of(plan)),
+      : picture_(plan, "path"),
         look_(look_of(plan)),
         choice_(plan),
         path_(plan["path"].text()),
-        file_(plan.file(path_, {})),
         first_input_(data_name(plan, 0)),
         title_(plan["title"]),
         x_label_(plan["x_label"]),
@@ -146,11 +138,7 @@ class Plot : public Map {
     if (scenes.empty()) finish.warn(fmt::format("{} is empty: no trace was chosen", path_));
     const drawing::Figure figure =
         scenes.empty() ? drawing::Figure{.title = "No trace was chosen"} : figure_of(scenes);
-    const std::string picture = drawing::draw(figure, format_);
-    finish.write(file_, bytes_of(picture));
-    if (!finish.wants_pictures()) return;
-    constexpr drawing::Format png = drawing::Format::png;
-    finish.picture(path_, bytes_of(format_ == png ? picture : drawing::draw(figure, png)));
+    picture_.draw(finish, figure);
   }
 
  private:
@@ -180,11 +168,10 @@ class Plot : public Map {
     return join(parts, ", ");
   }
 
-  drawing::Format format_;
+  PictureFile picture_;
   Look look_;
   Choice choice_;
   std::string path_;
-  Output file_;
   std::string first_input_;
   Value title_;
   Value x_label_;

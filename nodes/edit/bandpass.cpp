@@ -1,5 +1,4 @@
-#include <algorithm>
-
+#include "common/band_corners.hpp"
 #include "common/trace_kinds.hpp"
 #include "core/node_traits.hpp"
 #include "gatherflow/methods/filters.hpp"
@@ -8,19 +7,10 @@
 namespace gatherflow::edit {
 namespace {
 
-std::array<double, 4> corners_of(const Plan& plan) {
-  const std::vector<double> corners = plan["corners"].numbers();
-  if (!std::ranges::is_sorted(corners) || corners[0] == corners[3]) {
-    plan.refuse("corners", "give them from the lowest to the highest, with a band between");
-  }
-  for (const double corner : corners) plan.require_below_nyquist("corners", corner);
-  return {corners[0], corners[1], corners[2], corners[3]};
-}
-
 class Bandpass : public Map, public LightNode, public TraceForTrace {
  public:
   explicit Bandpass(Plan& plan)
-      : filter_(corners_of(plan), plan.input().time.samples, plan.input().time.dt) {
+      : filter_(planned_corners(plan, "corners"), plan.input().time.samples, plan.input().time.dt) {
     plan.output().non_negative = false;
   }
 
@@ -45,7 +35,7 @@ NodeType declare_bandpass() {
           "third to the fourth. Start with [0, 0] for a low-pass filter, and end with the Nyquist "
           "frequency twice for a high-pass one. The filter spreads into mutes, so mute after it.",
       .ports = {{"output", "the filtered traces"}},
-      .parameters = {required("corners", types::list(types::hertz().at_least(0), 4, 4),
+      .parameters = {required("corners", corners_type(),
                               "[low stop, low pass, high pass, high stop]")},
       .example = "corners = [4.0, 8.0, 60.0, 80.0]",
       .make = construct<Bandpass>,

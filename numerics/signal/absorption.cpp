@@ -49,30 +49,55 @@ std::vector<double> absorption_pulse(double loss, std::size_t length) {
   return pulse;
 }
 
-// An absorbed wavelet, from the wavelet's first sample on. What matters lies in [begin, end).
+// The pulse of A at zero phase, exactly, from lag -lead on.
+std::vector<double> zero_phase_pulse(double loss, std::size_t lead, std::size_t length) {
+  std::vector<double> pulse(length);
+  const double a = std::max(loss / 2, 1e-30);
+  const double lost_at_nyquist = -std::expm1(-a * std::numbers::pi);
+  for (std::size_t i = 0; i < length; ++i) {
+    const double lag = static_cast<double>(i) - static_cast<double>(lead);
+    const double factor = (i + lead) % 2 == 0 ? lost_at_nyquist : 2 - lost_at_nyquist;
+    pulse[i] = a / std::numbers::pi * factor / (a * a + lag * lag);
+  }
+  return pulse;
+}
+
+// An absorbed wavelet. Lags count from its time zero, and what matters lies in [begin, end).
 struct AbsorbedPulse {
   std::vector<float> samples;
-  std::size_t begin = 0;
-  std::size_t end = 0;
+  std::ptrdiff_t first = 0;  // the lag of the first sample
+  std::ptrdiff_t begin = 0;
+  std::ptrdiff_t end = 0;
 
+  std::ptrdiff_t stored_end() const { return first + std::ssize(samples); }
   std::size_t bytes() const { return samples.size() * sizeof(float); }
 };
 
-AbsorbedPulse absorb(std::span<const float> wavelet, double loss, std::size_t length,
-                     double tail_energy) {
-  const std::vector<double> pulse = absorption_pulse(loss, length);
+// `length` samples of the absorbed wavelet, from `lead` before the wavelet's first.
+std::vector<double> absorb(std::span<const float> wavelet, double loss, std::size_t lead,
+                           std::size_t length, bool zero_phase) {
+  const std::size_t early = zero_phase ? wavelet.size() : 0;
+  const std::vector<double> pulse = zero_phase
+                                        ? zero_phase_pulse(loss, early + lead, early + length)
+                                        : absorption_pulse(loss, length);
   std::vector<double> sums(length);
-  for (std::size_t k = 0; k < std::min(wavelet.size(), length); ++k) {
-    for (std::size_t i = k; i < length; ++i) sums[i] += wavelet[k] * pulse[i - k];
+  for (std::size_t k = 0; k < wavelet.size(); ++k) {
+    for (std::size_t i = k - std::min(k, early); i < length; ++i)
+      sums[i] += wavelet[k] * pulse[early + i - k];
   }
-  AbsorbedPulse result{{sums.begin(), sums.end()}, 0, length};
-  const double allowed = tail_energy / 2 * energy(result.samples);
-  const auto power = [&](std::size_t i) { return sums[i] * sums[i]; };
-  for (double cut = 0; result.end > 1 && (cut += power(result.end - 1)) <= allowed;) --result.end;
-  for (double cut = 0; result.begin + 1 < result.end && (cut += power(result.begin)) <= allowed;) {
-    ++result.begin;
-  }
-  return result;
+  return sums;
+}
+
+AbsorbedPulse without_tails(const std::vector<double>& sums, std::ptrdiff_t first,
+                            double tail_energy) {
+  std::vector<float> samples(sums.begin(), sums.end());
+  const double allowed = tail_energy / 2 * energy(samples);
+  const auto power = [&](std::ptrdiff_t i) { return sums[i] * sums[i]; };
+  std::ptrdiff_t begin = 0;
+  std::ptrdiff_t end = std::ssize(sums);
+  for (double cut = 0; end > 1 && (cut += power(end - 1)) <= allowed;) --end;
+  for (double cut = 0; begin + 1 < end && (cut += power(begin)) <= allowed;) ++begin;
+  return {std::move(samples), first, first + begin, first + end};
 }
 
 // Lagrange's weights for four knots at 0, 1, 2 and 3.
@@ -85,8 +110,11 @@ std::array<double, 4> knot_weights(double x) {
 
 class AbsorbedWavelet::PulseTable {
  public:
-  PulseTable(Wavelet source, std::size_t trace_length, double tail_energy)
-      : wavelet(std::move(source)), samples(trace_length), tail_energy_(tail_energy) {}
+  PulseTable(Wavelet source, std::size_t trace_length, Compensation undone, double tail_energy)
+      : wavelet(std::move(source)),
+        samples(trace_length),
+        undone_(undone),
+        tail_energy_(tail_energy) {}
 
   std::shared_ptr<const AbsorbedPulse> at(std::size_t knot) const {
     return pulses_.get(knot, [&] { return make(knot_loss(static_cast<double>(knot))); });
@@ -101,11 +129,25 @@ class AbsorbedWavelet::PulseTable {
     const std::size_t longest = samples + wavelet.zero;
     for (double guess = static_cast<double>(wavelet.samples.size()) + 32 + 16 * loss;; guess *= 2) {
       const auto length = static_cast<std::size_t>(std::min<double>(guess, longest));
-      AbsorbedPulse pulse = absorb(wavelet.samples, loss, length, tail_energy_);
-      if (length == longest || 3 * pulse.end < 2 * length) return pulse;
+      const std::size_t lead = undone_.phase ? length : 0;
+      const auto zero = static_cast<std::ptrdiff_t>(wavelet.zero);
+      AbsorbedPulse pulse =
+          without_tails(absorb(wavelet.samples, loss, lead, lead + length, undone_.phase),
+                        -zero - static_cast<std::ptrdiff_t>(lead), tail_energy_);
+      if (length < longest && 3 * (pulse.end + zero) >= 2 * static_cast<std::ptrdiff_t>(length))
+        continue;
+      if (undone_.energy) restore_energy(pulse.samples);
+      return pulse;
     }
   }
 
+  void restore_energy(std::span<float> pulse) const {
+    constexpr double most_gain = 1e6;  // what is weaker than that is rounding
+    const double gain = std::sqrt(energy(wavelet.samples) / energy(pulse));
+    scale(pulse, static_cast<float>(std::min(gain, most_gain)), pulse);
+  }
+
+  Compensation undone_;
   double tail_energy_;
   LruCache<std::size_t, AbsorbedPulse> pulses_{std::size_t{16} << 20U};
 };
@@ -148,13 +190,17 @@ std::vector<double> absorption_loss(std::span<const QLayer> layers, double start
   return loss;
 }
 
-AbsorbedWavelet::AbsorbedWavelet(Wavelet wavelet, std::size_t trace_samples, double tail_energy) {
+AbsorbedWavelet::AbsorbedWavelet(Wavelet wavelet, std::size_t trace_samples, double tail_energy)
+    : AbsorbedWavelet(std::move(wavelet), trace_samples, Compensation{}, tail_energy) {}
+
+AbsorbedWavelet::AbsorbedWavelet(Wavelet wavelet, std::size_t trace_samples, Compensation undone,
+                                 double tail_energy) {
   const double total = energy(wavelet.samples);
   if (!(total > 0 && std::isfinite(total))) {
     throw std::invalid_argument("the wavelet must be finite and not all zeros");
   }
   if (trace_samples == 0) throw std::invalid_argument("traces must have samples");
-  table_ = std::make_shared<PulseTable>(std::move(wavelet), trace_samples, tail_energy);
+  table_ = std::make_shared<PulseTable>(std::move(wavelet), trace_samples, undone, tail_energy);
 }
 
 const Wavelet& AbsorbedWavelet::wavelet() const { return table_->wavelet; }
@@ -169,7 +215,6 @@ void AbsorbedWavelet::for_each_column(std::span<const double> loss,
   }
   constexpr double total_loss = 1e9;  // nothing is left long before this
   const FlushDenormals flush;
-  const std::size_t zero = wavelet().zero;
   std::array<std::shared_ptr<const AbsorbedPulse>, 4> knots;
   std::size_t first_knot = 0;
   std::vector<float> column;
@@ -182,19 +227,21 @@ void AbsorbedWavelet::for_each_column(std::span<const double> loss,
     }
     const AbsorbedPulse& above = *knots[static_cast<std::size_t>(position) - first_knot];
     const AbsorbedPulse& below = *knots[static_cast<std::size_t>(std::ceil(position)) - first_knot];
-    // A pulse's sample i lands on row j + i - zero.
-    const std::size_t begin =
-        std::max(std::min(above.begin, below.begin), zero - std::min(zero, j));
-    const std::size_t end = std::min(std::max(above.end, below.end), loss.size() + zero - j);
+    const auto row = static_cast<std::ptrdiff_t>(j);
+    const std::ptrdiff_t begin = std::max(std::min(above.begin, below.begin), -row);
+    const std::ptrdiff_t end = std::min(std::max(above.end, below.end), std::ssize(loss) - row);
     column.assign(end - std::min(begin, end), 0);
     const auto weights = knot_weights(position - static_cast<double>(first_knot));
     for (std::size_t k = 0; k < knots.size(); ++k) {
-      const std::span<const float> pulse = knots[k]->samples;
-      if (pulse.size() <= begin) continue;
-      const auto part = std::span(column).first(std::min(column.size(), pulse.size() - begin));
-      add_scaled(part, weights[k], pulse.subspan(begin, part.size()), part);
+      const AbsorbedPulse& pulse = *knots[k];
+      const std::ptrdiff_t from = std::max(begin, pulse.first);
+      const std::ptrdiff_t count = std::min(end, pulse.stored_end()) - from;
+      if (count <= 0) continue;
+      const auto part = std::span(column).subspan(from - begin, count);
+      add_scaled(part, weights[k], std::span(pulse.samples).subspan(from - pulse.first, count),
+                 part);
     }
-    visit(j, std::min(j + begin - zero, loss.size() - 1), column);
+    visit(j, std::min<std::size_t>(row + begin, loss.size() - 1), column);
   }
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "gatherflow/numerics/vector_kernels.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "numerics/signal/sliding_sum.cpp"
 #include <hwy/foreach_target.h>
@@ -90,6 +92,12 @@ std::span<const float> SlidingSum::sums() {
   }
   sum_arrays({terms.data(), count}, size_, level);
   return {level, size_};
+}
+
+void box_means(std::span<float> values, std::size_t reach) {
+  thread_local SlidingSum window;
+  scale(values, 1 / static_cast<float>(2 * reach + 1), window.values(values.size(), reach));
+  std::ranges::copy(window.sums(), values.begin());
 }
 
 }  // namespace gatherflow

@@ -24,4 +24,13 @@ class SlidingSum {
   std::size_t stride_ = 0;  ///< from one level to the next
 };
 
+/// Replaces each value by the mean of those within `reach` of it.
+void box_means(std::span<float> values, std::size_t reach);
+
+/// The same twice, which weights the values by a triangle.
+inline void triangle_means(std::span<float> values, std::size_t reach) {
+  box_means(values, reach);
+  box_means(values, reach);
+}
+
 }  // namespace gatherflow

@@ -34,6 +34,12 @@ struct QLayer {
 std::vector<double> absorption_loss(std::span<const QLayer> layers, double start_time, double dt,
                                     std::size_t samples);
 
+/// What processing has undone of the absorption. By default nothing.
+struct Compensation {
+  bool phase = false;   ///< the pulses of A have zero phase, so they widen without delay
+  bool energy = false;  ///< each pulse of W·A has the wavelet's energy, as after a gain
+};
+
 /// A wavelet after any amount of absorption, for traces of one length. Safe on many threads.
 /// Pulses are tabulated as they are first needed, so keep one object for all traces.
 class AbsorbedWavelet {
@@ -43,6 +49,8 @@ class AbsorbedWavelet {
 
   /// Each pulse is cut where its tails hold less than `tail_energy` of its energy.
   AbsorbedWavelet(Wavelet wavelet, std::size_t trace_samples, double tail_energy = 1e-7);
+  AbsorbedWavelet(Wavelet wavelet, std::size_t trace_samples, Compensation undone,
+                  double tail_energy = 1e-7);
 
   const Wavelet& wavelet() const;
   std::size_t trace_samples() const;

@@ -66,6 +66,10 @@ class Deconvolver {
   /// Gives r, and G·r as `fit`. The trace's mutes (numerics/mutes.hpp) stay zero in `fit`.
   DeconvolutionResult solve(std::span<const float> trace, std::span<float> reflectivity,
                             std::span<float> fit) const;
+  /// The same for a reflectivity that is strong in few places, but nowhere zero. The spikes give
+  /// each sample a variance, under which r is the most probable one for Gaussian values.
+  DeconvolutionResult solve_dense(std::span<const float> trace, std::span<float> reflectivity,
+                                  std::span<float> fit) const;
 
   std::size_t bytes() const;
 

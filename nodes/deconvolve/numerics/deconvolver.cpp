@@ -7,6 +7,8 @@
 #include "deconvolve/numerics/noise_floor.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
+#include "numerics/signal/dominant_frequency.hpp"
+#include "numerics/signal/sliding_sum.hpp"
 #include "numerics/simd/flush_denormals.hpp"
 
 namespace gatherflow::deconvolution {
@@ -21,9 +23,9 @@ constexpr double most_estimate = 0.9;    // so that even a noisy trace keeps its
 constexpr double blind_estimate = 0.1;   // for a trace too short to tell
 
 // Thresholds on the gradient, in standard deviations of what noise alone gives it.
-constexpr double natural_threshold = 1.5;          // higher loses weak events, lower keeps noise
-constexpr double least_threshold_if_given = 0.02;  // low, so that the user's misfit can be met
-constexpr double least_threshold_if_estimated = 0.25;  // it stops an estimate that is too low
+constexpr double natural_threshold = 1.5;  // higher loses weak events, lower keeps noise
+// Below it, huge spikes that all but cancel chase the noise outside the wavelet's band.
+constexpr double least_threshold = 0.25;
 
 // How far the bound on the misfit gives way; see MisfitBound.
 constexpr double spiky_slack = 0.15;    // ‖e‖₁ hardly changes once the spikes are out
@@ -40,6 +42,21 @@ const DeconvolutionOptions& checked(const DeconvolutionOptions& options) {
   return options;
 }
 
+// A spike may lie a little off, and stands for some weak reflections around it too.
+std::vector<float> variances_of(const Irrls& solver, std::size_t size, double period) {
+  constexpr double near_periods = 0.11;  // wider is smoother, and less sharp
+  constexpr double far_periods = 2.2;
+  constexpr float far_share = 0.02F;  // more tends to plain least squares
+  std::vector<float> near(size);
+  for (std::size_t k = 0; k < solver.support().size(); ++k)
+    near[solver.support()[k]] = solver.amplitudes()[k] * solver.amplitudes()[k];
+  std::vector<float> far = near;
+  box_means(near, std::lround(near_periods * period));
+  triangle_means(far, std::lround(far_periods * period));
+  add_scaled(near, far_share, far, near);
+  return near;
+}
+
 }  // namespace
 
 struct Deconvolver::Parts {
@@ -48,6 +65,8 @@ struct Deconvolver::Parts {
       : options(checked(chosen)), matrix(wavelet, loss, options.balance) {
     if (options.noise == NoiseKind::gaussian) gram = whole_gram(matrix);
     if (!options.misfit) estimator.emplace(matrix);
+    const std::span<const float> middle = matrix.column(matrix.size() / 2);
+    period = 1 / dominant_frequency({middle.data(), 1, middle.size()});
   }
 
   double gaussian_energy(std::span<const float> trace, const Mutes& mutes) const {
@@ -80,7 +99,6 @@ struct Deconvolver::Parts {
   Irrls::Ending iterate(Irrls& solver, std::span<const float> trace, const Mutes& mutes,
                         DeconvolutionResult& result) const {
     const double penalty = std::max(1 - options.alpha, 0.1);
-    const double least = options.misfit ? least_threshold_if_given : least_threshold_if_estimated;
     const double given = options.misfit.value_or(0);
     MisfitBound bound;
     std::optional<double> lambda = options.initial_lambda;
@@ -95,19 +113,23 @@ struct Deconvolver::Parts {
       bound = {given * solver.trace_size(), spiky_slack, 1.25 * penalty / matrix.weak_norm};
       if (given == 0) {
         bound.delta = solver.trace_size();
-        solver.run(LambdaRule::fixed, bound, bound.natural_lambda, least, result);
+        solver.run(LambdaRule::fixed, bound, bound.natural_lambda, least_threshold, result);
         bound.delta = std::max(spiky_size(trace, solver.residual(), mutes), 1e-9);
       }
       result.target = bound.delta / solver.trace_size();
     }
-    return solver.run(options.lambda_rule, bound, lambda.value_or(bound.natural_lambda), least,
-                      result);
+    return solver.run(options.lambda_rule, bound, lambda.value_or(bound.natural_lambda),
+                      least_threshold, result);
   }
+
+  DeconvolutionResult solve(std::span<const float> trace, bool dense, std::span<float> reflectivity,
+                            std::span<float> fit) const;
 
   DeconvolutionOptions options;
   PulseMatrix matrix;
   BandMatrix gram;
   std::optional<NoiseEstimator> estimator;
+  double period = 0;  // of a typical pulse, in samples
 };
 
 Deconvolver::Deconvolver(const AbsorbedWavelet& wavelet, std::span<const double> loss,
@@ -121,7 +143,18 @@ std::size_t Deconvolver::bytes() const {
 
 DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<float> reflectivity,
                                        std::span<float> fit) const {
-  const PulseMatrix& matrix = parts_->matrix;
+  return parts_->solve(trace, false, reflectivity, fit);
+}
+
+DeconvolutionResult Deconvolver::solve_dense(std::span<const float> trace,
+                                             std::span<float> reflectivity,
+                                             std::span<float> fit) const {
+  return parts_->solve(trace, true, reflectivity, fit);
+}
+
+DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, bool dense,
+                                              std::span<float> reflectivity,
+                                              std::span<float> fit) const {
   const std::size_t size = matrix.size();
   if (trace.size() != size || reflectivity.size() != size || fit.size() != size) {
     throw std::invalid_argument("the trace and its results must have the planned length");
@@ -142,12 +175,13 @@ DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<f
   std::ranges::transform(trace, scaled.begin(), [peak](float value) { return value / peak; });
   const Mutes mutes = Mutes::of(scaled.first(size));
 
-  Irrls solver(matrix, parts_->gram, parts_->options, scaled, mutes.without_silences(scaled), room);
-  const Irrls::Ending ending = parts_->iterate(solver, scaled, mutes, result);
+  Irrls solver(matrix, gram, options, scaled, mutes.without_silences(scaled), room);
+  const Irrls::Ending ending = iterate(solver, scaled, mutes, result);
   // An estimate that is out of reach was too low, and the limit on λ has put it right.
   result.converged = ending == Irrls::Ending::bound_met ||
-                     (ending == Irrls::Ending::bound_out_of_reach && !parts_->options.misfit);
-  if (parts_->options.refit) solver.refit();
+                     (ending == Irrls::Ending::bound_out_of_reach && !options.misfit);
+  if (options.refit) solver.refit();
+  if (dense) solver.fit_with_variances(variances_of(solver, size, period));
   result.misfit = solver.relative_misfit();
 
   constexpr float largest = std::numeric_limits<float>::max();

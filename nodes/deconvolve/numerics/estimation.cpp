@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "deconvolve/numerics/muted_windows.hpp"
+#include "deconvolve/numerics/q_fit.hpp"
 #include "deconvolve/numerics/spectral_fit.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "gatherflow/numerics/fft.hpp"
@@ -58,6 +59,24 @@ std::vector<double> source_power(const WindowSpectra& spectra, std::span<const Q
     source[k] *= share / (share * share + least_transmission * least_transmission);
   }
   return source;
+}
+
+std::vector<QFit::Window> telling_windows(const SpectralFit& fit, std::span<const double> times,
+                                          double inverse_q, double dt) {
+  std::vector<QFit::Window> windows;
+  for (std::size_t w = 0; w < times.size(); ++w) {
+    const auto [excess, weight] = fit.excess_loss(w);
+    QFit::Window& window =
+        windows.emplace_back(QFit::Window{times[w],
+                                          (times[w] - times[0]) * inverse_q + excess * dt,
+                                          weight,
+                                          {fit.power(w).begin(), fit.power(w).end()}});
+    for (std::size_t k = 0; k < window.power.size(); ++k) window.fitted.push_back(fit.fitted(w, k));
+  }
+  constexpr double least_weight = 0.02;  // of the best window's; below it a tilt is noise
+  const double best = std::ranges::max(windows, {}, &QFit::Window::weight).weight;
+  std::erase_if(windows, [&](const QFit::Window& w) { return w.weight < least_weight * best; });
+  return windows;
 }
 
 }  // namespace
@@ -118,7 +137,7 @@ void WindowSpectra::add_trace(std::span<const float> trace, double start_time) {
   }
 }
 
-std::optional<double> estimate_q(const WindowSpectra& spectra, double top, double bottom) {
+std::optional<QFit> fit_q(const WindowSpectra& spectra, double top, double bottom) {
   const LiveWindows windows(spectra, top, bottom);
   if (windows.times.size() < 2) return std::nullopt;
   std::vector<double> delays;
@@ -128,9 +147,16 @@ std::optional<double> estimate_q(const WindowSpectra& spectra, double top, doubl
   for (const bool filtered_noise : {true, false}) {
     SpectralFit fit(windows.power, std::vector<double>(delays.size()), filtered_noise);
     const double inverse_q = fit.fit_inverse_q(delays);
-    if (fit.has_signal()) return inverse_q > 0 ? 1 / inverse_q : HUGE_VAL;
+    if (fit.has_signal())
+      return QFit{inverse_q, telling_windows(fit, windows.times, inverse_q, spectra.dt())};
   }
   return std::nullopt;
+}
+
+std::optional<double> estimate_q(const WindowSpectra& spectra, double top, double bottom) {
+  const std::optional<QFit> fit = fit_q(spectra, top, bottom);
+  if (!fit) return std::nullopt;
+  return fit->inverse_q > 0 ? 1 / fit->inverse_q : HUGE_VAL;
 }
 
 Wavelet estimate_wavelet(const WindowSpectra& spectra, std::span<const QLayer> layers,

@@ -17,6 +17,8 @@ constexpr double most_lambda = 1e9;    // single precision sees no threshold bey
 constexpr float first_theta = 0.3F;   // lower saves iterations, but the first steps overshoot
 constexpr float least_theta = 0.02F;  // lower lets neighbouring spikes swing against each other
 
+constexpr float rounding = 1e-5F;  // of the Gram matrix, relative to its diagonal
+
 double sum_of_magnitudes(std::span<const float> values) {
   return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
                                [](float x) { return std::abs(x); });
@@ -151,13 +153,16 @@ void Irrls::grow_support() {
   std::fill_n(amplitudes_.begin(), fresh, 0.0F);
 }
 
-// The increment of r is fitting_step - shrinking_step·(1 - α)/λ.
-void Irrls::solve_normal_equations() {
-  constexpr float rounding = 1e-5F;         // of the Gram matrix, relative to its diagonal
-  constexpr float least_amplitude = 1e-7F;  // of the trace's peak; it keeps Φᵣ finite
-  // Leaving the mute out of the matrix only shortens the steps at its edge.
+// Leaving the mute out of the matrix only shortens the steps at its edge.
+void Irrls::make_gram() {
   spiky() ? weighted_gram(matrix_, support_, weights_.data(), gram_)
           : select_gram(whole_gram_, matrix_, support_, gram_);
+}
+
+// The increment of r is fitting_step - shrinking_step·(1 - α)/λ.
+void Irrls::solve_normal_equations() {
+  constexpr float least_amplitude = 1e-7F;  // of the trace's peak; it keeps Φᵣ finite
+  make_gram();
   const auto threshold = static_cast<float>(1 / lambda_);
   for (std::size_t k = 0; k < support_.size(); ++k) {
     const float gradient = gradient_[support_[k]];
@@ -221,6 +226,13 @@ double Irrls::next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit
   }
 }
 
+void Irrls::find_residual(std::span<const float> amplitudes, std::span<float> residual) const {
+  std::ranges::copy(trace_, residual.begin());
+  subtract_columns(matrix_, support_, amplitudes.data(), residual.data());
+  // Under spiky noise zeros stay data: they are what shows a lone spike to be noise.
+  if (!spiky()) multiply(residual, weights_, residual);
+}
+
 // Leaves the new amplitudes in `trial_` and their residual in `work_`.
 void Irrls::try_step(float length) {
   const auto shrinkage = static_cast<float>(penalty_ / lambda_);
@@ -230,27 +242,36 @@ void Irrls::try_step(float length) {
         amplitudes_[k] + length * (fitting_step_[k] - shrinkage * shrinking_step_[k]);
     trial_[k] = stop_at_zero && next * signs_[k] <= 0 ? 0 : next;
   }
-  std::ranges::copy(trace_, work_.begin());
-  subtract_columns(matrix_, support_, trial_.data(), work_.data());
-  // Under spiky noise zeros stay data: they are what shows a lone spike to be noise.
-  if (!spiky()) multiply(work_, weights_, work_);
+  find_residual(trial_, work_);
+}
+
+// Halves the step until the objective does not rise. Returns the share by which it falls.
+double Irrls::shorten_step() {
+  const double model = penalty_ * sum_of_magnitudes(amplitudes_);
+  const double data = data_term(residual_);
+  // For rounding. Large spikes of noise make the data term large, but no less sure.
+  const double margin = 1e-5 * model + 2e-7 * data;
+  const auto fall = [&] {
+    return model + data - penalty_ * sum_of_magnitudes(trial_) - data_term(work_);
+  };
+  constexpr int most_halvings = 4;  // each costs a product with G
+  int halvings = 0;
+  double fallen = fall();
+  for (; halvings < most_halvings && fallen < -margin; fallen = fall()) {
+    try_step(std::ldexp(1.0F, -++halvings));
+  }
+  theta_ = halvings == 0 ? std::max(theta_ / 2, least_theta) : std::min(theta_ * 3, 1.0F);
+  return fallen / model;
 }
 
 // Returns the relative change of r.
 double Irrls::take_step() {
   try_step(1);
+  // Two spikes can trade amplitudes for ever, at no gain. That is no change.
+  constexpr int most_idle_steps = 4;
   if (options_.accelerate) {
-    const auto model_term = [&](auto amplitudes) {
-      return penalty_ * sum_of_magnitudes(amplitudes);
-    };
-    // The margin is for rounding. Large spikes of noise make the data term large, but no less sure.
-    const double before = model_term(amplitudes_) * (1 + 1e-5) + data_term(residual_) * (1 + 2e-7);
-    constexpr int most_halvings = 4;  // each costs a product with G
-    int halvings = 0;
-    while (halvings < most_halvings && model_term(trial_) + data_term(work_) > before) {
-      try_step(std::ldexp(1.0F, -++halvings));
-    }
-    theta_ = halvings == 0 ? std::max(theta_ / 2, least_theta) : std::min(theta_ * 3, 1.0F);
+    const bool is_idle = shorten_step() < options_.tolerance * options_.tolerance;
+    idle_steps_ = is_idle ? idle_steps_ + 1 : 0;
   }
   std::swap(residual_, work_);
   std::swap(amplitudes_, trial_);
@@ -258,7 +279,8 @@ double Irrls::take_step() {
   const double change = energy(trial_);
   const double size = energy(amplitudes_);
   if (options_.accelerate) drop_zeros();
-  return change == 0 ? 0 : std::sqrt(change / std::max(size, change));
+  return change == 0 || idle_steps_ >= most_idle_steps ? 0
+                                                       : std::sqrt(change / std::max(size, change));
 }
 
 void Irrls::drop_zeros() {
@@ -324,6 +346,35 @@ void Irrls::refit() {
     solve_normal_equations();
     take_step();
   }
+}
+
+// r ← r + (GᵀΦₘG + D)⁻¹·(GᵀΦₘ(y - G·r) - D·r), with D the noise's variance over each sample's.
+void Irrls::fit_with_variances(std::span<const float> variances) {
+  constexpr float least_variance = 1e-14F;  // for a trace that peaks at 1
+  reweight();
+  // Half of what the spikes leave is their own shrinkage. Under spiky noise Φₘ is 1/corner between
+  // the outliers, where the variance is about the corner's square.
+  const auto noise = spiky() ? corner_ : static_cast<float>(misfit() / live_count_ / 2);
+  std::vector<float> spikes(variances.size());
+  for (std::size_t k = 0; k < support_.size(); ++k) spikes[support_[k]] = amplitudes_[k];
+  resize_support(variances.size());
+  std::size_t count = 0;
+  for (std::uint32_t j = 0; j < variances.size(); ++j) {
+    if (scales_[j] > 0 && variances[j] > least_variance) support_[count++] = j;
+  }
+  resize_support(count);
+  make_gram();
+  for (std::size_t k = 0; k < count; ++k) {
+    const std::uint32_t j = support_[k];
+    const float damping = noise / variances[j];
+    *gram_.column(k) += damping + rounding * *gram_.column(k);
+    amplitudes_[k] = spikes[j];
+    fitting_step_[k] = gradient_[j] - damping * spikes[j];
+    shrinking_step_[k] = 0;
+  }
+  solve_band(gram_, fitting_step_.data(), shrinking_step_.data());
+  add_scaled(amplitudes_, 1, fitting_step_, amplitudes_);
+  find_residual(amplitudes_, residual_);
 }
 
 }  // namespace gatherflow::deconvolution

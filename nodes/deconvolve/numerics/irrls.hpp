@@ -47,6 +47,8 @@ class Irrls {
              DeconvolutionResult& result);
   /// Fits the amplitudes on the present support, without the penalty.
   void refit();
+  /// Ends with damped least squares, in which each sample of r has a variance of its own.
+  void fit_with_variances(std::span<const float> variances);
 
   std::span<const std::uint32_t> support() const { return support_; }
   std::span<const float> amplitudes() const { return amplitudes_; }
@@ -67,11 +69,14 @@ class Irrls {
   double reweight();
   void resize_support(std::size_t count);
   void grow_support();
+  void make_gram();
   void solve_normal_equations();
   double next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit_is_valid) const;
   double newton_for_gaussian_noise(const MisfitBound& bound) const;
   bool move_lambda(double wanted, double least_threshold);
+  void find_residual(std::span<const float> amplitudes, std::span<float> residual) const;
   void try_step(float length);
+  double shorten_step();
   double take_step();
   void drop_zeros();
 
@@ -85,6 +90,7 @@ class Irrls {
   double lambda_ = 1;
   double penalty_;  // 1 - α
   float theta_;
+  int idle_steps_ = 0;  // in a row
   // For spiky noise, residuals below the corner count as Gaussian, which keeps Φₘ finite.
   float corner_ = 0;
   float least_corner_ = 0;

@@ -16,7 +16,7 @@ double newton_lambda(double lambda, const MisfitBound& bound,
   // A λ that is too large lets in spikes that take long to leave, so it rises slower than it falls.
   double low = lambda / 8;
   double high = lambda * 2;
-  constexpr int bisections = 9;  // they find λ to 0.5%, well within what counts as steady
+  constexpr int bisections = 14;  // with fewer, λ can swing between two of their steps for ever
   for (int i = 0; i < bisections; ++i) {
     const double middle = std::sqrt(low * high);
     (misfit_at(middle) > bound.at(middle) ? low : high) = middle;

@@ -109,8 +109,32 @@ SpectralFit::SpectralFit(Matrix<double> power, std::span<const double> loss, boo
   }
 }
 
+double SpectralFit::fitted(std::size_t window, std::size_t bin) const {
+  return signal_[window][bin] + noise_levels_[window] * noise_colour_[bin];
+}
+
 double SpectralFit::model(std::size_t window, std::size_t bin) const {
-  return signal_[window][bin] + noise_levels_[window] * noise_colour_[bin] + power_floor;
+  return fitted(window, bin) + power_floor;
+}
+
+// The tilt of ln(power/model), where each bin counts by its share of signal.
+std::array<double, 2> SpectralFit::excess_loss(std::size_t window) const {
+  const std::size_t bins = power_.columns();
+  const auto share = [&](std::size_t k) { return signal_[window][k] / model(window, k); };
+  double total = tiny_sum;
+  double middle = 0;
+  for (std::size_t k = PassBand::begin; k < bins; ++k) {
+    total += share(k) * share(k);
+    middle += share(k) * share(k) * omega_of(k, bins);
+  }
+  double pull = 0;
+  double stiffness = tiny_sum;
+  for (std::size_t k = PassBand::begin; k < bins; ++k) {
+    const double lever = share(k) * (omega_of(k, bins) - middle / total);
+    pull -= lever * std::log((power_[window][k] + power_floor) / model(window, k));
+    stiffness += lever * lever;
+  }
+  return {pull / stiffness, stiffness};
 }
 
 void SpectralFit::update_levels() {

@@ -6,6 +6,7 @@
 // ratio.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -30,6 +31,11 @@ class SpectralFit {
   /// The signal's power in the first window. Where it is lost in noise it is faded out, or else
   /// `continued` at 12 dB an octave, since a minimum phase depends on the weak frequencies too.
   std::vector<double> first_spectrum(bool continued) const;
+
+  /// The loss that one window's spectrum has beyond the fitted one, and that figure's weight.
+  std::array<double, 2> excess_loss(std::size_t window) const;
+  std::span<const double> power(std::size_t window) const { return power_[window]; }
+  double fitted(std::size_t window, std::size_t bin) const;
 
  private:
   double model(std::size_t window, std::size_t bin) const;
