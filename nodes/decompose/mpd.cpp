@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/neighbourhood.hpp"
 #include "core/grouping.hpp"
 #include "core/stream_facts.hpp"
 #include "decompose/atoms_file.hpp"
-#include "gatherflow/methods/decompose.hpp"
+#include "decompose/decomposer.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/registry.hpp"
@@ -34,42 +35,11 @@ std::vector<std::string> section_ports(const Value& frequencies) {
   return names;
 }
 
-// The time-frequency energy of one trace, by either method.
-struct TraceEnergy {
-  void amplitudes(std::span<const double> frequencies, Panel<float> rows) const {
-    spectrogram ? spectrogram->amplitudes(trace, frequencies, rows)
-                : atom_amplitudes(atoms, dt, frequencies, rows);
-  }
-
-  // An empty span is not wanted.
-  void attributes(std::span<float> peak, std::span<float> mean) const {
-    if (!spectrogram) {
-      if (!peak.empty()) atom_peak_frequency(atoms, dt, peak);
-      if (!mean.empty()) atom_mean_frequency(atoms, dt, mean);
-    } else if (!peak.empty() || !mean.empty()) {
-      std::vector<float> spare(trace.size());
-      spectrogram->peak_and_mean_frequency(trace, peak.empty() ? spare : peak,
-                                           mean.empty() ? spare : mean);
-    }
-  }
-
-  const std::optional<Spectrogram>& spectrogram;
-  double dt;
-  std::span<const float> trace;
-  std::vector<Atom> atoms = {};
-};
-
 class Mpd final : public Map {
  public:
   explicit Mpd(Plan& plan)
-      : options_{.kind = plan["atom"].text() == "gabor" ? AtomKind::gabor : AtomKind::morlet,
-                 .residual = plan["residual"].number(),
-                 .most_atoms = plan["atoms"].present() ? plan["atoms"].count() : 0,
-                 .least_scale = plan["scale"].pair()[0],
-                 .most_scale = plan["scale"].pair()[1]},
-        memory_budget_(plan.memory_budget()) {
-    plan.require_traces();
-    plan["method"].text() == "stft" ? plan_stft(plan) : plan_pursuit(plan);
+      : decomposer_(plan, plan.wants(peak_port)), memory_budget_(plan.memory_budget()) {
+    plan_atoms(plan);
     plan_sections(plan);
     plan_spectrum(plan);
     for (const MpdPort port : {peak_port, mean_port}) {
@@ -94,10 +64,11 @@ class Mpd final : public Map {
     for (std::size_t port = 0; port < work.ports.size(); ++port) {
       if (port != spectrum_port && step.wants(port)) work.ports[port] = MutableGather::like(input);
     }
-    parallel_for(count, [&](std::size_t i) { decompose(input, i, work); });
+    const Neighbours* around = decomposer_.uses_neighbours() ? &step.neighbours() : nullptr;
+    parallel_for(count, [&](std::size_t i) { decompose(input, i, around, work); });
 
     if (atoms_file_) atoms_file_->add(step, work.rows);
-    if (!spectrogram_) report(step, work.traces);
+    if (decomposer_.has_atoms()) report(step, work.traces);
     for (Gather& spectrum : work.spectra) step.emit(std::move(spectrum), spectrum_port);
     for (std::size_t port = 0; port < work.ports.size(); ++port) {
       if (auto& gather = work.ports[port]) step.emit(std::move(*gather), port);
@@ -127,31 +98,17 @@ class Mpd final : public Map {
     std::vector<Gather> spectra;
   };
 
-  void plan_pursuit(Plan& plan) {
-    if (plan.given("window")) plan.refuse("window", "`window` goes only with `method = \"stft\"`");
-    if (plan.given("scale") && options_.kind == AtomKind::gabor) {
-      plan.refuse("scale", "`scale` goes only with Morlet atoms; a Gabor atom's width is free");
-    }
-    if (plan["atoms_file"].present()) {
-      atoms_file_.emplace(plan, plan["atoms_file"].text(), options_.kind);
-    }
-  }
-
-  void plan_stft(Plan& plan) {
-    if (plan.wants(reconstruction_port) || plan.wants(residual_port) || plan.given("atoms_file")) {
+  void plan_atoms(Plan& plan) {
+    if (!decomposer_.has_atoms() && (plan.wants(reconstruction_port) || plan.wants(residual_port) ||
+                                     plan.given("atoms_file"))) {
       plan.refuse("method",
                   "a Fourier transform has no atoms, so no `reconstruction`, `residual` or "
                   "`atoms_file`; take the port of a frequency, `spectrum`, `peak_frequency` or "
                   "`mean_frequency`");
     }
-    const double dt = plan.input().time.dt;
-    const double window = plan["window"].number();
-    constexpr double most_samples = 8192;  // a longer window is a slip of the unit
-    if (window < 4 * dt || window > most_samples * dt) {
-      plan.refuse("window", fmt::format("`window` must be from {:g} to {:g} s for these traces",
-                                        4 * dt, most_samples * dt));
+    if (plan["atoms_file"].present()) {
+      atoms_file_.emplace(plan, plan["atoms_file"].text(), decomposer_.options().kind);
     }
-    spectrogram_.emplace(window, dt);
   }
 
   void plan_sections(Plan& plan) {
@@ -197,26 +154,28 @@ class Mpd final : public Map {
     std::erase(spectrum.gather_keys, keys::offset);
   }
 
-  void decompose(const Gather& input, std::size_t index, Work& work) const {
+  TraceEnergy energy_at(const Gather& input, std::size_t index, const Neighbours* around) const {
+    if (!input.is_live(index)) return decomposer_.alone(std::vector<float>(input.sample_count()));
+    return around != nullptr ? decomposer_.among(around->traces[index])
+                             : decomposer_.alone(input.trace(index));
+  }
+
+  void keep_atoms(const Pursued& own, const Gather& input, std::size_t index, Work& work) const {
+    work.traces[index] = {own.atoms.size(), own.share_left};
     const std::span<const float> trace = input.trace(index);
-    std::vector<float> residual(trace.size());
-    const bool dead = !input.is_live(index);
-    TraceEnergy found{spectrogram_, input.dt(), dead ? residual : trace};
-    if (!spectrogram_) {
-      if (dead) {
-        if (!input.header(index).is_auxiliary()) std::ranges::copy(trace, residual.begin());
-      } else {
-        found.atoms = matching_pursuit(trace, input.dt(), residual, options_);
-        work.traces[index] = {found.atoms.size(), energy(residual) / energy(trace)};
-      }
-      if (const auto row = work.row(residual_port, index); !row.empty()) {
-        std::ranges::copy(residual, row.begin());
-      }
-      add_scaled(trace, -1, residual, work.row(reconstruction_port, index));
-    }
-    if (atoms_file_) {
-      work.rows[index] = atoms_file_->rows(found.atoms, input.header(index).start_time());
-    }
+    const std::span<const float> sum = input.header(index).is_auxiliary() ? trace : own.sum;
+    if (const auto row = work.row(reconstruction_port, index); !row.empty())
+      std::ranges::copy(sum, row.begin());
+    if (const auto row = work.row(residual_port, index); !row.empty())
+      add_scaled(trace, -1, sum, row);
+    if (atoms_file_)
+      work.rows[index] = atoms_file_->rows(own.atoms, input.header(index).start_time());
+  }
+
+  void decompose(const Gather& input, std::size_t index, const Neighbours* around,
+                 Work& work) const {
+    const TraceEnergy found = energy_at(input, index, around);
+    if (found.own) keep_atoms(*found.own, input, index, work);
     found.attributes(work.row(peak_port, index), work.row(mean_port, index));
     fill_sections(found, index, work);
     if (!work.spectra.empty()) work.spectra[index] = spectrum_of(found, input, index);
@@ -231,7 +190,7 @@ class Mpd final : public Map {
       targets.push_back(work.row(first_section_port + k, index));
     }
     if (hertz.empty()) return;
-    Matrix<float> rows(hertz.size(), found.trace.size());
+    Matrix<float> rows(hertz.size(), targets.front().size());
     found.amplitudes(hertz, rows.panel());
     for (std::size_t k = 0; k < targets.size(); ++k) std::ranges::copy(rows[k], targets[k].begin());
   }
@@ -257,7 +216,7 @@ class Mpd final : public Map {
       if (trace.atoms == 0) continue;
       ++live;
       atoms += static_cast<std::int64_t>(trace.atoms);
-      capped += trace.share_left > options_.residual * 1.001 ? 1 : 0;
+      capped += trace.share_left > decomposer_.options().residual * 1.001 ? 1 : 0;
       share_left += trace.share_left;
     }
     step.count("atoms", atoms);
@@ -267,9 +226,8 @@ class Mpd final : public Map {
     step.figure("energy left (%)", 100 * share_left / static_cast<double>(live));
   }
 
-  PursuitOptions options_;
+  Decomposer decomposer_;
   std::size_t memory_budget_;
-  std::optional<Spectrogram> spectrogram_;  // only for the Fourier method
   std::optional<AtomsFile> atoms_file_;
   std::vector<double> section_hertz_;
   std::vector<double> spectrum_hertz_;
@@ -298,6 +256,11 @@ NodeType declare_mpd() {
                     "The frequencies that get a section each."),
            defaulted("method", types::one_of({"pursuit", "stft"}), "pursuit",
                      "\"stft\" gives the frequency ports from a short-time Fourier transform."),
+           neighbours_parameter("give the atoms together, and share their energy."),
+           defaulted(
+               "refine", types::one_of({"single", "joint"}), "single",
+               "\"joint\" fits overlapping atoms in pairs, which parts the top and the base of a "
+               "thin bed in clean data. It takes much longer."),
            defaulted("atom", types::one_of({"morlet", "gabor"}), "morlet",
                      "A Morlet atom's width goes with its period. A Gabor atom's is free."),
            defaulted("scale", types::range(types::real().at_least(0.25).at_most(64)),
@@ -321,6 +284,7 @@ NodeType declare_mpd() {
            optional("highest_frequency", types::hertz().at_least(1),
                     "Where `spectrum` ends. By default at Nyquist.")},
       .example = "frequencies = [20, 40, 60]\natoms_file = \"atoms.csv\"\n",
+      .holds_memory = true,
       .make = construct<Mpd>};
 }
 

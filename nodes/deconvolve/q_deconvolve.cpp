@@ -37,6 +37,14 @@ DeconvolutionOptions deconvolution_options(const Plan& plan) {
   return options;
 }
 
+std::string name_of(const TraceHeader& header) {
+  const bool has_grid = header.raw(keys::iline) != 0 || header.raw(keys::xline) != 0;
+  const Key first = has_grid ? keys::iline : keys::cdp;
+  const Key second = has_grid ? keys::xline : keys::tracl;
+  return fmt::format("{} {}, {} {}", first.name, header.raw(first), second.name,
+                     header.raw(second));
+}
+
 class QDeconvolve final : public Map, public TraceForTrace {
  public:
   explicit QDeconvolve(Plan& plan)
@@ -168,9 +176,9 @@ class QDeconvolve final : public Map, public TraceForTrace {
       const DeconvolutionResult& result = results[i];
       if (result.converged) continue;
       const TraceHeader& header = step.input().header(i);
-      failures.put_text(fmt::format("{}cdp {}, tracl {}: misfit {:.3g} for {:.3g}",
-                                    ran_out(result) ? "" : settled_mark, header.raw(keys::cdp),
-                                    header.raw(keys::tracl), result.misfit, result.target));
+      failures.put_text(fmt::format("{}{}: misfit {:.3g} for {:.3g}",
+                                    ran_out(result) ? "" : settled_mark, name_of(header),
+                                    result.misfit, result.target));
       step.count(ran_out(result) ? "traces not converged" : "traces stopped at their noise", 1);
       failed += ran_out(result) ? 1 : 0;
     }

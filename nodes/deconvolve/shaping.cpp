@@ -28,6 +28,8 @@ std::array<double, 4> band_of(const Wavelet& wavelet, double dt) {
     while (amplitude(spectrum[bin]) < level) k < 2 ? ++bin : --bin;
     corners.at(k) = static_cast<double>(bin) / static_cast<double>(fft.size()) / dt;
   }
+  // An estimated wavelet is too short to show a low cut.
+  corners[1] = std::max(corners[1], corners[2] / 12);
   // A steep flank would ring.
   corners[0] = std::min(corners[0], corners[1] / 2);
   corners[2] = std::max(corners[1], std::min(corners[2], 0.8 * corners[3]));

@@ -47,22 +47,23 @@ void add_lagged_products(std::span<const float> a, std::span<const float> b, std
     sums[i + apart / 2] += weight * a[i] * b[i + apart];
 }
 
-// Where a column peaks, in steps from its middle row, and how high.
-std::array<float, 2> best_lag(const Matrix<float>& correlations, std::size_t sample) {
+// Where each column peaks, in steps from its middle row, and how high. Both start as zeros.
+void find_best_lags(const Matrix<float>& correlations, std::span<float> lags,
+                    std::span<float> heights) {
   constexpr float steepness_cost = 0.03F;  // for each step; it settles ties with aliases
-  std::size_t best = slope_steps + 1;
-  float highest = 0;
   for (int step = -slope_steps; step <= slope_steps; ++step) {
-    const std::size_t row = step + slope_steps + 1;
-    const float score = correlations[row][sample] * (1 - steepness_cost * std::abs(step));
-    best = score > highest ? row : best;
-    highest = std::max(score, highest);
+    const float* before = correlations[step + slope_steps].data();
+    const float* here = correlations[step + slope_steps + 1].data();
+    const float* after = correlations[step + slope_steps + 2].data();
+    const float favour = 1 - steepness_cost * static_cast<float>(std::abs(step));
+    for (std::size_t i = 0; i < lags.size(); ++i) {
+      if (favour * here[i] <= heights[i]) continue;
+      const float bend = std::max(2 * here[i] - before[i] - after[i], least_power);
+      lags[i] =
+          static_cast<float>(step) + std::clamp((after[i] - before[i]) / (2 * bend), -0.5F, 0.5F);
+      heights[i] = favour * here[i];
+    }
   }
-  const float before = correlations[best - 1][sample];
-  const float after = correlations[best + 1][sample];
-  const float bend = std::max(2 * correlations[best][sample] - before - after, least_power);
-  const float between = std::clamp((after - before) / (2 * bend), -0.5F, 0.5F);
-  return {static_cast<float>(best) - slope_steps - 1 + between, highest};
 }
 
 // out[i] = trace[i + shift(i)], and 0 beyond the trace. `out` may be `trace`.
@@ -147,11 +148,9 @@ void AlongSlopes::find_slopes(std::size_t axis) {
   // Strong events lend their slopes to the weak stretches between them.
   const std::span<float> slopes = slopes_[axis];
   std::vector<float> strengths(slopes.size());
-  for (std::size_t i = 0; i < slopes.size(); ++i) {
-    const auto [lag, strength] = best_lag(correlations, i);
-    slopes[i] = lag * static_cast<float>(step) * strength;
-    strengths[i] = strength;
-  }
+  find_best_lags(correlations, slopes, strengths);
+  multiply(slopes, strengths, slopes);
+  scale(slopes, static_cast<float>(step), slopes);
   triangle_means(slopes, in_samples(slope_window / 2));
   triangle_means(strengths, in_samples(slope_window / 2));
   for (std::size_t i = 0; i < slopes.size(); ++i) slopes[i] /= strengths[i] + least_power;

@@ -42,6 +42,11 @@ struct PursuitOptions {
 std::vector<Atom> matching_pursuit(std::span<const float> trace, double dt,
                                    std::span<float> residual, const PursuitOptions& options = {});
 
+/// The same, but each new atom is fitted together with the earlier one that it overlaps most. So
+/// two wavelets that have merged come apart again.
+std::vector<Atom> joint_pursuit(std::span<const float> trace, double dt, std::span<float> residual,
+                                const PursuitOptions& options = {});
+
 // A time-frequency energy E(t, f) has ∫∫ E dt df = ∫ x² dt, with f from 0 to Nyquist.
 
 /// √E with a row for each of `frequencies`, for E the sum of the atoms' own Wigner distributions.

@@ -22,11 +22,6 @@ constexpr double turns_per_scale = 2 * pi / width_per_deviation;
 constexpr double search_reach = 3.2;  // deviations; it neglects 1e-5 of an atom's energy
 constexpr double full_reach = 5;      // deviations; it neglects 4e-6 of its height
 
-struct SampleSpan {
-  std::ptrdiff_t first = 0;
-  std::size_t count = 0;
-};
-
 SampleSpan span_of(const Shape& shape, double reach) {
   const auto half = static_cast<std::ptrdiff_t>(reach * shape.deviation + 1);
   return {std::lround(shape.centre) - half, static_cast<std::size_t>(2 * half + 1)};
@@ -84,8 +79,12 @@ Shape AtomSearch::allowed(Shape shape) const {
   return shape;
 }
 
+SampleSpan AtomSearch::fitted_span(const Shape& shape) const {
+  return within(span_of(shape, search_reach), residual_.size());
+}
+
 AtomSearch::Fit AtomSearch::fit(const Shape& shape, bool with_derivatives) {
-  const auto [first, count] = within(span_of(shape, search_reach), residual_.size());
+  const auto [first, count] = fitted_span(shape);
   sample_atom(shape, first, count, x_.data(), y_.data());
   const Moments m = atom_moments(shape, first, count, x_.data(), y_.data(),
                                  residual_.samples().data() + first, with_derivatives);
@@ -209,36 +208,36 @@ AtomSearch::Fit AtomSearch::refine(const Shape& start) {
   return best;
 }
 
-Atom AtomSearch::subtract(const Fit& found) {
-  const SampleSpan whole = span_of(found.shape, full_reach);
-  sample_atom(found.shape, whole.first, whole.count, x_.data(), y_.data());
+Atom AtomSearch::subtract(const Term& term) {
+  const SampleSpan whole = span_of(term.shape, full_reach);
+  sample_atom(term.shape, whole.first, whole.count, x_.data(), y_.data());
   const std::span<float> values(x_.data(), whole.count);
-  scale(values, static_cast<float>(found.amplitude.real()), values);
-  add_scaled(values, static_cast<float>(-found.amplitude.imag()), {y_.data(), whole.count}, values);
+  scale(values, static_cast<float>(term.amplitude.real()), values);
+  add_scaled(values, static_cast<float>(-term.amplitude.imag()), {y_.data(), whole.count}, values);
   const auto [first, count] = within(whole, residual_.size());
   residual_.subtract(first, values.subspan(first - whole.first, count));
-  return {.time = found.shape.centre,
-          .frequency = found.shape.omega / (2 * pi),
-          .width = found.shape.deviation * width_per_deviation,
-          .phase = std::arg(found.amplitude),
-          .amplitude = std::sqrt(std::norm(found.amplitude)),
+  return {.time = term.shape.centre,
+          .frequency = term.shape.omega / (2 * pi),
+          .width = term.shape.deviation * width_per_deviation,
+          .phase = std::arg(term.amplitude),
+          .amplitude = std::sqrt(std::norm(term.amplitude)),
           .energy = energy(values)};
 }
 
-Atom AtomSearch::take_atom() {
+Term AtomSearch::find_atom() {
   const Shape guess = first_guess();
   Fit best = refine(search_width(guess));
   // The narrowest atom takes most of any one sample, so the pursuit cannot stall.
   const auto peak = static_cast<std::size_t>(guess.centre);
   if (best.gain < residual_.power(peak) / 2) {
-    const auto [first, count] = within(span_of(guess, search_reach), residual_.size());
+    const auto [first, count] = fitted_span(guess);
     const auto near = residual_.samples().subspan(first, count);
     const auto largest = std::ranges::max_element(near, {}, [](float x) { return std::abs(x); });
     const auto centre = static_cast<double>(first + (largest - near.begin()));
     const Fit narrow = refine(allowed({centre, pi / 2, narrowest_deviation}));
     if (narrow.gain > best.gain) best = narrow;
   }
-  return subtract(best);
+  return {best.shape, best.amplitude};
 }
 
 }  // namespace gatherflow::decomposition
