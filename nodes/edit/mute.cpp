@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "common/horizon.hpp"
 #include "common/trace_kinds.hpp"
 #include "core/node_traits.hpp"
 #include "core/positions.hpp"
@@ -44,7 +45,9 @@ void note_mute(TraceHeader& header, double seconds) {
 
 class Mute : public Map, public LightNode, public TraceForTrace {
  public:
-  explicit Mute(Plan& plan) : taper_(plan["taper"].number() / plan.input().time.dt) {
+  explicit Mute(Plan& plan)
+      : taper_(plan["taper"].number() / plan.input().time.dt),
+        follow_(Horizon::planned(plan, "follow")) {
     if (!plan.given("top") && !plan.given("bottom")) plan.refuse("", "give top, bottom or both");
     if (plan.given("top")) top_.emplace(plan["top"].pairs());
     if (plan.given("bottom")) bottom_.emplace(plan["bottom"].pairs());
@@ -54,21 +57,24 @@ class Mute : public Map, public LightNode, public TraceForTrace {
     const Gather& gather = step.input();
     MutableGather out = MutableGather::like(gather);
     const std::vector<double> offsets = exact_offsets(gather.headers());
+    const auto datums = follow_ ? follow_->times(step) : std::vector<std::optional<double>>();
     for_each_data_trace(gather, out, [&](std::size_t i) {
       std::ranges::copy(gather.trace(i), out.trace(i).begin());
-      mute(out.header(i), offsets[i], gather.dt(), out.trace(i));
+      if (const std::optional<double> datum = follow_ ? datums[i] : 0.0)
+        mute(out.header(i), offsets[i], *datum, gather.dt(), out.trace(i));
     });
     step.emit(std::move(out));
   }
 
  private:
-  void mute(TraceHeader& header, double offset, double dt, std::span<float> trace) const {
+  void mute(TraceHeader& header, double offset, double datum, double dt,
+            std::span<float> trace) const {
     const auto sample_on = [&](const PiecewiseLinear& line) {
-      return (mute_time(line, offset) - header.start_time()) / dt;
+      return (datum + mute_time(line, offset) - header.start_time()) / dt;
     };
     if (top_) {
       mute_up_to(sample_on(*top_), taper_, trace.begin(), trace.size());
-      note_mute(header, std::min(mute_time(*top_, offset),
+      note_mute(header, std::min(datum + mute_time(*top_, offset),
                                  TimeAxis{trace.size(), dt, header.start_time()}.end()));
     }
     if (bottom_) {
@@ -77,6 +83,7 @@ class Mute : public Map, public LightNode, public TraceForTrace {
   }
 
   double taper_;  ///< in samples
+  std::optional<Horizon> follow_;
   std::optional<PiecewiseLinear> top_;
   std::optional<PiecewiseLinear> bottom_;
 };
@@ -94,7 +101,8 @@ NodeType declare_mute() {
       .parameters = {optional("top", line, "[offset, time] points; earlier samples are zeroed"),
                      optional("bottom", line, "[offset, time] points; later samples are zeroed"),
                      defaulted("taper", types::seconds().at_least(0), 0.02,
-                               "the length of the smooth edge, on the side that is kept")},
+                               "the length of the smooth edge, on the side that is kept"),
+                     Horizon::parameter("follow", "A horizon from which the lines' times count.")},
       .example = "top = [[0.0, 0.3], [2500.0, 1.9]]",
       .make = construct<Mute>,
   };

@@ -11,6 +11,7 @@
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/registry.hpp"
 #include "moveout/moveout_parameters.hpp"
+#include "moveout/velocity_field.hpp"
 
 namespace gatherflow::moveout {
 namespace {
@@ -32,8 +33,9 @@ std::vector<double> trial_velocities(const Plan& plan) {
   return velocities;
 }
 
-bool is_keyed_by_grid(const Stream& stream) {
-  return std::ranges::count(stream.gather_keys, keys::xline) > 0;
+IntervalLimits interval_limits(const Plan& plan) {
+  if (plan["interval"].present()) return {plan["interval"].pair()[0], plan["interval"].pair()[1]};
+  return IntervalLimits::for_scan(plan["velocity"].pair()[0], plan["velocity"].pair()[1]);
 }
 
 // False if the live traces have one offset, which every velocity lines up alike.
@@ -60,7 +62,8 @@ class VelocityScan : public Map {
               .stretch_limit = stretch_limit(plan)},
         picking_{.least_semblance = plan["threshold"].number(),
                  .separation = plan["separation"].number()},
-        by_grid_(is_keyed_by_grid(plan.input())),
+        limits_(interval_limits(plan)),
+        field_(plan, limits_),
         memory_budget_(plan.memory_budget()) {
     plan.require_traces();
     if (plan.input().single_traces) {
@@ -71,8 +74,6 @@ class VelocityScan : public Map {
       guide_ = read_velocities(plan, corridor["velocity"]);
       picking_.corridor = corridor["width"].number();
     }
-    picks_ = plan.offer("velocity", plan["picks"],
-                        by_grid_ ? "iline,xline,time,velocity\n" : "cdp,time,velocity\n");
     Stream& out = plan.output();
     out.domain = "semblance";
     out.trace_axis = {"Velocity", out.distance_unit.empty() ? "" : out.distance_unit + "/s"};
@@ -96,9 +97,11 @@ class VelocityScan : public Map {
 
     step.count("picks", std::ssize(picks));
     if (picks.empty()) step.count("gathers without a pick", 1);
-    if (picks_) step.write(*picks_, bytes_of(table_rows(typical_header(gather), picks)));
+    field_.add(step, typical_header(gather), picks);
     if (step.wants(0)) step.emit(as_gather(spectrum, gather, picks));
   }
+
+  void finish(Finish& finish) const override { field_.finish(finish); }
 
  private:
   std::vector<Pick> pick(const VelocitySpectrum& spectrum, const Gather& gather) const {
@@ -109,18 +112,7 @@ class VelocityScan : public Map {
     }
     PickOptions options = picking_;
     options.guide = guide;
-    return pick_velocities(spectrum, options);
-  }
-
-  std::string table_rows(const TraceHeader& header, const std::vector<Pick>& picks) const {
-    const std::string place =
-        by_grid_ ? fmt::format("{},{}", header.raw(keys::iline), header.raw(keys::xline))
-                 : std::to_string(header.raw(keys::cdp));
-    std::string rows;
-    for (const Pick& pick : picks) {
-      rows += fmt::format("{},{:.7g},{:.1f}\n", place, pick.time, pick.velocity);
-    }
-    return rows;
+    return pick_velocities(spectrum, options, limits_);
   }
 
   Gather as_gather(const VelocitySpectrum& spectrum, const Gather& source,
@@ -144,10 +136,10 @@ class VelocityScan : public Map {
   std::vector<double> velocities_;
   ScanOptions scan_;
   PickOptions picking_;
-  bool by_grid_;
+  IntervalLimits limits_;
+  VelocityField field_;
   std::size_t memory_budget_;
   std::optional<ValuesByPlace> guide_;
-  std::optional<Output> picks_;
 };
 
 NodeType declare_velocity_scan() {
@@ -163,9 +155,11 @@ NodeType declare_velocity_scan() {
           "Measures how well each gather lines up along the hyperbolas of each trial velocity, and "
           "picks the chain of peaks with the most semblance whose interval velocities are "
           "possible. Strong multiples form such a chain too: give a corridor to keep to primaries. "
+          "Where fold is low, put a `supergather` before it. "
           "A later node takes the picks as `velocity = { from = NODE }`.",
       .ports = {{"semblance",
-                 "a trace for each velocity, which is in its offset header; plot draws the picks"}},
+                 "a trace for each velocity, which is in its offset header; plot draws the "
+                 "gather's own picks"}},
       .parameters =
           {required("velocity", types::range(types::velocity()),
                     "the slowest and the fastest trial velocity"),
@@ -173,6 +167,14 @@ NodeType declare_velocity_scan() {
                     "from one trial velocity to the next; by default a hundredth of the range"),
            optional("picks", types::output_file(),
                     "a CSV file for nmo: by cdp, or by iline and xline if those key the gathers"),
+           optional("picture", types::output_file(),
+                    "a .png or .svg file with the stacking and interval velocities as sections"),
+           defaulted("smooth", types::integer().at_least(0).at_most(1000), 0,
+                     "how many gathers to each side have a say in the table and the picture, which "
+                     "then have a pick every `separation`"),
+           optional("interval", types::range(types::velocity()),
+                    "the interval velocities that are possible; by default a little below the scan "
+                    "to twice its top, but not over 6400 m/s"),
            optional("corridor", corridor, "keeps picks near a known velocity function"),
            defaulted("window", types::seconds().above(0), ScanOptions().window,
                      "the time over which semblance is summed: about one wavelet"),

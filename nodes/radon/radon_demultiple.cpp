@@ -4,8 +4,12 @@
 #include <array>
 #include <vector>
 
+#include "common/horizon.hpp"
 #include "core/node_traits.hpp"
+#include "core/trace_lists.hpp"
+#include "gatherflow/numerics/tapers.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
+#include "numerics/geometry/piecewise_linear.hpp"
 #include "numerics/support/trace_blocks.hpp"
 #include "radon/model_gathers.hpp"
 
@@ -29,6 +33,37 @@ RadonCut read_cut(const Plan& plan, const Transformer& transformer) {
                                                   : "the range must hold primaries and multiples"));
   }
   return RadonCut(picks);
+}
+
+// The middle one of a horizon's times on the live traces.
+std::optional<double> time_of(const std::optional<Horizon>& horizon, Step& step) {
+  if (!horizon) return std::nullopt;
+  const std::vector<std::optional<double>> times = horizon->times(step);
+  std::vector<std::optional<double>> live;
+  for (const std::size_t i : live_traces(step.input())) live.push_back(times[i]);
+  if (live.empty()) return std::nullopt;
+  std::ranges::sort(live);
+  return live[live.size() / 2];
+}
+
+// Before a horizon that is spared, the removal fades in over this many seconds.
+constexpr double spared_fade = 0.04;
+
+// The cut that lies at `end` of the range until `time`, so that earlier events stay whole.
+RadonCut spared_until(double time, double end, const RadonCut& cut) {
+  RadonCut spared({{time - spared_fade, end}, {time, PiecewiseLinear(cut.picks)(time)}});
+  std::ranges::copy_if(cut.picks, std::back_inserter(spared.picks),
+                       [&](const auto& pick) { return pick[0] > time; });
+  return spared;
+}
+
+void fade_in(double time, double start, double dt, Panel<float> multiples) {
+  for (std::size_t i = 0; i < multiples.columns(); ++i) {
+    const double before = time - start - dt * static_cast<double>(i);
+    if (before <= 0) return;
+    const auto weight = static_cast<float>(cosine_taper(spared_fade - before, spared_fade));
+    for (std::size_t trace = 0; trace < multiples.rows(); ++trace) multiples[trace][i] *= weight;
+  }
 }
 
 // Turns the multiples into the primaries.
@@ -63,7 +98,11 @@ double flat_share(Panel<const float> traces, Panel<const float> multiples) {
 
 class RadonDemultiple final : public Map, public TraceForTrace {
  public:
-  explicit RadonDemultiple(Plan& plan) : transformer_(plan), cut_(read_cut(plan, transformer_)) {
+  explicit RadonDemultiple(Plan& plan)
+      : transformer_(plan),
+        cut_(read_cut(plan, transformer_)),
+        follow_(Horizon::planned(plan, "follow")),
+        spare_(Horizon::planned(plan, "spare")) {
     transformer_.require_true_amplitudes(plan);
     plan.output(model_port) = model_stream(plan.input(), transformer_);
   }
@@ -76,7 +115,7 @@ class RadonDemultiple final : public Map, public TraceForTrace {
     if (!step.wants(primaries_port) && !step.wants(multiples_port)) return;
 
     auto predicted = MutableGather::like(input);
-    Radon::multiples(model, arrays.placed(), cut_, predicted.samples());
+    predict_multiples(step, model, arrays.placed(), predicted.samples());
     warn_of_likely_mistakes(step, arrays, predicted.samples());
     if (step.wants(multiples_port)) {
       const Gather multiples = std::move(predicted);
@@ -94,6 +133,20 @@ class RadonDemultiple final : public Map, public TraceForTrace {
   }
 
  private:
+  void predict_multiples(Step& step, const RadonModel& model, const RadonGather& gather,
+                         Panel<float> multiples) const {
+    RadonCut cut = cut_;
+    const double datum = time_of(follow_, step).value_or(0);
+    for (auto& [time, value] : cut.picks) time += datum;
+    const std::optional<double> spared = time_of(spare_, step);
+    const RadonSettings& range = transformer_.settings();
+    if (spared)
+      cut = spared_until(*spared - spared_fade,
+                         transformer_.is_hyperbolic() ? range.low : range.high, cut);
+    Radon::multiples(model, gather, cut, multiples);
+    if (spared) fade_in(*spared, gather.start, step.input().dt(), multiples);
+  }
+
   void warn_of_likely_mistakes(Step& step, const GatherArrays& arrays,
                                Panel<const float> multiples) const {
     constexpr std::size_t fewest_traces = 12;  // fewer say too little for a warning
@@ -120,27 +173,33 @@ class RadonDemultiple final : public Map, public TraceForTrace {
 
   Transformer transformer_;
   RadonCut cut_;
+  std::optional<Horizon> follow_;
+  std::optional<Horizon> spare_;
 };
 
 NodeType declare_radon_demultiple() {
   using namespace types;
-  return {.name = "radon_demultiple",
-          .summary = "Removes multiples by their moveout, with a sparse Radon transform",
-          .description =
-              "Takes the part of each gather's Radon model beyond the cut back to offsets, and "
-              "subtracts it. Primaries and multiples add up to the input, and muted samples stay "
-              "zero. The parabolic kind wants CMP gathers after NMO.",
-          .ports = {{"primaries", "the input less the multiples"},
-                    {"multiples", "what was removed"},
-                    {"model", "the whole transform, as the radon node gives it"}},
-          .parameters = Transformer::parameters({required(
-              "cut", either({real(), list(tuple({seconds(), real()})).ascending()}),
-              "Events with more moveout than this, in seconds, are removed; with the hyperbolic "
-              "kind, those slower than this velocity. [[time, cut], ...] varies it with "
-              "zero-offset time.")}),
-          .example = "moveout = [-0.1, 0.5]\ncut = 0.025",
-          .holds_memory = true,
-          .make = construct<RadonDemultiple>};
+  return {
+      .name = "radon_demultiple",
+      .summary = "Removes multiples by their moveout, with a sparse Radon transform",
+      .description =
+          "Takes the part of each gather's Radon model beyond the cut back to offsets, and "
+          "subtracts it. Primaries and multiples add up to the input, and muted samples stay "
+          "zero. The parabolic kind wants CMP gathers after NMO.",
+      .ports = {{"primaries", "the input less the multiples"},
+                {"multiples", "what was removed"},
+                {"model", "the whole transform, as the radon node gives it"}},
+      .parameters = Transformer::parameters(
+          {required(
+               "cut", either({real(), list(tuple({seconds(), real()})).ascending()}),
+               "Events with more moveout than this, in seconds, are removed; with the hyperbolic "
+               "kind, those slower than this velocity. [[time, cut], ...] varies it with "
+               "zero-offset time."),
+           Horizon::parameter("follow", "A horizon from which the cut's times count."),
+           Horizon::parameter("spare", "A horizon above which nothing is removed.")}),
+      .example = "moveout = [-0.1, 0.5]\ncut = 0.025",
+      .holds_memory = true,
+      .make = construct<RadonDemultiple>};
 }
 
 GATHERFLOW_NODE(declare_radon_demultiple);

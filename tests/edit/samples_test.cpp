@@ -5,9 +5,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "edit/numerics/real_filter.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
+#include "numerics/signal/real_filter.hpp"
 #include "numerics/signal/sliding_sum.hpp"
 #include "support/flows.hpp"
 #include "support/signals.hpp"

@@ -78,9 +78,24 @@ struct PickOptions {
   double corridor = 0.1;  ///< how far a pick may lie from the guide, as a share of it
 };
 
-/// The chain of peaks with the most semblance whose Dix interval velocities are possible, by time.
+/// The interval velocities that are taken to be possible.
+struct IntervalLimits {
+  /// Somewhat beyond a scan's range, but not beyond those of water and of hard rock, unless the
+  /// scan goes there. The range tells metres from feet.
+  static IntervalLimits for_scan(double slowest, double fastest);
+
+  double low = 0;
+  double high = 0;
+};
+
+/// Dix's formula. Negative where no layer could lie between the picks.
+double interval_velocity_squared(Pick upper, Pick lower);
+
+/// The chain of peaks with the most semblance whose interval velocities are possible, by time.
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum,
                                   const PickOptions& options = {});
+std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options,
+                                  IntervalLimits limits);
 
 }  // namespace gatherflow::moveout
 #pragma GCC visibility pop

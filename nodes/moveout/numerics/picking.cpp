@@ -12,9 +12,6 @@ namespace {
 constexpr float least_gain = 5;
 // Of the strongest peak's power. Below it lie the tails of wavelets in data without noise.
 constexpr float least_power = 1e-7F;
-// Interval velocities may pass the ends of the scan by these factors.
-constexpr double slowest_interval = 0.8;
-constexpr double fastest_interval = 2;
 
 struct Peak {
   Pick pick;
@@ -95,15 +92,30 @@ std::vector<Peak> dominant(const std::vector<Peak>& peaks, double separation) {
   return kept;
 }
 
-// Dix's formula. Negative where no layer could lie between the picks.
+}  // namespace
+
+IntervalLimits IntervalLimits::for_scan(double slowest, double fastest) {
+  constexpr double below_water = 1400;  // metres a second
+  constexpr double hard_rock = 6400;
+  const double metre = slowest >= 4000 || fastest > 8000 ? 1 / 0.3048 : 1;
+  return {std::clamp(below_water * metre, 0.8 * slowest, 0.95 * slowest),
+          std::clamp(hard_rock * metre, fastest, 2 * fastest)};
+}
+
 double interval_velocity_squared(Pick upper, Pick lower) {
   const auto moment = [](Pick pick) { return pick.velocity * pick.velocity * pick.time; };
   return (moment(lower) - moment(upper)) / (lower.time - upper.time);
 }
 
-}  // namespace
-
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options) {
+  if (spectrum.velocities.empty()) return {};
+  return pick_velocities(
+      spectrum, options,
+      IntervalLimits::for_scan(spectrum.velocities.front(), spectrum.velocities.back()));
+}
+
+std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options,
+                                  IntervalLimits limits) {
   if (!(options.separation > 0) ||
       (!options.guide.empty() && options.guide.size() != spectrum.semblance.columns())) {
     throw std::invalid_argument("picking needs a positive separation, and a guide for each sample");
@@ -113,8 +125,7 @@ std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOp
   const auto may_follow = [&](Pick upper, Pick lower) {
     if (lower.time - upper.time < options.separation) return false;
     const double squared = interval_velocity_squared(upper, lower);
-    return squared >= std::pow(slowest_interval * spectrum.velocities.front(), 2) &&
-           squared <= std::pow(fastest_interval * spectrum.velocities.back(), 2);
+    return squared >= limits.low * limits.low && squared <= limits.high * limits.high;
   };
 
   // Dynamic programming: the best chain that ends at each peak.

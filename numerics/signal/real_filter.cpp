@@ -1,4 +1,4 @@
-#include "edit/numerics/real_filter.hpp"
+#include "numerics/signal/real_filter.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +9,7 @@
 #include "numerics/simd/scratch.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "edit/numerics/real_filter.cpp"
+#define HWY_TARGET_INCLUDE "numerics/signal/real_filter.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

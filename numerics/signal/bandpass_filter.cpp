@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "edit/numerics/real_filter.hpp"
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/numerics/tapers.hpp"
+#include "numerics/signal/real_filter.hpp"
 #include "numerics/simd/flush_denormals.hpp"
 
 namespace gatherflow::filters {

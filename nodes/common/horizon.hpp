@@ -1,0 +1,41 @@
+// A parameter that gives a time at each place along the line: the sea floor's, a header's or a
+// table's.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/places.hpp"
+#include "gatherflow/node.hpp"
+#include "gatherflow/parameter.hpp"
+
+namespace gatherflow {
+
+/// Safe on any thread.
+class Horizon {
+ public:
+  /// Its default is false, for none. `use` says what the node does with it.
+  static Parameter parameter(std::string name, const std::string& use);
+  static std::optional<Horizon> planned(Plan& plan, const std::string& parameter);
+
+  /// A time for each trace of the step's input. There is none where no sea floor can be picked,
+  /// which is counted and warned of.
+  std::vector<std::optional<double>> times(Step& step) const;
+
+ private:
+  Horizon(Plan& plan, const std::string& parameter);
+
+  void read_table(Plan& plan, const Value& path);
+  std::vector<std::optional<double>> sea_floor(Step& step) const;
+
+  std::string parameter_;
+  double scale_ = 1;
+  std::optional<Key> header_;
+  Places places_;
+  std::vector<double> place_times_;  // empty unless a number or a table gives them
+};
+
+}  // namespace gatherflow

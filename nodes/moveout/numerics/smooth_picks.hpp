@@ -1,0 +1,22 @@
+// One velocity function from the picks of neighbouring gathers.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "gatherflow/methods/moveout.hpp"
+
+namespace gatherflow::moveout {
+
+struct WeightedPicks {
+  std::span<const Pick> picks;  ///< by time; there may be none
+  double weight = 1;
+};
+
+/// A pick at each multiple of `step` within the times that any of them has, and within the limits.
+/// Its velocity is the mean of the middle half of theirs, so a few that follow a multiple do no
+/// harm.
+std::vector<Pick> smooth_picks(std::span<const WeightedPicks> gathers, double step,
+                               IntervalLimits limits);
+
+}  // namespace gatherflow::moveout
