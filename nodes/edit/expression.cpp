@@ -22,23 +22,42 @@ double remainder_of(double a, double b) {
   return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
+struct TraceInGather {
+  const TraceHeader& header;
+  double index = 0;
+  double spread = 0;
+};
+
 // A header, or what follows from the headers.
 struct Variable {
   std::string name;
-  std::function<double(const TraceHeader&)> of;
+  std::function<double(const TraceInGather&)> of;
   std::vector<Key> reads = {};
 };
 
+double spread_of(std::span<const TraceHeader> headers) {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  for (const TraceHeader& header : headers) {
+    if (header.is_auxiliary()) continue;
+    least = std::min(least, header.get(keys::offset));
+    most = std::max(most, header.get(keys::offset));
+  }
+  return std::max(most - least, 0.0);
+}
+
 Variable variable_named(const std::string& name, const Stream& stream) {
   const auto constant = [&](double value) {
-    return Variable{name, [value](const TraceHeader&) { return value; }};
+    return Variable{name, [value](const TraceInGather&) { return value; }};
   };
   const Course course = course_of(stream).value_or(Course{});
   if (name == "binned") return constant(course.is_binned ? 1 : 0);
+  if (name == "index") return {name, &TraceInGather::index, {keys::tracl}};  // as variable as that
+  if (name == "spread") return {name, &TraceInGather::spread, {keys::offset}};
   if (name == "along") {
     return {name,
-            [course](const TraceHeader& header) {
-              return course.distance_to(ends_of(header).midpoint());
+            [course](const TraceInGather& trace) {
+              return course.distance_to(ends_of(trace.header).midpoint());
             },
             {keys::sx, keys::sy, keys::gx, keys::gy}};
   }
@@ -46,7 +65,7 @@ Variable variable_named(const std::string& name, const Stream& stream) {
   if (!key) throw DataError(unknown_header(name));
   if (*key == keys::ns) return constant(static_cast<double>(stream.time.samples));
   if (*key == keys::dt) return constant(std::round(stream.time.dt * 1e15) / 1e9);
-  return {name, [key = *key](const TraceHeader& header) { return header.get(key); }, {*key}};
+  return {name, [key = *key](const TraceInGather& trace) { return trace.header.get(key); }, {*key}};
 }
 
 // A muParser evaluates in its own variables, so each thread needs one.
@@ -116,9 +135,10 @@ std::string_view Expression::syntax() {
   return "Expressions have + - * / % ^, comparisons, && || !, a ? b : c, pi, and abs, round, "
          "floor, ceil, min, max, sign, sqrt, hypot, exp, ln, log10, sin, cos, tan and atan2. "
          "Coordinates are seen with their scalar applied, and times in the standard's units: "
-         "delrt in ms, dt in microseconds. Besides headers, `along` is the midpoint's distance "
-         "along a straight 2-D line, and `binned` is true if the file's cdp counts the midpoints "
-         "along it.";
+         "delrt in ms, dt in microseconds. Besides headers, `index` is the trace's number in its "
+         "gather, from 1; `spread` is the gather's greatest offset less its least; `along` is the "
+         "midpoint's distance along a straight 2-D line; and `binned` is true if the file's cdp "
+         "counts the midpoints along it.";
 }
 
 struct Expression::Compiled {
@@ -158,9 +178,13 @@ const std::vector<Key>& Expression::keys() const { return compiled_->keys; }
 
 void Expression::evaluate(std::span<const TraceHeader> headers, std::span<double> values) const {
   Evaluator& evaluator = compiled_->evaluator();
+  const bool reads_spread = std::ranges::count(compiled_->variables, "spread", &Variable::name) > 0;
+  const double spread = reads_spread ? spread_of(headers) : 0;
   for (std::size_t i = 0; i < headers.size(); ++i) {
     std::ranges::transform(compiled_->variables, evaluator.values.begin(),
-                           [&](const Variable& variable) { return variable.of(headers[i]); });
+                           [&](const Variable& variable) {
+                             return variable.of({headers[i], static_cast<double>(i + 1), spread});
+                           });
     values[i] = evaluator.parser.Eval();
   }
 }

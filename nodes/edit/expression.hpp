@@ -24,7 +24,7 @@ class Expression {
   /// The headers that it reads.
   const std::vector<Key>& keys() const;
 
-  /// A value for each header.
+  /// A value for each header of a gather.
   void evaluate(std::span<const TraceHeader> headers, std::span<double> values) const;
 
  private:

@@ -60,6 +60,13 @@ GatherChoice choice_of(const Plan& plan, const Grouping& grouping) {
   return choice;
 }
 
+bool have_one_value(const std::vector<TraceHeader>& headers, Key key) {
+  const auto differs = [&](const TraceHeader& a, const TraceHeader& b) {
+    return a.raw(key) != b.raw(key);
+  };
+  return !headers.empty() && std::ranges::adjacent_find(headers, differs) == headers.end();
+}
+
 std::unique_ptr<Node> make_reader(Plan& plan) {
   const std::vector<std::string> paths = paths_of(plan);
   ReadOptions options = options_of(plan);
@@ -80,15 +87,18 @@ std::unique_ptr<Node> make_reader(Plan& plan) {
   stream.time = traces.time();
   const std::vector<TraceHeader> probes = traces.probe();
   describe_from_probes(stream, probes);
-  // Of a pipe only the start has been seen.
-  for (const Key key : {keys::iline, keys::xline}) {
-    const auto differs = [&](const TraceHeader& a, const TraceHeader& b) {
-      return a.raw(key) != b.raw(key);
-    };
-    note_constant(stream, key,
-                  traces.size() && !probes.empty() &&
-                      std::ranges::adjacent_find(probes, differs) == probes.end());
+  if (plan["gather_of_stack"].present() && have_one_value(probes, keys::offset)) {
+    grouping = Grouping::from(plan["gather_of_stack"]);
+    grouping.describe(stream);
+    if (choice.range)
+      plan.refuse("range", "the file is a stack, whose gathers have no key; use first and last");
+    notes.warn(
+        fmt::format("{} has one offset throughout, so it is read as a stack, {} traces at a time",
+                    paths.front(), grouping.traces));
   }
+  // Of a pipe only the start has been seen.
+  for (const Key key : {keys::iline, keys::xline})
+    note_constant(stream, key, traces.size() && have_one_value(probes, key));
   stream.distance_unit = traces.layout().distance_unit;
   stream.file_headers = traces.layout().file_headers;
   return std::make_unique<GatherReader>(std::move(traces), std::move(grouping), choice,
@@ -123,6 +133,9 @@ NodeType declare_read() {
               defaulted("gather", Grouping::type(), "cdp",
                         "the headers that are equal throughout a gather, a number of traces, or "
                         "\"all\" for one gather"),
+              optional("gather_of_stack", from_one,
+                       "a number of traces that replaces `gather` if all traces have one offset, "
+                       "for a flow that takes gathers or a stack"),
               optional("range", tuple({real(), real()}),
                        "takes only gathers whose first key lies in [low, high]"),
               defaulted("first", from_one, 1,

@@ -61,7 +61,8 @@ def test_the_blind_test_scores_only_the_traces_that_it_left_out(gatherflow):
     for data, low, high in [(parabolas(offsets), 20, 80), (noise, -6, 0.5)]:
         traces.write(gatherflow.folder / "line.sgy", data, offset=offsets)
         scores = totals(gatherflow, "flows/blind_test.toml", "moveout=[-0.05, 0.2]")
-        assert scores.keys() == {"mp", "nufft", "radon"}
+        assert scores.keys() == {"linear", "mp", "nufft", "radon"}
+        assert scores.pop("linear") < max(*scores.values(), 0)
         assert all(low < snr < high for snr in scores.values()), scores
 
 

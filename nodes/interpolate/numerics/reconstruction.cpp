@@ -11,7 +11,7 @@
 #include "gatherflow/parallel.hpp"
 #include "interpolate/numerics/fourier_kernels.hpp"
 #include "interpolate/numerics/held_back_noise.hpp"
-#include "interpolate/numerics/linear_guard.hpp"
+#include "interpolate/numerics/straight_lines.hpp"
 #include "numerics/signal/dominant_frequency.hpp"
 #include "numerics/simd/flush_denormals.hpp"
 #include "numerics/simd/scratch.hpp"

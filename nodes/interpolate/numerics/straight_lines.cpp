@@ -1,4 +1,4 @@
-#include "interpolate/numerics/linear_guard.hpp"
+#include "interpolate/numerics/straight_lines.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -54,15 +54,28 @@ class Line {
     return missed > roughest * energy(trace(middle)) ? HUGE_VAL : missed / (lever * lever);
   }
 
- private:
   std::span<const float> trace(std::size_t i) const { return problem_.traces[order_[i]]; }
 
+ private:
   const InterpolationProblem& problem_;
   std::vector<std::size_t> order_;
   std::vector<double> places_;
 };
 
 }  // namespace
+
+void interpolate_linearly(const InterpolationProblem& problem, Panel<float> rebuilt) {
+  const Line line(problem, 0);
+  for (std::size_t target = 0; target < rebuilt.rows(); ++target) {
+    const double place = problem.targets[target][0];
+    const std::size_t right = line.first_beyond(place);
+    if (right == 0 || right == problem.traces.rows()) {
+      std::ranges::copy(line.trace(right == 0 ? 0 : right - 1), rebuilt[target].begin());
+    } else {
+      line.interpolate(right - 1, right, place, rebuilt[target]);
+    }
+  }
+}
 
 void draw_towards_linear(const InterpolationProblem& problem, Panel<float> rebuilt) {
   const std::size_t count = problem.traces.rows();
