@@ -14,7 +14,7 @@ namespace gatherflow::decomposition {
 namespace {
 
 // The change along a slope that is averaged away, as a share of the energy. More is steadier, and
-// blurs fainter edges: see the field figures of `scripts/benchmark decompose`.
+// blurs fainter edges: see `scripts/benchmark field`.
 constexpr double change_to_ignore = 0.1;
 
 // A line needs its last few traces, and a volume its last few lines.

@@ -37,6 +37,11 @@ DeconvolutionOptions deconvolution_options(const Plan& plan) {
   return options;
 }
 
+// The change along a slope that counts as noise, as a share of the energy. More is smoother, and
+// loses detail: see `scripts/benchmark field`. In a finished stack migration has smoothed the noise
+// too, so that adjacent traces show too little of it.
+double lateral_tolerance(const Plan& plan) { return plan["gained"].boolean() ? 0.06 : 0.02; }
+
 std::string name_of(const TraceHeader& header) {
   const bool has_grid = header.raw(keys::iline) != 0 || header.raw(keys::xline) != 0;
   const Key first = has_grid ? keys::iline : keys::cdp;
@@ -53,6 +58,7 @@ class QDeconvolve final : public Map, public TraceForTrace {
                  Deconvolver::tail_energy),
         options_(deconvolution_options(plan)),
         reach_(plan["neighbours"].count()),
+        lateral_tolerance_(lateral_tolerance(plan)),
         dense_(plan["dense"].present() ? plan["dense"].boolean() : reach_ > 0),
         is_shaped_(plan.wants(shaped_port)),
         band_(planned_band(plan, wavelet_.wavelet())),
@@ -109,9 +115,6 @@ class QDeconvolve final : public Map, public TraceForTrace {
 
   // Places along a line do not come back, so a larger cache would hold nothing of use.
   static constexpr std::size_t most_cached_bytes = std::size_t{32} << 20U;
-  // The change along a slope that counts as noise, as a share of the energy. More is smoother, and
-  // loses detail: see the dense model of `scripts/benchmark deconvolve`.
-  static constexpr double lateral_tolerance = 0.02;
   // It starts the record of a trace that has not run out of iterations.
   static constexpr std::string_view settled_mark = "=";
 
@@ -126,7 +129,7 @@ class QDeconvolve final : public Map, public TraceForTrace {
     std::vector<float> mean;
     if (around != nullptr) {
       const std::vector<NeighbourTrace>& all = around->traces[index];
-      mean = AlongSlopes(near_traces(all, centre_of(all), reach_, input.dt()), lateral_tolerance)
+      mean = AlongSlopes(near_traces(all, centre_of(all), reach_, input.dt()), lateral_tolerance_)
                  .mean();
       Mutes::of(trace).apply(mean);  // it may have been a mute of tiny values
       trace = mean;
@@ -207,6 +210,7 @@ class QDeconvolve final : public Map, public TraceForTrace {
   AbsorbedWavelet wavelet_;
   DeconvolutionOptions options_;
   std::size_t reach_;
+  double lateral_tolerance_;
   bool dense_;
   bool is_shaped_;
   std::array<double, 4> band_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/automatic.hpp"
 #include "common/band_corners.hpp"
 #include "gatherflow/numerics/fft.hpp"
 
@@ -39,10 +40,9 @@ std::array<double, 4> band_of(const Wavelet& wavelet, double dt) {
 }  // namespace
 
 Parameter band_parameter() {
-  return defaulted(
-      "band", types::either({corners_type(), types::one_of({"auto"})}), "auto",
-      "Of the port `shaped`: [low stop, low pass, high pass, high stop]. \"auto\" takes "
-      "them from the wavelet's spectrum.");
+  return automatic("band", corners_type(),
+                   "Of the port `shaped`: [low stop, low pass, high pass, high stop]. By default "
+                   "they follow from the wavelet's spectrum.");
 }
 
 std::array<double, 4> planned_band(const Plan& plan, const Wavelet& wavelet) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "common/automatic.hpp"
 #include "common/regularize/regularizer.hpp"
 #include "gatherflow/numerics/point_index.hpp"
 
@@ -18,9 +19,9 @@ std::vector<Parameter> fourier_parameters(const std::vector<Parameter>& own) {
       optional("steepest_dip", seconds().above(0),
                "the steepest of those dips, as the time shift over one step; by default 0.7 "
                "periods of the dominant frequency"),
-      optional("window", either({length, list(length, 1, most_axes)}),
-               "the length of the spatial windows in steps, for all axes or for each; by default "
-               "16, 12, 8 or 6 for one to four axes, and more where traces are sparse"),
+      automatic("window", either({length, list(length, 1, most_axes)}),
+                "the length of the spatial windows in steps, for all axes or for each; by default "
+                "16, 12, 8 or 6 for one to four axes, and more where traces are sparse"),
       optional("overlap", real().above(0).at_most(0.75),
                "the share of a spatial window that the next one covers too; by default 0.5, 0.5, "
                "0.3 or 0.2 for one to four axes"),

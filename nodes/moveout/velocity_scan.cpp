@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "common/automatic.hpp"
 #include "common/trace_kinds.hpp"
 #include "core/grouping.hpp"
 #include "core/positions.hpp"
@@ -34,7 +35,7 @@ std::vector<double> trial_velocities(const Plan& plan) {
 }
 
 IntervalLimits interval_limits(const Plan& plan) {
-  if (plan["interval"].present()) return {plan["interval"].pair()[0], plan["interval"].pair()[1]};
+  if (plan["interval"].is_list()) return {plan["interval"].pair()[0], plan["interval"].pair()[1]};
   return IntervalLimits::for_scan(plan["velocity"].pair()[0], plan["velocity"].pair()[1]);
 }
 
@@ -172,9 +173,10 @@ NodeType declare_velocity_scan() {
            defaulted("smooth", types::integer().at_least(0).at_most(1000), 0,
                      "how many gathers to each side have a say in the table and the picture, which "
                      "then have a pick every `separation`"),
-           optional("interval", types::range(types::velocity()),
-                    "the interval velocities that are possible; by default a little below the scan "
-                    "to twice its top, but not over 6400 m/s"),
+           automatic(
+               "interval", types::range(types::velocity()),
+               "the interval velocities that are possible; by default a little below the scan "
+               "to twice its top, but not over 6400 m/s"),
            optional("corridor", corridor, "keeps picks near a known velocity function"),
            defaulted("window", types::seconds().above(0), ScanOptions().window,
                      "the time over which semblance is summed: about one wavelet"),

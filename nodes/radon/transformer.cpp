@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "common/automatic.hpp"
 #include "common/trace_kinds.hpp"
 #include "radon/numerics/transform.hpp"
 
@@ -33,10 +34,6 @@ Solver solver_named(const std::string& name) {
   return name == "fista" ? Solver::fista : Solver::forward_backward;
 }
 
-std::optional<double> number_if_present(const Value& value) {
-  return value.present() ? std::optional(value.number()) : std::nullopt;
-}
-
 std::array<double, 2> read_range(const Plan& plan, Kind kind) {
   const bool hyperbolic = kind == Kind::hyperbolic;
   const char* wanted = hyperbolic ? "velocity" : "moveout";
@@ -56,12 +53,12 @@ RadonSettings read_settings(const Plan& plan, std::optional<std::size_t> admm_it
       .kind = kind,
       .low = low,
       .high = high,
-      .reference_offset = number_if_present(plan["reference_offset"]),
-      .max_frequency = number_if_present(plan["max_frequency"]),
+      .reference_offset = number_if_given(plan["reference_offset"]),
+      .max_frequency = number_if_given(plan["max_frequency"]),
       .slopes = plan["slopes"].present() ? plan["slopes"].count() : 0,
       .fill_mutes = plan["fill_mutes"].boolean(),
       .method = method_named(plan["method"].text()),
-      .threshold = number_if_present(plan["threshold"]),
+      .threshold = number_if_given(plan["threshold"]),
       .shrinkage = {plan["shrinkage"]["p"].number(), plan["shrinkage"]["r"].number()},
       .damping = plan["damping"].number()};
   if (plan["solver"].present()) settings.solver = solver_named(plan["solver"].text());
@@ -107,12 +104,12 @@ std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
       all.end(),
       {defaulted("method", one_of({"sparse", "least_squares", "adjoint"}), "sparse",
                  "the sharpest model, the damped smallest one, or a plain stack along each curve"),
-       optional("reference_offset", distance().above(0),
-                "Measures moveout at this offset in every gather, however short its own spread. "
-                "No offset may exceed it."),
-       optional("max_frequency", hertz().above(0),
-                "The model reaches at least this frequency. By default it follows each gather's "
-                "own band."),
+       automatic("reference_offset", distance().above(0),
+                 "Measures moveout at this offset in every gather, however short its own spread. "
+                 "No offset may exceed it."),
+       automatic("max_frequency", hertz().above(0),
+                 "The model reaches at least this frequency. By default it follows each gather's "
+                 "own band."),
        optional("slopes", integer().at_least(1).at_most(most_slopes),
                 "The model has at least this many moveouts or velocities. By default it has as "
                 "many as its band needs."),

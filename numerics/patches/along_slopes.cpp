@@ -16,16 +16,16 @@
 namespace gatherflow {
 namespace {
 
-// The dense model of `scripts/benchmark deconvolve` shows what these constants do to the error.
+// `scripts/benchmark field` shows what these constants do to the error.
 
 // Half the lengths of windows, in periods. Longer ones are steadier in noise, and blur more.
-constexpr double slope_window = 0.9;
+constexpr double slope_window = 1.3;
 constexpr double likeness_window = 0.35;
 constexpr double noise_window = 1.8;
 
 // A weight falls from 1 to 0 between these differences, in units of what noise alone gives.
-constexpr float same_event = 0.8F;
-constexpr float other_event = 2.6F;
+constexpr float same_event = 1;
+constexpr float other_event = 3;
 
 constexpr int slope_steps = 3;  // to each side; with `step_periods` they stop short of aliases
 constexpr double step_periods = 0.12;  // a parabola finds the top between such steps

@@ -15,7 +15,8 @@ namespace gatherflow {
 namespace {
 
 constexpr double wavelet_reach = 0.016;  // seconds to each side; about half a period
-constexpr float least_semblance = 0.5F;  // noise and the direct wave have less
+constexpr double direct_wave = 0.05;     // seconds; it is passed over for so long
+constexpr float least_semblance = 0.5F;  // noise has less
 // Of the strongest event's power. Lower takes precursors, and higher can pass a soft sea floor.
 constexpr float least_power = 0.02F;
 constexpr float onset_share = 0.3F;  // of the event's own peak
@@ -38,9 +39,9 @@ NearStack stack_along(Panel<const float> traces, std::span<const double> offsets
     const double crossing = offsets[k] * slowness / dt;
     for (std::size_t i = 0; i < samples; ++i) {
       const double vertical = first + static_cast<double>(i);
-      // The direct wave lies where the path is over 70° from the vertical.
-      if (3 * vertical < std::abs(crossing)) continue;
-      const double position = std::sqrt(vertical * vertical + crossing * crossing) - first;
+      const double arrival = std::sqrt(vertical * vertical + crossing * crossing);
+      if (crossing != 0 && arrival < std::abs(crossing) + direct_wave / dt) continue;
+      const double position = arrival - first;
       const auto below = static_cast<std::size_t>(std::max(position, 0.0));
       if (below + 1 >= samples) break;
       const auto beyond = static_cast<float>(position - static_cast<double>(below));

@@ -66,6 +66,19 @@ def test_the_blind_test_scores_only_the_traces_that_it_left_out(gatherflow):
         assert all(low < snr < high for snr in scores.values()), scores
 
 
+def test_the_blind_test_takes_a_stack_and_its_baseline_is_a_straight_line(gatherflow):
+    dipping = traces.ricker(0.004 * np.arange(200) - 0.2 - 0.003 * np.arange(100)[:, None], 30)
+    traces.write(gatherflow.folder / "line.sgy", dipping, cdp=5000 + np.arange(100))
+    scores = totals(gatherflow, "flows/blind_test.toml")
+    assert scores["mp"] > scores["linear"] + 6 > 12
+
+    offsets = np.array([0, 10, 40, 50, 70])
+    ramp = np.outer(1 + offsets, dipping[0])
+    traces.write(gatherflow.folder / "in.sgy", ramp * [[1], [0], [1], [1], [0]], offset=offsets)
+    out, _ = gatherflow.process({"type": "linear_interpolate", "axes": [{"key": "offset"}]})
+    assert traces.snr_db(ramp[[0, 1, 2, 3, 3]], out["data"]) > 100
+
+
 @pytest.mark.parametrize(
     ("example", "worse", "better"),
     [("mp_aliasing", "plain", "anti_alias"), ("survey_design", "regular", "jittered")],

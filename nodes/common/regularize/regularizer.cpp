@@ -6,6 +6,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "common/automatic.hpp"
 #include "common/regularize/blend_mutes.hpp"
 #include "common/regularize/relocator.hpp"
 #include "common/regularize/set_aside.hpp"
@@ -266,9 +267,9 @@ std::vector<Parameter> Regularizer::parameters(std::size_t axis_limit, std::vect
       required("axes", Axes::type(axis_limit),
                "With first, step and count, the output has a trace for each grid point, the "
                "last axis fastest. With keys alone, dead traces are filled where they are."));
-  own.push_back(optional("reach", types::real().above(0),
-                         "A place with no live trace within this many steps is left dead. The "
-                         "default grows with the spacing of the live traces."));
+  own.push_back(automatic("reach", types::real().above(0),
+                          "A place with no live trace within this many steps is left dead. The "
+                          "default grows with the spacing of the live traces."));
   own.push_back(defaulted("mark", types::header_map(types::real()), Table{{"duse", -1}},
                           "header values that mark the new traces"));
   return own;
@@ -286,7 +287,7 @@ Regularizer::Regularizer(Plan& plan, RegularizerOptions options)
       screen_(plan["screen"].boolean(), plan.input(),
               std::max(options.vouched_offset, axes_.farthest_offset())) {
   plan.require_traces();
-  if (plan["reach"].present()) reach_ = plan["reach"].number();
+  reach_ = number_if_given(plan["reach"]);
   for (const Key key : axes_.keys()) {
     if (plan["mark"][key.name].present()) {
       plan.refuse("mark", fmt::format("'{}' is an axis; mark another header", key.name));

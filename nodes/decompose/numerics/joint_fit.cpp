@@ -43,8 +43,8 @@ class PairProblem {
   }
 
   Solution refine(const TermPair& start) {
-    constexpr int most_steps = 20;
-    constexpr double least_progress = 0.01;  // of what is left
+    constexpr int most_steps = 60;
+    constexpr double least_progress = 0.003;  // of what is left
     Solution best = evaluate(start);
     Equations equations = normal_equations(best.terms);
     double damping = 0.01;

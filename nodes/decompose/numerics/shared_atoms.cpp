@@ -22,7 +22,9 @@ void share_atoms(const AlongSlopes& slopes, std::size_t trace, std::span<const A
     double position = own;
     for (int step = 0; step < 2; ++step)
       position = own - slopes.shift(trace, nearest_sample(position, weights.size()));
-    const float weight = weights[nearest_sample(position, weights.size())];
+    float weight = 0;  // over the atom's width
+    for (const double side : {-0.5, 0.0, 0.5})
+      weight += weights[nearest_sample(position + side * atom.width / dt, weights.size())] / 3;
     if (weight == 0) continue;
     atom.time = position * dt;
     atom.amplitude *= std::sqrt(weight);

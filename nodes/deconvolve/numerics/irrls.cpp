@@ -328,10 +328,10 @@ Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambd
     if (penalty_ == 0 && excess < steady) return Ending::bound_met;
     if (first || !corner_rests || change > tolerance) continue;
     const bool lambda_rests = std::abs(lambda_ / before - 1) < steady;
-    // Newton's rule does not see mutes, or spikes that stop at zero, so it can rest a little off.
+    // Newton's rule does not see mutes, or spikes that stop at zero, so it can circle a little off.
     constexpr int long_idle = 12;
-    const double leeway = idle_steps_ >= long_idle ? 5 * steady : steady;
-    if (rule == LambdaRule::fixed || (lambda_rests && std::abs(excess) < leeway)) {
+    const bool circles = idle_steps_ >= long_idle && std::abs(excess) < 5 * steady;
+    if (rule == LambdaRule::fixed || circles || (lambda_rests && std::abs(excess) < steady)) {
       return Ending::bound_met;
     }
     if (lambda_rests && limited) return Ending::bound_out_of_reach;
