@@ -129,7 +129,7 @@ void require_free_name(std::string_view name) {
   if (std::ranges::count(Key::all(), name, &Key::name) > 0) {
     throw Error(fmt::format("'{}' is a standard header, and needs no declaration", name));
   }
-  for (const std::string_view taken : {"along", "binned", "index", "spread", "pi", "all"}) {
+  for (const std::string_view taken : {"along", "binned", "pi", "all"}) {
     if (name == taken)
       throw Error(fmt::format("'{}' has another meaning in flows; rename the header", name));
   }

@@ -2,28 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 
-#include "common/trace_kinds.hpp"
-#include "core/positions.hpp"
 #include "core/trace_lists.hpp"
 #include "formats/column_names.hpp"
-#include "numerics/signal/first_reflection.hpp"
-#include "numerics/support/rows.hpp"
 
 namespace gatherflow {
-namespace {
-
-std::optional<double> pick_on(const Gather& gather, std::span<const double> offsets,
-                              std::span<const std::size_t> traces, double start) {
-  std::vector<double> chosen;
-  for (const std::size_t i : traces) chosen.push_back(offsets[i]);
-  const Matrix<float> rows = take_rows(gather.samples(), traces);
-  return first_reflection(rows.panel(), chosen, start, gather.dt());
-}
-
-}  // namespace
 
 Parameter Horizon::parameter(std::string name, const std::string& use) {
   using namespace types;
@@ -50,7 +34,7 @@ Horizon::Horizon(Plan& plan, const std::string& parameter) : parameter_(paramete
   if (given.is_number()) {
     place_times_ = {given.number()};
   } else if (given.is_text()) {
-    plan.require_traces();
+    picker_.emplace(plan);
     scale_ = given.text() == "first_multiple" ? 2 : 1;
   } else {
     if (given["header"].present() == given["table"].present())
@@ -75,51 +59,22 @@ void Horizon::read_table(Plan& plan, const Value& path) {
   }
 }
 
-std::vector<std::optional<double>> Horizon::sea_floor(Step& step) const {
-  constexpr std::size_t most_traces = 8;  // farther ones feel the floor's dip, and are muted
-  const Gather& gather = step.input();
-  const std::vector<double> offsets = exact_offsets(gather.headers());
-  std::vector<std::size_t> live = live_traces(gather);
-  std::vector<std::optional<double>> times(gather.trace_count());
-  if (live.empty()) return times;
-  std::ranges::stable_sort(live, {}, [&](std::size_t i) { return std::abs(offsets[i]); });
-  // Traces of one offset are a section, not a gather.
-  if (offsets[live.front()] == offsets[live.back()]) {
-    for (const std::size_t i : live)
-      times[i] = pick_on(gather, offsets, {&i, 1}, gather.header(i).start_time());
-  } else {
-    live.resize(std::min({live.size(), most_traces, std::max<std::size_t>(live.size() / 4, 3)}));
-    std::ranges::fill(times, pick_on(gather, offsets, live, gather.start_time()));
-  }
-  if (const std::optional<double> time = times[live.front()]) {
-    step.figure("sea floor (s)", *time);
-  } else {
-    step.count("gathers without a sea floor", 1);
-    step.warn(
-        fmt::format("no sea floor can be picked on some gathers, so `{}` has no effect there; give "
-                    "it a header or a table",
-                    parameter_));
-  }
-  return times;
-}
-
 std::vector<std::optional<double>> Horizon::times(Step& step) const {
   const Gather& gather = step.input();
-  const bool is_picked = !header_ && place_times_.empty();
   std::vector<std::optional<double>> times =
-      is_picked ? sea_floor(step) : std::vector<std::optional<double>>(gather.trace_count());
+      picker_ ? picker_->times(step) : std::vector<std::optional<double>>(gather.trace_count());
   for (const std::size_t i : data_traces(gather)) {
     std::optional<double>& time = times[i];
-    if (header_) {
-      time = gather.header(i).get(*header_);
-      if (time == 0 && gather.is_live(i))
-        step.warn(fmt::format("`{}` takes the header {}, which is 0 on some traces", parameter_,
-                              header_->name));
-    } else if (!is_picked) {
+    if (!place_times_.empty()) {
       double sum = 0;
       for (const auto [place, weight] : places_.at(gather.header(i)))
         sum += weight * place_times_[place];
       time = sum;
+    } else if (header_ && gather.header(i).get(*header_) != 0) {
+      time = gather.header(i).get(*header_);
+    } else if (header_ && gather.is_live(i)) {
+      step.warn(
+          fmt::format("`{}` has no effect where the header {} is 0", parameter_, header_->name));
     }
     if (time) *time *= scale_;
   }

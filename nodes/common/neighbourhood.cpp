@@ -35,4 +35,11 @@ std::vector<NearTrace> near_traces(std::span<const NeighbourTrace> traces,
   return near;
 }
 
+void warn_of_unlike_neighbours(double share_left, Notes& notes) {
+  if (share_left <= 0.25) return;
+  notes.warn(
+      "over a quarter of some traces' energy is not shared by their neighbours, and is taken for "
+      "noise; if the residual holds signal, set `neighbours = 0`");
+}
+
 }  // namespace gatherflow

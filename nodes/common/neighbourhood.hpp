@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "gatherflow/neighbours.hpp"
+#include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
 #include "numerics/patches/along_slopes.hpp"
 
@@ -25,5 +25,8 @@ bool is_within(const NeighbourTrace& trace, const NeighbourTrace& centre, std::s
 /// Those within that circle, in their order, as seen from `centre`.
 std::vector<NearTrace> near_traces(std::span<const NeighbourTrace> traces,
                                    const NeighbourTrace& centre, std::size_t reach, double dt);
+
+/// Warns if the share of a gather's energy that has been taken for noise is large.
+void warn_of_unlike_neighbours(double share_left, Notes& notes);
 
 }  // namespace gatherflow

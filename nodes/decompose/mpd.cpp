@@ -82,7 +82,8 @@ class Mpd final : public Map {
  private:
   struct TraceFigures {
     std::size_t atoms = 0;
-    double share_left = 0;
+    double share_left = 0;  // of the trace's energy
+    bool is_capped = false;
   };
 
   // What a gather's traces give. Whatever is not wanted is empty.
@@ -161,13 +162,16 @@ class Mpd final : public Map {
   }
 
   void keep_atoms(const Pursued& own, const Gather& input, std::size_t index, Work& work) const {
-    work.traces[index] = {own.atoms.size(), own.share_left};
     const std::span<const float> trace = input.trace(index);
     const std::span<const float> sum = input.header(index).is_auxiliary() ? trace : own.sum;
+    std::vector<float> residual(trace.size());
+    add_scaled(trace, -1, sum, residual);
+    work.traces[index] = {own.atoms.size(), energy(residual) / energy(trace),
+                          own.share_left > decomposer_.options().residual * 1.001};
     if (const auto row = work.row(reconstruction_port, index); !row.empty())
       std::ranges::copy(sum, row.begin());
     if (const auto row = work.row(residual_port, index); !row.empty())
-      add_scaled(trace, -1, sum, row);
+      std::ranges::copy(residual, row.begin());
     if (atoms_file_)
       work.rows[index] = atoms_file_->rows(own.atoms, input.header(index).start_time());
   }
@@ -216,12 +220,16 @@ class Mpd final : public Map {
       if (trace.atoms == 0) continue;
       ++live;
       atoms += static_cast<std::int64_t>(trace.atoms);
-      capped += trace.share_left > decomposer_.options().residual * 1.001 ? 1 : 0;
+      capped += trace.is_capped ? 1 : 0;
       share_left += trace.share_left;
     }
     step.count("atoms", atoms);
     if (capped > 0) step.count("traces stopped by the cap on atoms", capped);
-    if (live == 0 || !step.observed()) return;
+    if (live == 0) return;
+    if (decomposer_.uses_neighbours())
+      warn_of_unlike_neighbours(
+          share_left / static_cast<double>(live) - decomposer_.options().residual, step);
+    if (!step.observed()) return;
     step.figure("atoms a trace", static_cast<double>(atoms) / static_cast<double>(live));
     step.figure("energy left (%)", 100 * share_left / static_cast<double>(live));
   }

@@ -6,6 +6,7 @@
 #include "common/trace_kinds.hpp"
 #include "core/node_traits.hpp"
 #include "core/text.hpp"
+#include "deconvolve/numerics/mean_misfit.hpp"
 #include "deconvolve/shaping.hpp"
 #include "deconvolve/wavelet_parameter.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
@@ -60,12 +61,12 @@ class QDeconvolve final : public Map, public TraceForTrace {
         reach_(plan["neighbours"].count()),
         lateral_tolerance_(lateral_tolerance(plan)),
         dense_(plan["dense"].present() ? plan["dense"].boolean() : reach_ > 0),
-        is_shaped_(plan.wants(shaped_port)),
         band_(planned_band(plan, wavelet_.wavelet())),
-        shaping_(band_, plan.input().time.samples, plan.input().time.dt),
         plans_(std::min(plan.memory_allowance(), most_cached_bytes)),
         failures_(plan.spool()) {
     plan.need_traces(reach_);
+    if (plan.wants(shaped_port))
+      shaping_.emplace(band_, plan.input().time.samples, plan.input().time.dt);
     for (const auto port : {reflectivity_port, shaped_port})
       plan.output(port).quantity = "Reflectivity";
   }
@@ -89,8 +90,8 @@ class QDeconvolve final : public Map, public TraceForTrace {
       results[i] = solve(live, i, around, reflectivity.trace(i), fitted);
       if (input.header(i).is_auxiliary()) std::ranges::copy(input.trace(i), fitted.begin());
       if (residual) add_scaled(input.trace(i), -1, fitted, residual->trace(i));
-      if (shaped) {
-        shaping_.apply(reflectivity.trace(i), shaped->trace(i));
+      if (shaped && shaping_) {
+        shaping_->apply(reflectivity.trace(i), shaped->trace(i));
         Mutes::of(live.trace(i)).without_silences(live.trace(i)).apply(shaped->trace(i));
       }
     });
@@ -106,7 +107,7 @@ class QDeconvolve final : public Map, public TraceForTrace {
 
   void finish(Finish& finish) const override {
     warn_of_shortfalls(finish);
-    for (std::size_t k = 0; k < band_.size() && is_shaped_; ++k)
+    for (std::size_t k = 0; k < band_.size() && shaping_; ++k)
       finish.total(fmt::format("band, corner {} (Hz)", k + 1), band_.at(k));
   }
 
@@ -125,20 +126,23 @@ class QDeconvolve final : public Map, public TraceForTrace {
       std::ranges::fill(fit, 0.0F);
       return {};
     }
-    std::span<const float> trace = input.trace(index);
-    std::vector<float> mean;
-    if (around != nullptr) {
-      const std::vector<NeighbourTrace>& all = around->traces[index];
-      mean = AlongSlopes(near_traces(all, centre_of(all), reach_, input.dt()), lateral_tolerance_)
-                 .mean();
-      Mutes::of(trace).apply(mean);  // it may have been a mute of tiny values
-      trace = mean;
-    }
     const auto place = q_.place_of(input.header(index));
     const auto solver =
         plans_.get(place, [&] { return Deconvolver(wavelet_, q_.loss_at(place), options_); });
-    return dense_ ? solver->solve_dense(trace, reflectivity, fit)
-                  : solver->solve(trace, reflectivity, fit);
+    const std::span<const float> trace = input.trace(index);
+    if (around == nullptr) return solver->solve(trace, reflectivity, fit, {.dense = dense_});
+
+    const std::vector<NeighbourTrace>& all = around->traces[index];
+    const std::vector<NearTrace> near = near_traces(all, centre_of(all), reach_, input.dt());
+    std::vector<float> mean = AlongSlopes(near, lateral_tolerance_).mean();
+    Mutes::of(trace).apply(mean);  // it may have been a mute of tiny values
+    const MeanMisfit misfits(trace, mean, near.size(), options_.noise);
+    TraceOptions own{.dense = dense_};
+    if (options_.misfit) own.misfit = misfits.of_mean(*options_.misfit);
+    DeconvolutionResult result = solver->solve(mean, reflectivity, fit, own);
+    result.target = options_.misfit.value_or(misfits.of_trace(result.target));
+    result.misfit = misfits.of_trace(result.misfit);
+    return result;
   }
 
   // A trace that settles above its misfit has not failed: that misfit lies below its noise.
@@ -186,7 +190,6 @@ class QDeconvolve final : public Map, public TraceForTrace {
       failed += ran_out(result) ? 1 : 0;
     }
     if (!failures.bytes().empty()) step.write(failures_, failures.bytes());
-    if (!step.observed()) return;
 
     const auto is_live = [](const DeconvolutionResult& result) { return !result.misfits.empty(); };
     const auto live = static_cast<double>(std::ranges::count_if(results, is_live));
@@ -196,6 +199,10 @@ class QDeconvolve final : public Map, public TraceForTrace {
       for (const DeconvolutionResult& result : results) sum += value(result);
       return sum / live;
     };
+    if (reach_ > 0 && !options_.misfit)
+      warn_of_unlike_neighbours(
+          mean([](const auto& result) { return result.misfit * result.misfit; }), step);
+    if (!step.observed()) return;
     step.figure("misfit", mean([](const auto& result) { return result.misfit; }));
     step.figure("misfit aimed at", mean([](const auto& result) { return result.target; }));
     step.figure("iterations", mean([](const auto& result) { return result.misfits.size(); }));
@@ -212,9 +219,8 @@ class QDeconvolve final : public Map, public TraceForTrace {
   std::size_t reach_;
   double lateral_tolerance_;
   bool dense_;
-  bool is_shaped_;
   std::array<double, 4> band_;
-  filters::Bandpass shaping_;
+  std::optional<filters::Bandpass> shaping_;  // only if its port is wanted
   LruCache<QModel::Place, Deconvolver> plans_;
   Output failures_;
 };

@@ -52,8 +52,6 @@ Variable variable_named(const std::string& name, const Stream& stream) {
   };
   const Course course = course_of(stream).value_or(Course{});
   if (name == "binned") return constant(course.is_binned ? 1 : 0);
-  if (name == "index") return {name, &TraceInGather::index, {keys::tracl}};  // as variable as that
-  if (name == "spread") return {name, &TraceInGather::spread, {keys::offset}};
   if (name == "along") {
     return {name,
             [course](const TraceInGather& trace) {
@@ -62,6 +60,9 @@ Variable variable_named(const std::string& name, const Stream& stream) {
             {keys::sx, keys::sy, keys::gx, keys::gy}};
   }
   const std::optional<Key> key = Key::find(name);
+  if (!key && name == "index")
+    return {name, &TraceInGather::index, {keys::tracl}};  // as variable as that
+  if (!key && name == "spread") return {name, &TraceInGather::spread, {keys::offset}};
   if (!key) throw DataError(unknown_header(name));
   if (*key == keys::ns) return constant(static_cast<double>(stream.time.samples));
   if (*key == keys::dt) return constant(std::round(stream.time.dt * 1e15) / 1e9);

@@ -36,7 +36,13 @@ std::vector<double> trial_velocities(const Plan& plan) {
 
 IntervalLimits interval_limits(const Plan& plan) {
   if (plan["interval"].is_list()) return {plan["interval"].pair()[0], plan["interval"].pair()[1]};
-  return IntervalLimits::for_scan(plan["velocity"].pair()[0], plan["velocity"].pair()[1]);
+  constexpr double below_water = 1400;  // metres a second
+  constexpr double hard_rock = 6400;
+  const auto [slowest, fastest] = plan["velocity"].pair();
+  const bool is_metric =
+      plan.input().distance_unit != "ft" && slowest < 2500 && fastest <= hard_rock;
+  return {std::clamp(below_water, 0.8 * slowest, 0.95 * slowest),
+          is_metric ? std::min(2 * fastest, hard_rock) : 2 * fastest};
 }
 
 // False if the live traces have one offset, which every velocity lines up alike.
@@ -173,10 +179,9 @@ NodeType declare_velocity_scan() {
            defaulted("smooth", types::integer().at_least(0).at_most(1000), 0,
                      "how many gathers to each side have a say in the table and the picture, which "
                      "then have a pick every `separation`"),
-           automatic(
-               "interval", types::range(types::velocity()),
-               "the interval velocities that are possible; by default a little below the scan "
-               "to twice its top, but not over 6400 m/s"),
+           automatic("interval", types::range(types::velocity()),
+                     "the interval velocities that are possible; by default from a little below "
+                     "the scan to twice its top, or to 6400 if the scan is plainly in m/s"),
            optional("corridor", corridor, "keeps picks near a known velocity function"),
            defaulted("window", types::seconds().above(0), ScanOptions().window,
                      "the time over which semblance is summed: about one wavelet"),

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "gatherflow/numerics/mutes.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "numerics/signal/sliding_sum.hpp"
 #include "numerics/signal/unit_peak.hpp"
@@ -18,7 +19,7 @@ constexpr double wavelet_reach = 0.016;  // seconds to each side; about half a p
 constexpr double direct_wave = 0.05;     // seconds; it is passed over for so long
 constexpr float least_semblance = 0.5F;  // noise has less
 // Of the strongest event's power. Lower takes precursors, and higher can pass a soft sea floor.
-constexpr float least_power = 0.02F;
+constexpr float faintest_event = 0.02F;
 constexpr float onset_share = 0.3F;  // of the event's own peak
 
 struct NearStack {
@@ -69,13 +70,18 @@ std::span<const float> part_of(std::span<const float> values, std::size_t begin,
 
 // A soft sea floor has layers under it. A weak event with silence after it is rather what a mute
 // or a filter has left.
-bool lies_in_water(const NearStack& stack, std::size_t begin, std::size_t length, float strongest) {
+bool lies_in_water(std::span<const float> after, float power, float strongest) {
   constexpr float weak = 0.1F;     // of the strongest event's power
   constexpr double silent = 0.01;  // of its own
-  const float own = max_abs(part_of(stack.power, begin, length));
-  const double after =
-      energy(part_of(stack.sum, begin + length, length)) / static_cast<double>(length);
-  return own < weak * strongest && after < silent * own;
+  return power < weak * strongest &&
+         energy(after) < silent * power * static_cast<double>(after.size());
+}
+
+// Without quiet samples above it, an event may be any that a mute or a window happens to start at.
+bool rises_from_water(std::span<const float> before, float power, std::size_t fewest) {
+  constexpr double least_rise = 12;  // noise seldom rises so far by chance
+  const std::size_t live = nonzero_range(before).size();
+  return live >= fewest && power * static_cast<double>(live) > least_rise * energy(before);
 }
 
 }  // namespace
@@ -99,17 +105,21 @@ std::optional<double> first_reflection(Panel<const float> traces, std::span<cons
   const auto reach = static_cast<std::size_t>(wavelet_reach / dt) + 1;
   const std::size_t length = 5 * reach;
   for (std::size_t i = 0; i < best.power.size(); ++i) {
-    if (best.power[i] < least_power * strongest) continue;
+    if (best.power[i] < faintest_event * strongest) continue;
     const std::size_t begin = i - std::min(i, reach);
-    if (lies_in_water(best, begin, length, strongest)) {
-      i = begin + length;
-      continue;
-    }
     const std::span<const float> event = part_of(best.sum, begin, length);
     const float level = onset_share * max_abs(event);
-    const auto onset =
-        std::ranges::find_if(event, [&](float value) { return std::abs(value) >= level; });
-    return start + dt * static_cast<double>(begin + (onset - event.begin()));
+    const std::size_t onset =
+        begin +
+        (std::ranges::find_if(event, [&](float value) { return std::abs(value) >= level; }) -
+         event.begin());
+    const float power = max_abs(part_of(best.power, begin, length));
+    const auto before = std::span(best.sum).first(onset - std::min(onset, reach));
+    if (rises_from_water(before, power, reach) &&
+        !lies_in_water(part_of(best.sum, begin + length, length), power, strongest)) {
+      return start + dt * static_cast<double>(onset);
+    }
+    i += reach;
   }
   return std::nullopt;
 }

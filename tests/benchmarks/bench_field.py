@@ -81,7 +81,10 @@ def measure_deconvolution(bench: Bench, stack: np.ndarray) -> None:
         found = in_band(load(bench, "reflectivity.sgy"), 2, 5, 70, 90)[JUDGED]
         before, after = np.hsplit(stack[JUDGED], 2), np.hsplit(found, 2)
         balance = after[1].std() / after[0].std() * before[0].std() / before[1].std()
-        hertz = [f"{mean_hertz(a):.0f} to {mean_hertz(b):.0f}" for a, b in zip(before, after, strict=True)]
+        hertz = [
+            f"{mean_hertz(a):.0f} to {mean_hertz(b):.0f}"
+            for a, b in zip(before, after, strict=True)
+        ]
         bench.note(
             f"Penobscot deconvolved, {name}",
             f"horizons move {max(map(delay_ms, before, after)):.1f} ms; deep over shallow "
@@ -104,11 +107,12 @@ def measure_decomposition(bench: Bench) -> None:
         return [result(bench, node, port)[JUDGED] for port in (".35hz", ".peak_frequency")]
 
     fourier, its_peak = sections(DECOMPOSE | {"method": "stft"})
-    for name, settings in [
-        ("the node's defaults", {"scale": [0.5, 16]}),
-        ("`scale = [0.5, 1]`", {}),
-        ("and `neighbours = 4`", {"neighbours": 4}),
-    ]:
+    choices: dict[str, dict[str, Any]] = {
+        "the node's defaults": {"scale": [0.5, 16]},
+        "`scale = [0.5, 1]`": {},
+        "and `neighbours = 4`": {"neighbours": 4},
+    }
+    for name, settings in choices.items():
         ours, peak = sections(DECOMPOSE | settings)
         bench.note(
             f"Penobscot at 35 Hz over the spectrogram, {name}",
@@ -153,7 +157,9 @@ def measure_dense_earth(bench: Bench, path: Path) -> None:
             found = result(bench, {"type": "q_deconvolve"} | model | settings)
             both = (in_band(data, 3, 8, 55, 75)[:, 140:550] for data in (truth, found))
             scores.append(f"{traces.snr_db(*both):.1f}")
-        bench.note(f"the dense earth in 1% and 10% of noise, {settings}", " and ".join(scores) + " dB")
+        bench.note(
+            f"the dense earth in 1% and 10% of noise, {settings}", " and ".join(scores) + " dB"
+        )
 
 
 def measure_thin_bed(bench: Bench) -> None:
@@ -174,13 +180,13 @@ def measure_thin_bed(bench: Bench) -> None:
 
 def measure_demultiple(bench: Bench, path: Path) -> None:
     gather = traces.read(path, su_order=">")["data"]
-    for spare in ("false", "first_multiple"):
-        ready_flow(bench, "demultiple", f"input={path}", f"spare={spare}")
+    for name, settings in (("defaults", []), ("`spare = false`", ["spare=false"])):
+        ready_flow(bench, "demultiple", f"input={path}", *settings)
         out = load(bench, "demultipled.sgy")
         above = np.sum((gather - out)[:, :875] ** 2) / np.sum(gather[:, :875] ** 2)
         below = 1 - np.sum(out[:, 950:] ** 2) / np.sum(gather[:, 950:] ** 2)
         removed = f"{above:.1%} removed above 3.5 s, {below:.1%} below 3.8 s"
-        bench.note(f"the Gulf of Mexico gather, `spare = {spare}`", removed)
+        bench.note(f"the Gulf of Mexico gather, {name}", removed)
 
 
 def measure_picks(bench: Bench, path: Path) -> None:

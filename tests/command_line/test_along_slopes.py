@@ -101,7 +101,9 @@ def test_the_ready_flow_keeps_a_finished_stacks_times_and_balance(gatherflow):
     windows = np.maximum(0, 1 - abs(TIME - np.linspace(0, 2, 9)[:, None]) / 0.25)
     peaks = np.linspace(38, 20, 9)
     parts = [layers(shifts, ricker_spectrum(peak)) for peak in peaks]
-    stack = with_noise(sum(w * part / part.std() for w, part in zip(windows, parts, strict=True)), 0.02)
+    stack = with_noise(
+        sum(w * part / part.std() for w, part in zip(windows, parts, strict=True)), 0.02
+    )
     put(stack, path="stack.sgy", cdp=np.arange(80) + 1)
     flags = ["--set", "band=[3, 10, 60, 80]", "--stats", "-"]
     done = gatherflow("run", ROOT / "flows/deconvolve.toml", *flags)
@@ -117,10 +119,22 @@ def test_the_ready_flow_keeps_a_finished_stacks_times_and_balance(gatherflow):
         lags = [np.vdot(stack[half], np.roll(shaped, lag, 1)[half]) for lag in range(-9, 10)]
         assert np.argmax(lags) == 9
         assert lags[8] == pytest.approx(lags[10], abs=0.03 * lags[9])
-        likeness = [np.corrcoef(truth[half].ravel(), d[half].ravel())[0, 1] for d in (stack, shaped)]
+        likeness = [
+            np.corrcoef(truth[half].ravel(), d[half].ravel())[0, 1] for d in (stack, shaped)
+        ]
         assert likeness[1] > likeness[0] + 0.03
         ratios.append(shaped[half].std() / stack[half].std())
     assert ratios[0] == pytest.approx(ratios[1], rel=0.3)
+
+
+def test_a_misfit_is_a_share_of_the_trace_with_neighbours_too(gatherflow):
+    clean = layers(np.zeros(30), ricker_spectrum(30))
+    data = with_noise(clean, 1 / 3)
+    put(data, cdp=np.arange(30) + 1)
+    step = DECONVOLVE | {"misfit": 0.5, "dense": False}
+    alone, together = (port(gatherflow, step | {"neighbours": n}, "fit") for n in (0, 4))
+    assert snr_db(clean, together) > snr_db(clean, alone) + 1
+    assert np.linalg.norm(data - together) / np.linalg.norm(data) == pytest.approx(0.5, abs=0.06)
 
 
 def test_a_misfit_below_the_noise_is_named_and_is_no_failure(gatherflow):

@@ -1,5 +1,6 @@
 """Mutes and cuts that follow a horizon, and velocities that are smooth along the line."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -34,12 +35,11 @@ def corrected_line():
 def test_the_ready_flow_spares_all_before_the_first_multiple(gatherflow):
     primaries, data = corrected_line()
     scores = {}
-    for spare in ("false", "first_multiple"):
-        flags = ["--set", "input=in.sgy", "--set", f"spare={spare}"]
-        gatherflow("run", ROOT / "flows/demultiple.toml", *flags)
+    for spare, flags in {"false": ["--set", "spare=false"], "first_multiple": []}.items():
+        gatherflow("run", ROOT / "flows/demultiple.toml", "--set", "input=in.sgy", *flags)
         out = traces.read(Path("demultipled.sgy"))["data"]
         scores[spare] = snr_db(primaries, out)
-    above = TIME < 2 * np.repeat(FLOORS, 40)[:, None] - 0.1
+    above = 2 * np.repeat(FLOORS, 40)[:, None] - 0.1 > TIME
     assert np.array_equal(out[above], data[above])
     assert scores["first_multiple"] > 20 > 12 > scores["false"]
 
@@ -59,9 +59,31 @@ def test_a_cut_and_a_mute_follow_the_horizon(gatherflow, horizon):
 
 def test_each_trace_of_a_stack_has_its_own_sea_floor(gatherflow):
     floors = np.linspace(0.3, 0.9, 12)
-    put(ricker(TIME - floors[:, None], 25) + 0.01 * noise(12, 500), cdp=np.arange(12))
+    put(
+        ricker(TIME - floors[:, None], 25) + 0.05 * noise(12, 500),
+        cdp=np.arange(12),
+        offset=np.arange(12) % 2,
+    )
     out, _ = gatherflow.process(node("mute", top=[[0, -0.05]], follow="sea_floor"), gather=5)
     assert TIME[(out["data"] != 0).argmax(1)] == pytest.approx(floors - 0.07, abs=0.012)
+
+
+def test_the_ready_flow_picks_before_nmo_has_muted_the_sea_floor(gatherflow):
+    offsets = OFFSETS[:, None] + 600
+    events = [(0.4, 1500, 1), (0.8, 1500, -0.6), (1.0, 2000, 0.4)]
+    floor, multiple, primary = (
+        a * ricker(TIME - np.hypot(t, offsets / v), 25) for t, v, a in events
+    )
+    put(floor + multiple + primary + 0.003 * noise(40, 500), offset=offsets[:, 0])
+    flags = ["--set", "input=in.sgy", "--set", "velocity=2000", "--stats", "-"]
+    nodes = json.loads(gatherflow("run", ROOT / "flows/demultiple.toml", *flags).stdout)["nodes"]
+    assert nodes[1]["figures"]["sea floor (s)"]["values"] == pytest.approx([0.38], abs=0.03)
+
+
+def test_what_a_mute_happens_to_start_at_is_no_sea_floor(gatherflow):
+    layers = np.convolve(noise(500), ricker(TIME[:41] - 0.08, 25), "same") * (TIME > 0.7)
+    put(np.tile(layers, (40, 1)), offset=OFFSETS)
+    assert "no sea floor" in gatherflow.process(DEMULTIPLE | {"spare": "first_multiple"})[1]
 
 
 def test_a_horizon_that_is_not_there_is_named(gatherflow):
@@ -70,7 +92,7 @@ def test_a_horizon_that_is_not_there_is_named(gatherflow):
     out, warnings = gatherflow.process(mute | {"follow": "sea_floor"})
     assert out["data"].all()
     assert "no sea floor" in warnings
-    assert "fldr, which is 0" in gatherflow.process(mute | {"follow": HORIZONS["header"]})[1]
+    assert "fldr is 0" in gatherflow.process(mute | {"follow": HORIZONS["header"]})[1]
     Path("floor.csv").write_text("cdp,time\n1,0.4\n1,0.5\n")
     faults = [(HORIZONS["table"], "floor.csv:3", 1), ({"scale": 2}, "exactly one", 2)]
     for follow, words, status in faults:

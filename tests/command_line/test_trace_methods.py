@@ -26,7 +26,10 @@ def test_a_stack_alone_gives_q_wavelet_and_reflectivity(gatherflow):
     )
     gatherflow.run()
     true_amplitudes = ["--set", "absorption_phase=minimum", "--set", "balance=false"]
-    gatherflow("run", ROOT / "flows/deconvolve.toml", *true_amplitudes, "--set", "dense=false")
+    flow = [ROOT / "flows/deconvolve.toml", *true_amplitudes, "--set", "dense=false"]
+    # Each trace has an earth of its own.
+    assert "set `neighbours = 0`" in gatherflow("run", *flow).stderr
+    gatherflow("run", *flow, "--set", "neighbours=0")
 
     assert np.loadtxt("q.csv", delimiter=",", skiprows=1)[1] == pytest.approx(80, rel=0.2)
     time, wavelet = np.loadtxt("wavelet.csv", delimiter=",", skiprows=1).T

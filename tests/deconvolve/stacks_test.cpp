@@ -46,7 +46,8 @@ TEST(Deconvolver, TheDenseFitIsCloserToFineLayersThanSpikesAre) {
       add_noise(trace, 0.02, seed + 10);
       std::vector<float> dense(400);
       std::vector<float> fit(400);
-      Deconvolver(setting.banded, setting.loss, {.noise = noise}).solve_dense(trace, dense, fit);
+      Deconvolver(setting.banded, setting.loss, {.noise = noise})
+          .solve(trace, dense, fit, {.dense = true});
       EXPECT_GT(snr_db(setting.trace_of(dense), fit), 40);
       gain += snr_db(in_band(layers), in_band(dense)) -
               snr_db(in_band(layers), in_band(setting.solve(trace, {.noise = noise}).reflectivity));

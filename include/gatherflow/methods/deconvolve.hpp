@@ -46,6 +46,14 @@ struct DeconvolutionOptions {
   bool refit = false;  ///< undoes the shrinkage of the amplitudes at the end
 };
 
+/// What can change from one trace of a Deconvolver to the next.
+struct TraceOptions {
+  /// For a reflectivity that is strong in few places, but small and not zero between them. The
+  /// spikes give each sample a variance, under which r is the most probable one.
+  bool dense = false;
+  std::optional<double> misfit = {};  ///< in place of the plan's
+};
+
 struct DeconvolutionResult {
   bool converged = true;
   double target = 0;            ///< the misfit that was given or estimated
@@ -66,10 +74,8 @@ class Deconvolver {
   /// Gives r, and G·r as `fit`. The trace's mutes (numerics/mutes.hpp) stay zero in `fit`.
   DeconvolutionResult solve(std::span<const float> trace, std::span<float> reflectivity,
                             std::span<float> fit) const;
-  /// The same for a reflectivity that is strong in few places, but nowhere zero. The spikes give
-  /// each sample a variance, under which r is the most probable one for Gaussian values.
-  DeconvolutionResult solve_dense(std::span<const float> trace, std::span<float> reflectivity,
-                                  std::span<float> fit) const;
+  DeconvolutionResult solve(std::span<const float> trace, std::span<float> reflectivity,
+                            std::span<float> fit, const TraceOptions& own) const;
 
   std::size_t bytes() const;
 

@@ -80,10 +80,6 @@ struct PickOptions {
 
 /// The interval velocities that are taken to be possible.
 struct IntervalLimits {
-  /// Somewhat beyond a scan's range, but not beyond those of water and of hard rock, unless the
-  /// scan goes there. The range tells metres from feet.
-  static IntervalLimits for_scan(double slowest, double fastest);
-
   double low = 0;
   double high = 0;
 };
@@ -92,6 +88,7 @@ struct IntervalLimits {
 double interval_velocity_squared(Pick upper, Pick lower);
 
 /// The chain of peaks with the most semblance whose interval velocities are possible, by time.
+/// By default those are from 0.8 times the slowest trial velocity to twice the fastest.
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum,
                                   const PickOptions& options = {});
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options,

@@ -96,10 +96,10 @@ struct Deconvolver::Parts {
     return spikes + std::min(background, gaussian);
   }
 
+  // `given` is the misfit, or 0 if it is to be estimated.
   Irrls::Ending iterate(Irrls& solver, std::span<const float> trace, const Mutes& mutes,
-                        DeconvolutionResult& result) const {
+                        double given, DeconvolutionResult& result) const {
     const double penalty = std::max(1 - options.alpha, 0.1);
-    const double given = options.misfit.value_or(0);
     MisfitBound bound;
     std::optional<double> lambda = options.initial_lambda;
     if (options.noise == NoiseKind::gaussian) {
@@ -122,8 +122,8 @@ struct Deconvolver::Parts {
                       least_threshold, result);
   }
 
-  DeconvolutionResult solve(std::span<const float> trace, bool dense, std::span<float> reflectivity,
-                            std::span<float> fit) const;
+  DeconvolutionResult solve(std::span<const float> trace, const TraceOptions& own,
+                            std::span<float> reflectivity, std::span<float> fit) const;
 
   DeconvolutionOptions options;
   PulseMatrix matrix;
@@ -143,16 +143,15 @@ std::size_t Deconvolver::bytes() const {
 
 DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<float> reflectivity,
                                        std::span<float> fit) const {
-  return parts_->solve(trace, false, reflectivity, fit);
+  return parts_->solve(trace, {}, reflectivity, fit);
 }
 
-DeconvolutionResult Deconvolver::solve_dense(std::span<const float> trace,
-                                             std::span<float> reflectivity,
-                                             std::span<float> fit) const {
-  return parts_->solve(trace, true, reflectivity, fit);
+DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<float> reflectivity,
+                                       std::span<float> fit, const TraceOptions& own) const {
+  return parts_->solve(trace, own, reflectivity, fit);
 }
 
-DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, bool dense,
+DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, const TraceOptions& own,
                                               std::span<float> reflectivity,
                                               std::span<float> fit) const {
   const std::size_t size = matrix.size();
@@ -160,6 +159,7 @@ DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, bool
     throw std::invalid_argument("the trace and its results must have the planned length");
   }
   if (!std::isfinite(energy(trace))) throw std::invalid_argument("the trace must be finite");
+  checked({.misfit = own.misfit});
   const FlushDenormals flush;
   std::ranges::fill(reflectivity, 0.0F);
   std::ranges::fill(fit, 0.0F);
@@ -176,12 +176,13 @@ DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, bool
   const Mutes mutes = Mutes::of(scaled.first(size));
 
   Irrls solver(matrix, gram, options, scaled, mutes.without_silences(scaled), room);
-  const Irrls::Ending ending = iterate(solver, scaled, mutes, result);
+  const double given = own.misfit.value_or(options.misfit.value_or(0));
+  const Irrls::Ending ending = iterate(solver, scaled, mutes, given, result);
   // An estimate that is out of reach was too low, and the limit on λ has put it right.
   result.converged = ending == Irrls::Ending::bound_met ||
-                     (ending == Irrls::Ending::bound_out_of_reach && !options.misfit);
+                     (ending == Irrls::Ending::bound_out_of_reach && given == 0);
   if (options.refit) solver.refit();
-  if (dense) solver.fit_with_variances(variances_of(solver, size, period));
+  if (own.dense) solver.fit_with_variances(variances_of(solver, size, period));
   result.misfit = solver.relative_misfit();
 
   constexpr float largest = std::numeric_limits<float>::max();

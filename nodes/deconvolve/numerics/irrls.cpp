@@ -17,6 +17,7 @@ constexpr double most_lambda = 1e9;    // single precision sees no threshold bey
 constexpr float first_theta = 0.3F;   // lower saves iterations, but the first steps overshoot
 constexpr float least_theta = 0.02F;  // lower lets neighbouring spikes swing against each other
 
+constexpr double steady = 0.02;    // of λ, and of the misfit
 constexpr float rounding = 1e-5F;  // of the Gram matrix, relative to its diagonal
 
 double sum_of_magnitudes(std::span<const float> values) {
@@ -301,12 +302,22 @@ bool Irrls::move_lambda(double wanted, double least_threshold) {
   return limited || lambda_ == most_lambda;
 }
 
+// The paper's short steps change r by less than it has still to go. At the limit of λ, what still
+// changes is how noise is fitted.
+double Irrls::tolerance(bool limited) const {
+  return options_.tolerance / (options_.accelerate ? 1 : 5) * (limited ? 2 : 1);
+}
+
+// Newton's rule does not see mutes, or spikes that stop at zero, so it can circle a little off.
+bool Irrls::meets_bound(double excess, bool lambda_rests) const {
+  constexpr int long_idle = 12;
+  if (idle_steps_ >= long_idle) return std::abs(excess) < 5 * steady;
+  return lambda_rests && std::abs(excess) < steady;
+}
+
 Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambda,
                          double least_threshold, DeconvolutionResult& result) {
-  constexpr double steady = 0.02;  // of λ, and of the misfit
   lambda_ = std::clamp(lambda, least_lambda, most_lambda);
-  // The paper's short steps change r by less than it has still to go.
-  const double tolerance = options_.tolerance / (options_.accelerate ? 1 : 5);
   for (bool first = true; result.misfits.size() < options_.iterations; first = false) {
     throw_if_cancelled();
     const bool corner_rests = narrow_corner();
@@ -326,14 +337,9 @@ Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambd
     const double excess = misfit() / bound.at(lambda_) - 1;
     // With α = 1 nothing shrinks r, so further steps would only fit noise.
     if (penalty_ == 0 && excess < steady) return Ending::bound_met;
-    if (first || !corner_rests || change > tolerance) continue;
+    if (first || !corner_rests || change > tolerance(limited)) continue;
     const bool lambda_rests = std::abs(lambda_ / before - 1) < steady;
-    // Newton's rule does not see mutes, or spikes that stop at zero, so it can circle a little off.
-    constexpr int long_idle = 12;
-    const bool circles = idle_steps_ >= long_idle && std::abs(excess) < 5 * steady;
-    if (rule == LambdaRule::fixed || circles || (lambda_rests && std::abs(excess) < steady)) {
-      return Ending::bound_met;
-    }
+    if (rule == LambdaRule::fixed || meets_bound(excess, lambda_rests)) return Ending::bound_met;
     if (lambda_rests && limited) return Ending::bound_out_of_reach;
   }
   return Ending::out_of_iterations;

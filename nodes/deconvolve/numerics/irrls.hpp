@@ -74,6 +74,8 @@ class Irrls {
   double next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit_is_valid) const;
   double newton_for_gaussian_noise(const MisfitBound& bound) const;
   bool move_lambda(double wanted, double least_threshold);
+  double tolerance(bool limited) const;
+  bool meets_bound(double excess, bool lambda_rests) const;
   void find_residual(std::span<const float> amplitudes, std::span<float> residual) const;
   void try_step(float length);
   double shorten_step();

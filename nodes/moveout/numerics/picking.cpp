@@ -94,14 +94,6 @@ std::vector<Peak> dominant(const std::vector<Peak>& peaks, double separation) {
 
 }  // namespace
 
-IntervalLimits IntervalLimits::for_scan(double slowest, double fastest) {
-  constexpr double below_water = 1400;  // metres a second
-  constexpr double hard_rock = 6400;
-  const double metre = slowest >= 4000 || fastest > 8000 ? 1 / 0.3048 : 1;
-  return {std::clamp(below_water * metre, 0.8 * slowest, 0.95 * slowest),
-          std::clamp(hard_rock * metre, fastest, 2 * fastest)};
-}
-
 double interval_velocity_squared(Pick upper, Pick lower) {
   const auto moment = [](Pick pick) { return pick.velocity * pick.velocity * pick.time; };
   return (moment(lower) - moment(upper)) / (lower.time - upper.time);
@@ -109,9 +101,8 @@ double interval_velocity_squared(Pick upper, Pick lower) {
 
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options) {
   if (spectrum.velocities.empty()) return {};
-  return pick_velocities(
-      spectrum, options,
-      IntervalLimits::for_scan(spectrum.velocities.front(), spectrum.velocities.back()));
+  return pick_velocities(spectrum, options,
+                         {0.8 * spectrum.velocities.front(), 2 * spectrum.velocities.back()});
 }
 
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options,
