@@ -115,10 +115,10 @@ Look look_of(const Plan& plan) {
 class Plot : public Map {
  public:
   explicit Plot(Plan& plan)
-      : picture_(plan, "path"),
-        look_(look_of(plan)),
+      : look_(look_of(plan)),
         choice_(plan),
         path_(plan["path"].text()),
+        picture_(plan, "path"),
         first_input_(data_name(plan, 0)),
         title_(plan["title"]),
         x_label_(plan["x_label"]),
@@ -168,10 +168,10 @@ class Plot : public Map {
     return join(parts, ", ");
   }
 
-  PictureFile picture_;
   Look look_;
   Choice choice_;
   std::string path_;
+  PictureFile picture_;  // after the spools of `choice_`: stored work has its outputs in that order
   std::string first_input_;
   Value title_;
   Value x_label_;

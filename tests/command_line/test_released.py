@@ -33,6 +33,19 @@ def test_shards_merge(stored):
     assert not Path("calls").exists()
 
 
+def test_shards_of_pictures_and_estimates_merge(gatherflow):
+    shutil.copytree(ROOT / "tests/released/0.1/stored_by_finish", ".", dirs_exist_ok=True)
+    gatherflow("merge", "flow.toml", "--shards", 2)
+    assert Path("stack.png").read_bytes().startswith(b"\x89PNG")
+    merged = {name: Path(name).read_text() for name in ("q.csv", "wavelet.csv", "atoms.csv")}
+    assert merged["atoms.csv"].splitlines()[-1].startswith("2,")
+    gatherflow.run()
+    for name in ("q.csv", "wavelet.csv"):
+        ours = np.loadtxt(name, delimiter=",", skiprows=1)
+        theirs = np.loadtxt(merged[name].splitlines(), delimiter=",", skiprows=1)
+        np.testing.assert_allclose(theirs, ours, rtol=0.02, atol=0.01)
+
+
 def test_a_finished_shard_stays_the_work_of_its_release(stored):
     ledger = Path("out.sgy.gf-shard-1-of-2.json")
     before = ledger.read_bytes()
