@@ -63,6 +63,7 @@ std::vector<std::optional<double>> Horizon::times(Step& step) const {
   const Gather& gather = step.input();
   std::vector<std::optional<double>> times =
       picker_ ? picker_->times(step) : std::vector<std::optional<double>>(gather.trace_count());
+  bool lacks_header = false;
   for (const std::size_t i : data_traces(gather)) {
     std::optional<double>& time = times[i];
     if (!place_times_.empty()) {
@@ -73,11 +74,13 @@ std::vector<std::optional<double>> Horizon::times(Step& step) const {
     } else if (header_ && gather.header(i).get(*header_) != 0) {
       time = gather.header(i).get(*header_);
     } else if (header_ && gather.is_live(i)) {
-      step.warn(
-          fmt::format("`{}` has no effect where the header {} is 0", parameter_, header_->name));
+      lacks_header = true;
     }
     if (time) *time *= scale_;
   }
+  if (header_ && lacks_header)
+    step.warn(
+        fmt::format("`{}` has no effect where the header {} is 0", parameter_, header_->name));
   return times;
 }
 

@@ -8,7 +8,6 @@
 
 #include "drawing/section_charts.hpp"
 #include "moveout/numerics/smooth_picks.hpp"
-#include "numerics/geometry/piecewise_linear.hpp"
 
 namespace gatherflow::moveout {
 namespace {
@@ -16,9 +15,7 @@ namespace {
 // As `nmo` takes the picks, or else the velocity of each layer between them.
 void sample_velocities(const std::vector<Pick>& picks, const TimeAxis& time, bool of_intervals,
                        std::span<float> trace) {
-  std::vector<PiecewiseLinear::Point> points;
-  for (const Pick& pick : picks) points.push_back({pick.time, pick.velocity});
-  const PiecewiseLinear stacking(points);
+  const PiecewiseLinear stacking = function_of(picks);
   for (std::size_t i = 0; i < trace.size(); ++i) {
     const double at = time.start + time.dt * static_cast<double>(i);
     const auto below = std::ranges::upper_bound(picks, at, {}, &Pick::time);

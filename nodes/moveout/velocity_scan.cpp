@@ -41,8 +41,9 @@ IntervalLimits interval_limits(const Plan& plan) {
   const auto [slowest, fastest] = plan["velocity"].pair();
   const bool is_metric =
       plan.input().distance_unit != "ft" && slowest < 2500 && fastest <= hard_rock;
-  return {std::clamp(below_water, 0.8 * slowest, 0.95 * slowest),
-          is_metric ? std::min(2 * fastest, hard_rock) : 2 * fastest};
+  const auto [low, high] = IntervalLimits::around(slowest, fastest);
+  return {std::clamp(below_water, low, 0.95 * slowest),
+          is_metric ? std::min(high, hard_rock) : high};
 }
 
 // False if the live traces have one offset, which every velocity lines up alike.

@@ -93,6 +93,7 @@ std::optional<double> first_reflection(Panel<const float> traces, std::span<cons
   double most = 0;
   // After NMO, and water in metres and in feet a second.
   for (const double slowness : {0.0, 1 / 1500.0, 1 / 4920.0}) {
+    if (slowness > 0 && std::ranges::count(offsets, 0.0) == std::ssize(offsets)) break;
     NearStack stack = stack_along(traces, offsets, slowness, start, dt);
     const double total = std::reduce(stack.power.begin(), stack.power.end(), 0.0);
     if (total <= most) continue;

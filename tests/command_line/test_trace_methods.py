@@ -82,3 +82,7 @@ def test_deconvolution_widens_the_field_spectrum(gatherflow):
 
     assert share_above_90_hertz("stack.sgy") < 0.01
     assert share_above_90_hertz("reflectivity.sgy") > 0.05
+    gatherflow(
+        "run", ROOT / "flows/deconvolve.toml", "--set", "dense=false", "--set", "neighbours=0"
+    )
+    assert share_above_90_hertz("reflectivity.sgy") > 0.1

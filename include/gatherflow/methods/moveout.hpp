@@ -80,6 +80,11 @@ struct PickOptions {
 
 /// The interval velocities that are taken to be possible.
 struct IntervalLimits {
+  /// Interval velocities may pass the ends of a scan by so much.
+  static IntervalLimits around(double slowest, double fastest) {
+    return {0.8 * slowest, 2 * fastest};
+  }
+
   double low = 0;
   double high = 0;
 };
@@ -88,7 +93,7 @@ struct IntervalLimits {
 double interval_velocity_squared(Pick upper, Pick lower);
 
 /// The chain of peaks with the most semblance whose interval velocities are possible, by time.
-/// By default those are from 0.8 times the slowest trial velocity to twice the fastest.
+/// By default those are the limits `around` the trial velocities.
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum,
                                   const PickOptions& options = {});
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options,

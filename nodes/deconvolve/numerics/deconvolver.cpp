@@ -43,11 +43,13 @@ const DeconvolutionOptions& checked(const DeconvolutionOptions& options) {
 }
 
 // A spike may lie a little off, and stands for some weak reflections around it too.
-std::vector<float> variances_of(const Irrls& solver, std::size_t size, double period) {
+std::vector<float> variances_of(const Irrls& solver, const PulseMatrix& matrix) {
   constexpr double near_periods = 0.11;  // wider is smoother, and less sharp
   constexpr double far_periods = 2.2;
   constexpr float far_share = 0.02F;  // more tends to plain least squares
-  std::vector<float> near(size);
+  const std::span<const float> middle = matrix.column(matrix.size() / 2);
+  const double period = 1 / dominant_frequency({middle.data(), 1, middle.size()});
+  std::vector<float> near(matrix.size());
   for (std::size_t k = 0; k < solver.support().size(); ++k)
     near[solver.support()[k]] = solver.amplitudes()[k] * solver.amplitudes()[k];
   std::vector<float> far = near;
@@ -65,8 +67,6 @@ struct Deconvolver::Parts {
       : options(checked(chosen)), matrix(wavelet, loss, options.balance) {
     if (options.noise == NoiseKind::gaussian) gram = whole_gram(matrix);
     if (!options.misfit) estimator.emplace(matrix);
-    const std::span<const float> middle = matrix.column(matrix.size() / 2);
-    period = 1 / dominant_frequency({middle.data(), 1, middle.size()});
   }
 
   double gaussian_energy(std::span<const float> trace, const Mutes& mutes) const {
@@ -129,7 +129,6 @@ struct Deconvolver::Parts {
   PulseMatrix matrix;
   BandMatrix gram;
   std::optional<NoiseEstimator> estimator;
-  double period = 0;  // of a typical pulse, in samples
 };
 
 Deconvolver::Deconvolver(const AbsorbedWavelet& wavelet, std::span<const double> loss,
@@ -182,7 +181,7 @@ DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, cons
   result.converged = ending == Irrls::Ending::bound_met ||
                      (ending == Irrls::Ending::bound_out_of_reach && given == 0);
   if (options.refit) solver.refit();
-  if (own.dense) solver.fit_with_variances(variances_of(solver, size, period));
+  if (own.dense) solver.fit_with_variances(variances_of(solver, matrix));
   result.misfit = solver.relative_misfit();
 
   constexpr float largest = std::numeric_limits<float>::max();

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/parallel.hpp"
@@ -19,11 +18,6 @@ constexpr float least_theta = 0.02F;  // lower lets neighbouring spikes swing ag
 
 constexpr double steady = 0.02;    // of λ, and of the misfit
 constexpr float rounding = 1e-5F;  // of the Gram matrix, relative to its diagonal
-
-double sum_of_magnitudes(std::span<const float> values) {
-  return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
-                               [](float x) { return std::abs(x); });
-}
 
 }  // namespace
 

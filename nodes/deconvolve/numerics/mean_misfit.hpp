@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "deconvolve/numerics/pulse_matrix.hpp"
 #include "gatherflow/methods/deconvolve.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 
@@ -19,10 +20,7 @@ class MeanMisfit {
              NoiseKind noise)
       : count_(static_cast<double>(count)) {
     const auto norm = [noise](std::span<const float> values) {
-      if (noise == NoiseKind::gaussian) return std::sqrt(energy(values));
-      double sum = 0;
-      for (const float value : values) sum += std::abs(value);
-      return sum;
+      return noise == NoiseKind::gaussian ? std::sqrt(energy(values)) : sum_of_magnitudes(values);
     };
     std::vector<float> removed(trace.size());
     add_scaled(trace, -1, mean, removed);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
 
@@ -47,6 +48,11 @@ void lay_out_strips(PulseMatrix& matrix) {
 }
 
 }  // namespace
+
+double sum_of_magnitudes(std::span<const float> values) {
+  return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
+                               [](float x) { return std::abs(x); });
+}
 
 float quantile(std::vector<float> values, double share) {
   if (values.empty()) return 0;

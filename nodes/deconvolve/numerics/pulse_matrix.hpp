@@ -54,6 +54,7 @@ struct PulseMatrix {
   std::size_t typical_length = 0;
 };
 
+double sum_of_magnitudes(std::span<const float> values);
 /// The value that this share of `values` lies below.
 float quantile(std::vector<float> values, double share);
 /// The same for the magnitudes of those that are not zero.

@@ -101,8 +101,9 @@ double interval_velocity_squared(Pick upper, Pick lower) {
 
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options) {
   if (spectrum.velocities.empty()) return {};
-  return pick_velocities(spectrum, options,
-                         {0.8 * spectrum.velocities.front(), 2 * spectrum.velocities.back()});
+  return pick_velocities(
+      spectrum, options,
+      IntervalLimits::around(spectrum.velocities.front(), spectrum.velocities.back()));
 }
 
 std::vector<Pick> pick_velocities(const VelocitySpectrum& spectrum, const PickOptions& options,

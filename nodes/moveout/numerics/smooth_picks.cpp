@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/geometry/piecewise_linear.hpp"
-
 namespace gatherflow::moveout {
 namespace {
 
@@ -58,6 +56,12 @@ void keep_within(IntervalLimits limits, std::vector<Pick>& picks) {
 
 }  // namespace
 
+PiecewiseLinear function_of(std::span<const Pick> picks) {
+  std::vector<PiecewiseLinear::Point> points;
+  for (const Pick& pick : picks) points.push_back({pick.time, pick.velocity});
+  return PiecewiseLinear(std::move(points));
+}
+
 std::vector<Pick> smooth_picks(std::span<const WeightedPicks> gathers, double step,
                                IntervalLimits limits) {
   std::vector<std::pair<PiecewiseLinear, double>> functions;
@@ -65,9 +69,7 @@ std::vector<Pick> smooth_picks(std::span<const WeightedPicks> gathers, double st
   double last = 0;
   for (const auto& [picks, weight] : gathers) {
     if (picks.empty()) continue;
-    std::vector<PiecewiseLinear::Point> points;
-    for (const Pick& pick : picks) points.push_back({pick.time, pick.velocity});
-    functions.emplace_back(PiecewiseLinear(std::move(points)), weight);
+    functions.emplace_back(function_of(picks), weight);
     first = std::min(first, picks.front().time);
     last = std::max(last, picks.back().time);
   }

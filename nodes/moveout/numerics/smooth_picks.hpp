@@ -5,8 +5,12 @@
 #include <vector>
 
 #include "gatherflow/methods/moveout.hpp"
+#include "numerics/geometry/piecewise_linear.hpp"
 
 namespace gatherflow::moveout {
+
+/// The velocity by time, from one pick or more.
+PiecewiseLinear function_of(std::span<const Pick> picks);
 
 struct WeightedPicks {
   std::span<const Pick> picks;  ///< by time; there may be none
