@@ -11,7 +11,7 @@
 namespace gatherflow {
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
-  if (count <= 1 || tbb::this_task_arena::max_concurrency() == 1) {
+  if (count <= 1 || thread_count() == 1) {
     for (std::size_t i = 0; i < count; ++i) {
       throw_if_cancelled();
       body(i);
@@ -36,6 +36,8 @@ void parallel_for_blocks(std::size_t count, std::size_t block_size,
     body(block * block_size, std::min(count, (block + 1) * block_size));
   });
 }
+
+std::size_t thread_count() { return tbb::this_task_arena::max_concurrency(); }
 
 void throw_if_cancelled() {
   if (tbb::is_current_task_group_canceling()) throw Cancelled();

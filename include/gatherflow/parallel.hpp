@@ -17,6 +17,9 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
 void parallel_for_blocks(std::size_t count, std::size_t block_size,
                          const std::function<void(std::size_t, std::size_t)>& body);
 
+/// The threads that such loops can use. No result should depend on it.
+std::size_t thread_count();
+
 /// Throws Cancelled once the run is stopping. For long serial loops and for waits.
 void throw_if_cancelled();
 

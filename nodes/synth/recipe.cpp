@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <string_view>
 
 namespace gatherflow::synth {
@@ -20,6 +21,7 @@ struct Preset {
 
 constexpr std::array presets{
     Preset{"marine", 100, {keys::offset, 100, 25, 96}, 1000, 0.004, 25},
+    Preset{"waves", 160, {keys::offset, 100, 25, 80}, 640, 0.004, 25},
     Preset{"hyperbolas", 1, {keys::offset, 0, 20, 60}, 350, 0.004, 20},
     Preset{"planes", 1, {keys::gx, 0, 20, 64}, 200, 0.004, 25},
     Preset{"reflectivity", 1, {keys::cdpx, 0, 10, 20}, 400, 0.002, 30},
@@ -28,20 +30,22 @@ constexpr std::array presets{
     Preset{"events", 1, {keys::offset, 100, 25, 96}, 1000, 0.004, 25},
 };
 
+bool is_marine(std::string_view model) { return model == "marine" || model == "waves"; }
+
 void refuse_strays(const Plan& plan, std::string_view model) {
-  constexpr std::array<std::array<std::string_view, 2>, 6> owners{{{"gather", "marine"},
-                                                                   {"shot_step", "marine"},
-                                                                   {"velocity", "marine"},
-                                                                   {"slope", "planes"},
-                                                                   {"density", "reflectivity"},
-                                                                   {"events", "events"}}};
-  for (const auto& [parameter, owner] : owners) {
+  const auto belongs_to = [&](std::string_view owner, std::string_view parameter) {
     if (plan.given(parameter) && model != owner) {
       plan.refuse(parameter, fmt::format("it belongs to model = \"{}\", not \"{}\"", owner, model));
     }
-  }
-  if (plan["content"].text() == "multiples" && model != "marine") {
-    plan.refuse("content", "only model = \"marine\" has multiples");
+  };
+  for (const char* parameter : {"gather", "velocity"}) belongs_to("marine", parameter);
+  if (!is_marine(model)) belongs_to("marine", "shot_step");
+  for (const Parameter& parameter : WaveLine::parameters()) belongs_to("waves", parameter.name);
+  belongs_to("planes", "slope");
+  belongs_to("reflectivity", "density");
+  belongs_to("events", "events");
+  if (plan["content"].text() == "multiples" && !is_marine(model)) {
+    plan.refuse("content", R"(only model = "marine" and "waves" have multiples)");
   }
 }
 
@@ -67,12 +71,12 @@ Survey read_survey(const Plan& plan, const Preset& preset, std::size_t samples) 
   Survey survey{.axes = read_axes(plan, preset, samples),
                 .gathers = plan.given("gathers") ? plan["gathers"].count() : preset.gathers,
                 .jitter = plan["jitter"].number()};
-  if (preset.model == "marine") {
+  if (is_marine(preset.model)) {
     const GridAxis& spread = survey.axes.front();
     if (survey.axes.size() > 1 || spread.key != keys::offset || spread.step <= 0) {
       plan.refuse("axes", "a marine line has one axis, with key = \"offset\" and a positive step");
     }
-    const bool by_shot = plan["gather"].text() == "shot";
+    const bool by_shot = preset.model == "waves" || plan["gather"].text() == "shot";
     if (plan.given("shot_step") && !by_shot) plan.refuse("shot_step", "it needs gather = \"shot\"");
     survey.layout = by_shot ? Survey::Layout::shots : Survey::Layout::midpoints;
     survey.shot_step = plan.given("shot_step") ? plan["shot_step"].number() : spread.step;
@@ -122,6 +126,11 @@ Earth read_earth(const Plan& plan, const Survey& survey, const TimeAxis& time, R
   if (model == "reflectivity") {
     return random_reflectivity(plan["density"].number(), time.samples, time.dt);
   }
+  if (model == "waves") {
+    return [strata = Strata(time.end(), random)](const Site& site) {
+      return reflectivity_of(strata.under(site.midpoint));
+    };
+  }
   if (model == "wedge") return sand_wedge();
   if (model == "thin_bed") return sand_bed(30);
   if (model == "hyperbolas") return earth_of_events(crossing_hyperbolas(), 0);
@@ -131,21 +140,38 @@ Earth read_earth(const Plan& plan, const Survey& survey, const TimeAxis& time, R
   return earth_of_events(read_events(plan, survey.axes.size()), survey.far());
 }
 
+double read_hertz(const Plan& plan, const Preset& preset) {
+  const Value& wavelet = plan["wavelet"];
+  if (!wavelet.present()) return preset.hertz;
+  const bool is_morlet = wavelet["morlet"].present();
+  if (is_morlet == wavelet["ricker"].present()) plan.refuse("wavelet", "give ricker or morlet");
+  return wavelet[is_morlet ? "morlet" : "ricker"].number();
+}
+
 Pulse read_pulse(const Plan& plan, const Preset& preset, const TimeAxis& time) {
   if (plan["content"].text() == "reflectivity") return Pulse::spike(time.dt);
-  bool is_morlet = preset.model == "thin_bed";
-  double hertz = preset.hertz;
-  if (const Value& wavelet = plan["wavelet"]; wavelet.present()) {
-    is_morlet = wavelet["morlet"].present();
-    if (is_morlet == wavelet["ricker"].present()) plan.refuse("wavelet", "give ricker or morlet");
-    hertz = wavelet[is_morlet ? "morlet" : "ricker"].number();
-  }
+  const double hertz = read_hertz(plan, preset);
+  const bool is_morlet =
+      plan["wavelet"].present() ? plan["wavelet"]["morlet"].present() : preset.model == "thin_bed";
   if (hertz > time.nyquist() || hertz < time.nyquist() / 1000) {
     plan.refuse("wavelet", fmt::format("{:g} Hz must lie between a thousandth of the Nyquist "
                                        "frequency, {:g} Hz, and the whole; change it or dt",
                                        hertz, time.nyquist()));
   }
   return is_morlet ? Pulse::morlet(hertz, time.dt) : Pulse::ricker(hertz, time.dt);
+}
+
+void add_waves(Plan& plan, const Strata& strata, double hertz, Recipe& recipe) {
+  const Survey midpoints = midpoints_of(recipe.survey);
+  if (const Value& path = plan["velocities"]; path.present())
+    plan.file(path.text(), bytes_of(velocity_table(strata, midpoints, recipe.time)));
+  if (plan["content"].text() == "reflectivity") {
+    recipe.survey = midpoints;
+    return;
+  }
+  recipe.waves = std::make_unique<WaveLine>(plan, recipe.survey, recipe.time, strata,
+                                            recipe.pulse.sampled(), hertz);
+  recipe.pulse = Pulse::spike(recipe.time.dt);
 }
 
 Type event_type() {
@@ -171,18 +197,22 @@ std::vector<Parameter> recipe_parameters() {
                            required("count", integer().at_least(1), "the number of positions")});
   const Type wavelet = table({optional("ricker", hertz().above(0), "the peak frequency"),
                               optional("morlet", hertz().above(0), "the centre frequency")});
-  return {
-      defaulted(
-          "model",
-          one_of({"marine", "hyperbolas", "planes", "reflectivity", "wedge", "thin_bed", "events"}),
-          "marine", "the earth; each has its own default gathers, axes, samples, dt and wavelet"),
+  std::vector<Parameter> parameters{
+      defaulted("model",
+                one_of({"marine", "waves", "hyperbolas", "planes", "reflectivity", "wedge",
+                        "thin_bed", "events"}),
+                "marine",
+                "the earth; each has its own default gathers, axes, samples, dt and wavelet"),
       defaulted("content", one_of({"data", "primaries", "multiples", "reflectivity"}), "data",
                 "the data, or a part of the truth: that has no noise and no missing traces, and "
-                "reflectivity has no wavelet or absorption, and on a marine line no moveout"),
-      optional("gathers", integer().at_least(1), "how many: 100 on a marine line, else 1"),
+                "reflectivity has no wavelet or absorption, and on a marine line no moveout; of "
+                "waves, the "
+                "primaries have no sea surface, and the reflectivity is a trace for each cdp"),
+      optional("gathers", integer().at_least(1),
+               "how many: 100 on a marine line, 160 of waves, else 1"),
       defaulted("gather", one_of({"cdp", "shot"}), "cdp", "marine: the order of the traces"),
       optional("shot_step", distance().above(0),
-               "marine: from shot to shot; by default the step of the offsets"),
+               "marine, waves: from shot to shot; by default the step of the offsets"),
       optional("axes", list(axis, 1, 4), "the traces of a gather, with the last axis fastest"),
       defaulted("jitter", real().at_least(0), 0.0,
                 "moves each trace at random, by up to this many steps either way on each axis"),
@@ -190,7 +220,9 @@ std::vector<Parameter> recipe_parameters() {
       optional("dt", seconds().above(0).below(1), "the sample interval"),
       optional("wavelet", wavelet, "the source's zero-phase wavelet"),
       optional("q", real().at_least(1), "a constant Q from time zero down, as in q_attenuate"),
-      defaulted("spreading", boolean(), false, "divides each arrival by its time"),
+      defaulted(
+          "spreading", boolean(), false,
+          "divides each arrival by its time; waves, which spread as from a line, by its root"),
       defaulted("noise", real().at_least(0), 0.0, "the rms of Gaussian noise"),
       defaulted("missing", real().at_least(0).at_most(1), 0.0, "the chance that a trace is dead"),
       defaulted("seed", integer().at_least(0), 1, "chooses all that is random"),
@@ -202,9 +234,11 @@ std::vector<Parameter> recipe_parameters() {
                 "reflectivity: the share of samples with a spike; 1 is dense and Gaussian"),
       optional("events", list(event_type()), "events: the list of them"),
   };
+  std::ranges::move(WaveLine::parameters(), std::back_inserter(parameters));
+  return parameters;
 }
 
-Recipe read_recipe(const Plan& plan) {
+Recipe read_recipe(Plan& plan) {
   const Preset& preset = *std::ranges::find(presets, plan["model"].text(), &Preset::model);
   refuse_strays(plan, preset.model);
   const TimeAxis time{plan.given("samples") ? plan["samples"].count() : preset.samples,
@@ -213,17 +247,21 @@ Recipe read_recipe(const Plan& plan) {
   const Random random(plan["seed"].count());
   const bool recorded = plan["content"].text() == "data";
   const bool propagated = plan["content"].text() != "reflectivity";
-  return {.time = time,
-          .survey = survey,
-          .earth = read_earth(plan, survey, time, random.branch(0)),
-          .pulse = read_pulse(plan, preset, time),
-          .q = propagated && plan.given("q") ? std::optional(plan["q"].number()) : std::nullopt,
-          .spreading = propagated && plan["spreading"].boolean(),
-          .noise = recorded ? plan["noise"].number() : 0,
-          .missing = recorded ? plan["missing"].number() : 0,
-          .thickness_in_offset = preset.model == "wedge" &&
-                                 std::ranges::count(survey.axes, keys::offset, &GridAxis::key) == 0,
-          .random = random.branch(1)};
+  Recipe recipe{
+      .time = time,
+      .survey = survey,
+      .earth = read_earth(plan, survey, time, random.branch(0)),
+      .pulse = read_pulse(plan, preset, time),
+      .q = propagated && plan.given("q") ? std::optional(plan["q"].number()) : std::nullopt,
+      .spreading = propagated && plan["spreading"].boolean(),
+      .noise = recorded ? plan["noise"].number() : 0,
+      .missing = recorded ? plan["missing"].number() : 0,
+      .thickness_in_offset = preset.model == "wedge" &&
+                             std::ranges::count(survey.axes, keys::offset, &GridAxis::key) == 0,
+      .random = random.branch(1)};
+  if (preset.model == "waves")
+    add_waves(plan, Strata(time.end(), random.branch(0)), read_hertz(plan, preset), recipe);
+  return recipe;
 }
 
 }  // namespace gatherflow::synth

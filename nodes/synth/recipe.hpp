@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "synth/numerics/earth.hpp"
 #include "synth/numerics/pulse.hpp"
 #include "synth/survey.hpp"
+#include "synth/wave_line.hpp"
 
 namespace gatherflow::synth {
 
@@ -24,9 +26,11 @@ struct Recipe {
   double missing = 0;
   bool thickness_in_offset = false;
   Random random;
+  /// If set, it makes the samples in place of `earth` and `pulse`.
+  std::unique_ptr<const WaveLine> waves = {};
 };
 
 std::vector<Parameter> recipe_parameters();
-Recipe read_recipe(const Plan& plan);
+Recipe read_recipe(Plan& plan);
 
 }  // namespace gatherflow::synth

@@ -1,8 +1,11 @@
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <deque>
 #include <optional>
 
 #include "gatherflow/methods/absorption.hpp"
+#include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/registry.hpp"
 #include "synth/recipe.hpp"
@@ -16,7 +19,8 @@ class Synth : public Source {
   explicit Synth(Plan& plan)
       : recipe_(read_recipe(plan)),
         traces_(recipe_.survey.traces_per_gather()),
-        end_(recipe_.survey.gathers) {
+        end_(recipe_.survey.gathers),
+        most_at_once_(recipe_.waves ? plan.memory_budget() / recipe_.waves->bytes() : 1) {
     const TimeAxis& time = recipe_.time;
     if (recipe_.q) {
       absorbed_.emplace(recipe_.pulse.sampled(), time.samples);
@@ -33,7 +37,11 @@ class Synth : public Source {
 
   std::optional<Gather> next() override {
     if (next_ >= end_) return std::nullopt;
-    return make(next_++);
+    if (made_.empty()) make_ahead();
+    ++next_;
+    Gather gather = std::move(made_.front());
+    made_.pop_front();
+    return gather;
   }
 
   std::optional<std::uint64_t> size() const override { return recipe_.survey.gathers * traces_; }
@@ -44,6 +52,7 @@ class Synth : public Source {
   void seek(std::uint64_t begin, std::uint64_t end) override {
     next_ = begin / traces_;
     end_ = end / traces_;
+    made_.clear();
   }
   std::uint64_t position() const override { return next_ * traces_; }
 
@@ -54,15 +63,34 @@ class Synth : public Source {
     return recipe_.random.branch(use).branch(gather * traces_ + trace);
   }
 
+  // A shot of waves is made on one thread, so the threads take a few each.
+  void make_ahead() {
+    made_.resize(
+        std::clamp<std::size_t>(std::min(most_at_once_, 4 * thread_count()), 1, end_ - next_));
+    parallel_for(made_.size(), [&](std::size_t i) { made_[i] = make(next_ + i); });
+  }
+
   Gather make(std::size_t gather) const {
     constexpr std::size_t block = 32;
     MutableGather out(traces_, recipe_.time.samples, recipe_.time.dt);
+    if (recipe_.waves) propagate(gather, out);
     parallel_for_blocks(traces_, block, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) add_arrivals(gather, i, out);
+      for (std::size_t i = begin; i < end && !recipe_.waves; ++i) add_arrivals(gather, i, out);
       if (absorbed_) absorb({out.trace(begin).data(), end - begin, out.sample_count()});
       for (std::size_t i = begin; i < end; ++i) spoil(random_for(recording, gather, i), i, out);
     });
     return out;
+  }
+
+  void propagate(std::size_t gather, MutableGather& out) const {
+    for (std::size_t i = 0; i < traces_; ++i)
+      recipe_.survey.place(gather, i, random_for(placing, gather, i), out.header(i));
+    recipe_.waves->record(out);
+    if (!recipe_.spreading) return;
+    std::vector<float> loss(out.sample_count());
+    for (std::size_t n = 0; n < loss.size(); ++n)
+      loss[n] = static_cast<float>(1 / std::sqrt(out.dt() * std::max<std::size_t>(n, 1)));
+    for (std::size_t i = 0; i < traces_; ++i) multiply(out.trace(i), loss, out.trace(i));
   }
 
   void add_arrivals(std::size_t gather, std::size_t trace, MutableGather& out) const {
@@ -97,6 +125,8 @@ class Synth : public Source {
   std::size_t traces_;
   std::size_t next_ = 0;
   std::size_t end_;
+  std::size_t most_at_once_;
+  std::deque<Gather> made_;  ///< from `next_` on
 };
 
 NodeType declare_synth() {
@@ -104,7 +134,9 @@ NodeType declare_synth() {
       .name = "synth",
       .summary = "Makes synthetic data whose answer is known",
       .description =
-          "A marine line with sea-floor and peg-leg multiples; three crossing hyperbolas or "
+          "A marine line with sea-floor and peg-leg multiples; the shots of one by the wave "
+          "equation, "
+          "over folded, faulted and finely layered beds; three crossing hyperbolas or "
           "planes; random reflectivity; a sand wedge, with its thickness in centimetres in offset; "
           "a 30 m sand bed; or your own events. For the truth, add a second synth node that "
           "differs only in content.",
