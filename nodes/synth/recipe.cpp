@@ -21,7 +21,7 @@ struct Preset {
 
 constexpr std::array presets{
     Preset{"marine", 100, {keys::offset, 100, 25, 96}, 1000, 0.004, 25},
-    Preset{"waves", 160, {keys::offset, 100, 25, 80}, 640, 0.004, 25},
+    Preset{"waves", 160, {keys::offset, 100, 25, 80}, 640, 0.004, 20},
     Preset{"hyperbolas", 1, {keys::offset, 0, 20, 60}, 350, 0.004, 20},
     Preset{"planes", 1, {keys::gx, 0, 20, 64}, 200, 0.004, 25},
     Preset{"reflectivity", 1, {keys::cdpx, 0, 10, 20}, 400, 0.002, 30},
@@ -38,7 +38,8 @@ void refuse_strays(const Plan& plan, std::string_view model) {
       plan.refuse(parameter, fmt::format("it belongs to model = \"{}\", not \"{}\"", owner, model));
     }
   };
-  for (const char* parameter : {"gather", "velocity"}) belongs_to("marine", parameter);
+  belongs_to("marine", "velocity");
+  if (model != "waves" || plan["gather"].text() != "shot") belongs_to("marine", "gather");
   if (!is_marine(model)) belongs_to("marine", "shot_step");
   for (const Parameter& parameter : WaveLine::parameters()) belongs_to("waves", parameter.name);
   belongs_to("planes", "slope");
@@ -203,11 +204,11 @@ std::vector<Parameter> recipe_parameters() {
                         "thin_bed", "events"}),
                 "marine",
                 "the earth; each has its own default gathers, axes, samples, dt and wavelet"),
-      defaulted("content", one_of({"data", "primaries", "multiples", "reflectivity"}), "data",
-                "the data, or a part of the truth: that has no noise and no missing traces, and "
-                "reflectivity has no wavelet or absorption, and on a marine line no moveout; of "
-                "waves, the "
-                "primaries have no sea surface, and the reflectivity is a trace for each cdp"),
+      defaulted(
+          "content", one_of({"data", "primaries", "multiples", "reflectivity"}), "data",
+          "the data, or a part of the truth: that has no noise and no missing traces, and "
+          "reflectivity has no wavelet or absorption, and on a marine line no moveout; of waves, "
+          "the primaries have no sea surface, and the reflectivity is a trace for each cdp"),
       optional("gathers", integer().at_least(1),
                "how many: 100 on a marine line, 160 of waves, else 1"),
       defaulted("gather", one_of({"cdp", "shot"}), "cdp", "marine: the order of the traces"),

@@ -75,7 +75,9 @@ class Synth : public Source {
     MutableGather out(traces_, recipe_.time.samples, recipe_.time.dt);
     if (recipe_.waves) propagate(gather, out);
     parallel_for_blocks(traces_, block, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end && !recipe_.waves; ++i) add_arrivals(gather, i, out);
+      if (!recipe_.waves) {
+        for (std::size_t i = begin; i < end; ++i) add_arrivals(gather, i, out);
+      }
       if (absorbed_) absorb({out.trace(begin).data(), end - begin, out.sample_count()});
       for (std::size_t i = begin; i < end; ++i) spoil(random_for(recording, gather, i), i, out);
     });
@@ -135,8 +137,7 @@ NodeType declare_synth() {
       .summary = "Makes synthetic data whose answer is known",
       .description =
           "A marine line with sea-floor and peg-leg multiples; the shots of one by the wave "
-          "equation, "
-          "over folded, faulted and finely layered beds; three crossing hyperbolas or "
+          "equation, over folded, faulted and finely layered beds; three crossing hyperbolas or "
           "planes; random reflectivity; a sand wedge, with its thickness in centimetres in offset; "
           "a 30 m sand bed; or your own events. For the truth, add a second synth node that "
           "differs only in content.",

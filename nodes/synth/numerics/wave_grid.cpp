@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "gatherflow/numerics/fx_spectra.hpp"
 #include "gatherflow/numerics/sinc.hpp"
@@ -25,9 +24,7 @@ class SoftStep {
     for (double& value : rise_) value /= total;
   }
 
-  double operator()(double cells) const {
-    return rise_[static_cast<std::size_t>((cells + reach) * fractions + 0.5)];
-  }
+  double operator()(double cells) const { return rise_[std::lrint((cells + reach) * fractions)]; }
 
  private:
   static constexpr std::size_t fractions = 256;
@@ -35,14 +32,13 @@ class SoftStep {
   std::array<double, fractions * 2 * reach + 1> rise_{};
 };
 
-// Sets 1 / the smoothed `property`, at rows that lie `shift` cells below the grid's. Thin beds act
-// as the means of their compliance and of their density.
+// Sets the smoothed `property`, at rows that lie `shift` cells below the grid's.
 template <class Property>
-void sample_inverse(const std::vector<Layer>& layers, Property property, double cell, double shift,
-                    std::span<float> column) {
+void sample_layers(const std::vector<Layer>& layers, Property property, double height, double shift,
+                   std::span<float> column) {
   static const SoftStep soft_step;
   const auto row_of = [&](const Layer& layer) {
-    return layer.top / cell + WaveGrid::sea_level - shift;
+    return layer.top / height + WaveGrid::sea_level - shift;
   };
   std::size_t passed = 0;  // the last layer whose top lies wholly above
   for (std::size_t row = 0; row < column.size(); ++row) {
@@ -55,11 +51,12 @@ void sample_inverse(const std::vector<Layer>& layers, Property property, double 
       value +=
           (property(layers[i]) - property(layers[i - 1])) * soft_step(here - row_of(layers[i]));
     }
-    column[row] = static_cast<float>(1 / value);
+    column[row] = static_cast<float>(value);
   }
 }
 
 double density_of(const Layer& layer) { return layer.density; }
+double lightness_of(const Layer& layer) { return 1 / layer.density; }
 double compliance_of(const Layer& layer) {
   return 1 / (layer.density * layer.velocity * layer.velocity);
 }
@@ -76,12 +73,13 @@ double depth_after(const std::vector<Layer>& layers, double seconds) {
 
 }  // namespace
 
-WaveGrid::WaveGrid(const LayersUnder& layers_under, double left, double right, double cell_size,
+WaveGrid::WaveGrid(const LayersUnder& layers_under, double left, double right, double cell_width,
                    double duration)
-    : cell(cell_size), origin(left - cell * border) {
+    : cell(cell_width), origin(left - cell * border) {
   constexpr double haste = 1.05;  // other columns may be faster than the middle one
   const double depth = depth_after(layers_under((left + right) / 2), haste * duration / 2);
-  const std::size_t rows = round_up(sea_level + static_cast<std::size_t>(depth / cell), band_size);
+  const std::size_t rows =
+      round_up(sea_level + static_cast<std::size_t>(depth / height()), band_size);
   const std::size_t count = static_cast<std::size_t>((right - left) / cell) + 2 * border;
   // The last rows stay at rest, and part each column from the next.
   modulus = across_lightness = down_lightness = Matrix<float>(count, rows + band_size);
@@ -89,11 +87,14 @@ WaveGrid::WaveGrid(const LayersUnder& layers_under, double left, double right, d
   for (std::size_t c = 0; c < count; ++c) {
     const double x = origin + cell * static_cast<double>(c);
     const std::vector<Layer> layers = layers_under(x);
-    sample_inverse(layers, compliance_of, cell, 0, modulus[c].first(rows));
-    sample_inverse(layers, density_of, cell, 0.5, down_lightness[c].first(rows));
-    sample_inverse(layers_under(x + cell / 2), density_of, cell, 0,
-                   across_lightness[c].first(rows));
+    // Thin beds add up their compliance, their density across them and their lightness along them.
+    sample_layers(layers, compliance_of, height(), 0, modulus[c].first(rows));
+    sample_layers(layers, density_of, height(), 0.5, down_lightness[c].first(rows));
+    sample_layers(layers_under(x + cell / 2), lightness_of, height(), 0,
+                  across_lightness[c].first(rows));
     for (std::size_t r = 0; r < rows; ++r) {
+      modulus[c][r] = 1 / modulus[c][r];
+      down_lightness[c][r] = 1 / down_lightness[c][r];
       const double velocity = std::sqrt(modulus[c][r] * across_lightness[c][r]);
       fastest = std::max(fastest, velocity);
       slowness[r] += 1 / (velocity * static_cast<double>(count));
@@ -101,7 +102,7 @@ WaveGrid::WaveGrid(const LayersUnder& layers_under, double left, double right, d
   }
   earliest.assign(rows, 0);
   for (std::size_t r = sea_level + 1; r < rows; ++r)
-    earliest[r] = earliest[r - 1] + cell * slowness[r] / haste;
+    earliest[r] = earliest[r - 1] + height() * slowness[r] / haste;
 }
 
 std::size_t WaveGrid::rows_within(double seconds) const {
@@ -113,7 +114,7 @@ double WaveGrid::stable_step() const {
   constexpr double margin = 0.95;
   double gain = 0;
   for (const float tap : derivative_taps) gain += std::abs(tap);
-  return margin * cell / (fastest * gain * std::numbers::sqrt2);
+  return margin * cell / (fastest * gain * std::hypot(1, aspect));
 }
 
 }  // namespace gatherflow::synth

@@ -14,8 +14,9 @@
 namespace gatherflow::synth {
 namespace {
 
-constexpr double cells_a_wavelength = 7.2;  // at the peak frequency in water; 3 at the band's end
-constexpr double margin_velocity = 300;     // the grid passes the spread by this times the duration
+constexpr double cells_a_wavelength =
+    7.2;  // across, at the peak frequency in water; 3 at the band's end
+constexpr double margin_velocity = 300;  // the grid passes the spread by this times the duration
 constexpr std::size_t stencil = derivative_taps.size();                 // cells to each side
 constexpr WindowedSinc point_spread{.taps = 2 * stencil, .beta = 4.5};  // Hicks (2002)
 
@@ -45,18 +46,23 @@ class Propagation {
         clock_(clock),
         first_row_(sea.has_surface ? WaveGrid::sea_level : 0),
         source_column_(std::lround(grid_.column_at(source))),
-        source_(weights_at_depth(sea.source_depth / grid_.cell, sea)),
-        receiver_(weights_at_depth(sea.receiver_depth / grid_.cell, sea)),
+        source_(weights_at_depth(sea.source_depth / grid_.height(), sea)),
+        receiver_(weights_at_depth(sea.receiver_depth / grid_.height(), sea)),
         fields_(4 * grid_.columns(), grid_.modulus.columns()),
         heard_(grid_.columns(), clock.steps()) {
     const double ratio = clock.step() / grid_.cell;
     for (Matrix<float>* medium : {&grid_.modulus, &grid_.across_lightness, &grid_.down_lightness})
       scale(medium->values(), static_cast<float>(ratio), medium->values());
-    scale(source_, static_cast<float>(sea_velocity * sea_velocity * ratio / grid_.cell), source_);
+    scale(source_, static_cast<float>(sea_velocity * sea_velocity * ratio / grid_.height()),
+          source_);
+    // The downward motion is kept times the aspect, so that its derivative needs no factor.
+    scale(grid_.down_lightness.values(), WaveGrid::aspect * WaveGrid::aspect,
+          grid_.down_lightness.values());
     constexpr double border = WaveGrid::border;
     for (std::size_t half = 0; half < 2; ++half) {
       for (std::size_t r = 0; r < fields_.columns(); ++r)
-        down_left_.at(half).push_back(left_in_border(border - (r + half / 2.0), ratio));
+        down_left_.at(half).push_back(
+            left_in_border(border - (r + half / 2.0), ratio * WaveGrid::aspect));
       for (std::size_t c = 0; c < grid_.columns(); ++c) {
         const double from_edge = std::min(c + half / 2.0, grid_.columns() - 1 - (c + half / 2.0));
         across_left_.at(half).push_back(left_in_border(border - from_edge, ratio));
@@ -165,11 +171,11 @@ WaveShots::WaveShots(LayersUnder earth, Wavelet wavelet, double hertz, double dt
       cell_(sea_velocity / (hertz * cells_a_wavelength)) {}
 
 double WaveShots::deepest_tow() const {
-  return cell_ * (WaveGrid::sea_level - WaveGrid::border - stencil);
+  return cell_ / WaveGrid::aspect * (WaveGrid::sea_level - WaveGrid::border - stencil);
 }
 
 double WaveShots::bytes(double length, double duration) const {
-  constexpr double metres_a_second = 30000;  // of the fields' columns, and of what they record
+  constexpr double metres_a_second = 35000;  // of the fields' columns, and of what they record
   return sizeof(float) * (length + 2 * margin_velocity * duration) * duration * metres_a_second /
          (cell_ * cell_);
 }
