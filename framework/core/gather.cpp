@@ -45,8 +45,12 @@ std::vector<double> Gather::column(Key key) const {
 }
 
 bool Gather::is_dead(std::size_t index) const {
+  const auto is_zero = [](float sample) { return sample == 0; };
+  // From the middle on, since mutes lie at the ends.
+  const std::size_t middle = sample_count_ / 2;
   return header(index).is_marked_dead() ||
-         std::ranges::all_of(trace(index), [](float sample) { return sample == 0; });
+         (std::ranges::all_of(trace(index).subspan(middle), is_zero) &&
+          std::ranges::all_of(trace(index).first(middle), is_zero));
 }
 
 double Gather::start_time() const {

@@ -4,11 +4,41 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/own_headers.hpp"
+#include "core/shared_results.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
+namespace {
+
+// True while this thread leads shared work, outside the bodies of its loops. That work is isolated
+// already, and isolating a loop again would shut out the threads that wait for it.
+class Leading {
+ public:
+  explicit Leading(bool leads) : before_(std::exchange(now(), leads)) {}
+  Leading(const Leading&) = delete;
+  Leading& operator=(const Leading&) = delete;
+  ~Leading() { now() = before_; }
+
+  static bool& now() {
+    thread_local bool leads = false;
+    return leads;
+  }
+
+ private:
+  bool before_;
+};
+
+}  // namespace
+
+void call_once_together(tbb::collaborative_once_flag& flag, const std::function<void()>& work) {
+  tbb::collaborative_call_once(flag, [&] {
+    const Leading leading(true);
+    work();
+  });
+}
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
   if (count <= 1 || thread_count() == 1) {
@@ -22,10 +52,11 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
                                   tbb::task_group_context::fp_settings);
   const auto in_scope = [&body, scope = OwnHeaderScope::current()](std::size_t i) {
     const OwnHeaderScope extended(scope);
+    const Leading leading(false);
     body(i);
   };
-  tbb::this_task_arena::isolate(
-      [&] { tbb::parallel_for(std::size_t{0}, count, in_scope, context); });
+  const auto loop = [&] { tbb::parallel_for(std::size_t{0}, count, in_scope, context); };
+  Leading::now() ? loop() : tbb::this_task_arena::isolate(loop);
   // A cancelled loop returns with indices left out.
   if (context.is_group_execution_cancelled()) throw Cancelled();
 }

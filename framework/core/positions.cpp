@@ -30,6 +30,15 @@ bool Ends::is_near(MapPoint centre) const {
              widest_bin + largest_part(span()) / 2 + crookedness * largest_part(midpoint());
 }
 
+// Squaring a complex number doubles its angle, so opposite sides add up.
+MapPoint principal_axis(std::span<const MapPoint> points) {
+  MapPoint mean = 0;
+  for (const MapPoint point : points) mean += point / static_cast<double>(points.size());
+  MapPoint doubled = 0;
+  for (const MapPoint point : points) doubled += (point - mean) * (point - mean);
+  return std::polar(1.0, std::arg(doubled) / 2);
+}
+
 Ends ends_of(const TraceHeader& header) {
   return {{header.get(keys::sx), header.get(keys::sy)},
           {header.get(keys::gx), header.get(keys::gy)}};

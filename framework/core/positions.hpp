@@ -18,6 +18,9 @@ inline double along(MapPoint vector, MapPoint direction) {
   return vector.real() * direction.real() + vector.imag() * direction.imag();
 }
 
+/// The direction, of length 1, in which the points spread most.
+MapPoint principal_axis(std::span<const MapPoint> points);
+
 struct Ends {
   MapPoint source;
   MapPoint receiver;

@@ -22,13 +22,10 @@ struct Midpoint {
   MapPoint place;
 };
 
-// The principal axis: squaring a complex number doubles its angle, so opposite sides add up.
 MapPoint direction_through(const std::vector<Midpoint>& midpoints) {
-  MapPoint mean = 0;
-  for (const Midpoint& each : midpoints) mean += each.place / static_cast<double>(midpoints.size());
-  MapPoint doubled = 0;
-  for (const Midpoint& each : midpoints) doubled += (each.place - mean) * (each.place - mean);
-  const MapPoint axis = std::polar(1.0, std::arg(doubled) / 2);
+  std::vector<MapPoint> places;
+  for (const Midpoint& each : midpoints) places.push_back(each.place);
+  const MapPoint axis = principal_axis(places);
   return along(midpoints.back().place - midpoints.front().place, axis) < 0 ? -axis : axis;
 }
 

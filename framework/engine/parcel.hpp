@@ -14,7 +14,7 @@ namespace gatherflow::engine {
 
 struct Surroundings {
   Neighbours neighbours;
-  std::vector<std::shared_ptr<const Gather>> kept;  ///< what the neighbouring traces lie in
+  std::vector<std::shared_ptr<const void>> kept;  ///< what the neighbouring traces lie in
   std::int64_t lonely = 0;  ///< how many of the step's own gathers or traces have none
 };
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/grouping.hpp"
+#include "core/node_traits.hpp"
 #include "core/stream_facts.hpp"
 #include "core/text.hpp"
 #include "core/trace_lists.hpp"
@@ -29,6 +30,12 @@ Site site_of_gather(const TraceHeader& header, const std::vector<Key>& keys) {
   return keys[0] == keys::cdp ? bin_of(header) : Site{.number = header.get(keys[0])};
 }
 
+std::span<const float> paired_with(std::size_t trace, const std::vector<Gather>& inputs) {
+  const Gather& last = inputs.back();
+  if (inputs.size() == 1 || trace >= last.trace_count() || !last.is_live(trace)) return {};
+  return last.trace(trace);
+}
+
 }  // namespace
 
 Window::Window(const PlannedFlow& flow, std::size_t node, Range needed, bool is_joined_late)
@@ -37,7 +44,8 @@ Window::Window(const PlannedFlow& flow, std::size_t node, Range needed, bool is_
       memory_limit_(largest_gather(flow.memory_budget)),
       needed_(needed),
       has_lead_(!is_joined_late),
-      lattice_(node_.reach.each_side,
+      learner_(node_.as<LearnsItsReach>()),
+      lattice_(learner_ != nullptr ? learner_->gathers_each_side() : node_.reach.each_side,
                node_.reach.unit == Reach::Unit::traces && !is_one_line(stream_)) {}
 
 void Window::push(const Parcel& steps) {
@@ -47,7 +55,7 @@ void Window::push(const Parcel& steps) {
     if (!has_lead_ && origin.end != released_to_) has_lead_ = lattice_.has_lead();
     const std::span inputs = std::span(steps.gathers).subspan(i * width, width);
     const std::uint64_t first_member = lattice_.size();
-    node_.reach.unit == Reach::Unit::gathers ? add_gather(inputs[0]) : add_traces(inputs[0]);
+    node_.reach.unit == Reach::Unit::gathers ? add_gather(inputs[0]) : add_traces(inputs);
     if (has_lead_) {
       waiting_.push_back({{inputs.begin(), inputs.end()}, origin, first_member, lattice_.size()});
     } else {
@@ -64,16 +72,18 @@ void Window::push(const Parcel& steps) {
 void Window::add_gather(const Gather& gather) {
   const auto data = std::ranges::find(gather.headers(), false, &TraceHeader::is_auxiliary);
   if (data == gather.headers().end()) return;
-  hold({std::make_shared<const Gather>(gather)}, site_of_gather(*data, stream_.gather_keys));
+  hold({std::make_shared<const std::vector<Gather>>(1, gather)},
+       learner_ != nullptr ? Site() : site_of_gather(*data, stream_.gather_keys));
 }
 
-void Window::add_traces(const Gather& gather) {
+void Window::add_traces(std::span<const Gather> inputs) {
+  const Gather& gather = inputs.front();
   const std::vector<std::size_t> traces = data_traces(gather);
   const std::vector<Key>& keys = stream_.gather_keys;
   const bool stands_alone = !keys.empty() && traces.size() > 1;
   const bool is_a_line = keys == std::vector{keys::iline} || keys == std::vector{keys::xline};
   if (stands_alone) ++groups_;
-  const auto shared = std::make_shared<const Gather>(gather);
+  const auto shared = std::make_shared<const std::vector<Gather>>(inputs.begin(), inputs.end());
   for (const std::size_t trace : traces) {
     Site site = !stands_alone || is_a_line ? bin_of(gather.header(trace)) : Site();
     if (stands_alone) site.group = groups_;
@@ -82,8 +92,9 @@ void Window::add_traces(const Gather& gather) {
 }
 
 std::size_t Window::bytes_of_member(const Held& held) const {
-  return node_.reach.unit == Reach::Unit::gathers ? held.gather->bytes()
-                                                  : trace_bytes(held.gather->sample_count());
+  return node_.reach.unit == Reach::Unit::gathers
+             ? held.inputs->front().bytes()
+             : held.inputs->size() * trace_bytes(held.inputs->front().sample_count());
 }
 
 void Window::hold(Held held, const Site& site) {
@@ -133,16 +144,19 @@ Surroundings Window::surroundings_of(const WaitingStep& step) {
   if (!of_gathers) around.neighbours.traces.resize(step.inputs[0].trace_count());
   for (std::uint64_t member = step.first_member; member < step.end_member; ++member) {
     lattice_.neighbours_of(member, found_);
-    if (found_.size() == 1 && held_[member - first_held_].is_live) ++around.lonely;
+    if (found_.size() == 1 && learner_ == nullptr && held_[member - first_held_].is_live)
+      ++around.lonely;
     for (const auto& [other, along, across] : found_) {
-      const auto& [gather, trace, is_live] = held_[other - first_held_];
+      const auto& [inputs, trace, is_live] = held_[other - first_held_];
       if (of_gathers) {
         if (along != 0)
-          (along < 0 ? around.neighbours.before : around.neighbours.after).push_back(*gather);
+          (along < 0 ? around.neighbours.before : around.neighbours.after)
+              .push_back(inputs->front());
       } else if (is_live) {
         around.neighbours.traces[held_[member - first_held_].trace].push_back(
-            {gather->trace(trace), &gather->header(trace), along, across});
-        if (around.kept.empty() || around.kept.back() != gather) around.kept.push_back(gather);
+            {inputs->front().trace(trace), &inputs->front().header(trace), along, across,
+             paired_with(trace, *inputs)});
+        if (around.kept.empty() || around.kept.back() != inputs) around.kept.push_back(inputs);
       }
     }
   }

@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/node_traits.hpp"
 #include "engine/lattice.hpp"
 #include "engine/parcel.hpp"
 #include "plan/planned_flow.hpp"
@@ -45,13 +46,13 @@ class Window {
   };
 
   struct Held {
-    std::shared_ptr<const Gather> gather;
+    std::shared_ptr<const std::vector<Gather>> inputs;
     std::size_t trace = 0;
     bool is_live = true;
   };
 
   void add_gather(const Gather& gather);
-  void add_traces(const Gather& gather);
+  void add_traces(std::span<const Gather> inputs);
   void hold(Held held, const Site& site);
   std::size_t bytes_of_member(const Held& held) const;
   std::size_t ready_steps() const;
@@ -65,6 +66,7 @@ class Window {
   bool has_lead_;
   bool is_closed_ = false;
 
+  const LearnsItsReach* learner_;
   Lattice lattice_;
   std::deque<Held> held_;  // the lattice's members, from `first_held_` on
   std::uint64_t first_held_ = 0;

@@ -179,7 +179,9 @@ std::vector<std::size_t> Pass::sources_of(std::size_t actor) const {
 }
 
 bool needs_neighbours(const PlannedFlow& flow, const Actor& actor) {
-  return !actor.is_store() && flow.nodes[actor.node].reach.each_side > 0;
+  const PlannedNode& node = flow.nodes[actor.node];
+  if (actor.part == Actor::Part::survey && node.as<LearnsItsReach>() != nullptr) return false;
+  return !actor.is_store() && node.reach.each_side > 0;
 }
 
 bool needs_neighbours(const PlannedFlow& flow, const Pass& pass) {

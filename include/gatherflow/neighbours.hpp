@@ -17,6 +17,8 @@ struct NeighbourTrace {
   const TraceHeader* header = nullptr;
   int along = 0;   ///< traces away along the line; negative for those that came earlier
   int across = 0;  ///< lines away, in a volume
+  /// In a join, the same trace of the last input; empty unless that is live.
+  std::span<const float> paired = {};
 };
 
 struct Neighbours {

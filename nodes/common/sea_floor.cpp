@@ -11,23 +11,23 @@
 namespace gatherflow {
 namespace {
 
-std::optional<double> pick_on_gather(const Gather& gather, std::vector<std::size_t> live) {
-  constexpr std::size_t most_traces = 8;  // farther ones feel the floor's dip, and are muted
-  const std::vector<double> offsets = exact_offsets(gather.headers());
-  std::ranges::stable_sort(live, {}, [&](std::size_t i) { return std::abs(offsets[i]); });
-  live.resize(std::min({live.size(), most_traces, std::max<std::size_t>(live.size() / 4, 3)}));
-  std::vector<double> near;
-  for (const std::size_t i : live) near.push_back(offsets[i]);
-  const Matrix<float> rows = take_rows(gather.samples(), live);
-  return first_reflection(rows.panel(), near, gather.start_time(), gather.dt());
-}
-
 std::optional<double> pick_on_trace(const Gather& gather, std::size_t i) {
   return first_reflection(gather.samples().rows_between(i, i + 1), std::array{0.0},
                           gather.header(i).start_time(), gather.dt());
 }
 
 }  // namespace
+
+std::optional<double> sea_floor_of(const Gather& gather, std::vector<std::size_t> live,
+                                   std::span<const double> offsets, std::size_t samples) {
+  constexpr std::size_t most_traces = 8;  // farther ones feel the floor's dip, and are muted
+  std::ranges::stable_sort(live, {}, [&](std::size_t i) { return std::abs(offsets[i]); });
+  live.resize(std::min({live.size(), most_traces, std::max<std::size_t>(live.size() / 4, 3)}));
+  std::vector<double> near;
+  for (const std::size_t i : live) near.push_back(offsets[i]);
+  const Matrix<float> rows = take_rows(gather.samples().columns_between(0, samples), live);
+  return first_reflection(rows.panel(), near, gather.start_time(), gather.dt());
+}
 
 SeaFloorPicker::SeaFloorPicker(const Plan& plan) : is_keyed_(!plan.input().gather_keys.empty()) {
   plan.require_traces();
@@ -44,7 +44,8 @@ std::vector<std::optional<double>> SeaFloorPicker::times(Step& step) const {
     });
   };
   if (varies(keys::offset) && (is_keyed_ || !varies(keys::cdp))) {
-    std::ranges::fill(times, pick_on_gather(gather, live));
+    std::ranges::fill(
+        times, sea_floor_of(gather, live, exact_offsets(gather.headers()), gather.sample_count()));
   } else {
     for (const std::size_t i : live) times[i] = pick_on_trace(gather, i);
   }

@@ -8,6 +8,11 @@
 
 namespace gatherflow {
 
+/// The time at zero offset, from the nearest of the `live` traces. It looks at their first
+/// `samples`. Each trace has an offset.
+std::optional<double> sea_floor_of(const Gather& gather, std::vector<std::size_t> live,
+                                   std::span<const double> offsets, std::size_t samples);
+
 /// Safe on any thread.
 class SeaFloorPicker {
  public:

@@ -1,11 +1,7 @@
 // The nodes `add` and `subtract`.
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <cmath>
-#include <string>
-#include <vector>
 
+#include "common/paired_inputs.hpp"
 #include "common/trace_kinds.hpp"
 #include "core/node_traits.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
@@ -18,23 +14,15 @@ namespace {
 template <int Sign>
 class Combination : public Map, public LightNode, public TraceForTrace {
  public:
-  explicit Combination(Plan& plan) : gather_keys_(plan.input().gather_keys) {
-    plan.require_one_time_axis();
-    for (std::size_t i = 0; i < plan.input_count(); ++i) {
-      names_.push_back(plan.input_name(i));
-      const Stream& input = plan.input(i);
-      if (input.domain != plan.input().domain) {
-        plan.refuse("", fmt::format("'{}' gives {} but '{}' gives {}; choose inputs of one kind",
-                                    names_[0], plan.input().domain, names_[i], input.domain));
-      }
-      plan.output().non_negative &= Sign > 0 && input.non_negative;
-    }
+  explicit Combination(Plan& plan) : pairs_(plan) {
+    for (std::size_t i = 0; i < plan.input_count(); ++i)
+      plan.output().non_negative &= Sign > 0 && plan.input(i).non_negative;
   }
 
   void process(Step& step) const override {
     const std::span<const Gather> inputs = step.inputs();
     const Gather& first = inputs.front();
-    for (std::size_t i = 1; i < names_.size(); ++i) check_pair(step, i);
+    pairs_.check(step);
     MutableGather out = MutableGather::like(first);
     for_each_data_trace(first, out, [&](std::size_t trace) {
       combine(inputs, trace, out.header(trace), out.trace(trace));
@@ -43,30 +31,6 @@ class Combination : public Map, public LightNode, public TraceForTrace {
   }
 
  private:
-  void check_pair(Step& step, std::size_t input) const {
-    const Gather& a = step.input();
-    const Gather& b = step.input(input);
-    if (a.trace_count() != b.trace_count()) {
-      throw DataError(fmt::format("'{}' has {} traces in this gather but '{}' has {}", names_[0],
-                                  a.trace_count(), names_[input], b.trace_count()));
-    }
-    for (std::size_t i = 0; i < a.trace_count(); ++i) {
-      const double shift = a.header(i).start_time() - b.header(i).start_time();
-      if (std::abs(shift) > 0.01 * a.dt() && a.is_live(i) && b.is_live(i)) {
-        throw DataError(fmt::format(
-            "trace {} starts at {:g} s in '{}' but at {:g} s in '{}'; give them one time window "
-            "with select",
-            i + 1, a.header(i).start_time(), names_[0], b.header(i).start_time(), names_[input]));
-      }
-    }
-    for (const Key key : gather_keys_) {
-      if (a.header(0).get(key) != b.header(0).get(key)) {
-        step.warn(fmt::format("gathers of '{}' and '{}' are paired although they differ in {}",
-                              names_[0], names_[input], key.name));
-      }
-    }
-  }
-
   static void combine(std::span<const Gather> inputs, std::size_t trace, TraceHeader& header,
                       std::span<float> out) {
     std::span<const float> sum = inputs.front().trace(trace);
@@ -86,8 +50,7 @@ class Combination : public Map, public LightNode, public TraceForTrace {
     if (sum.data() != out.data()) std::ranges::copy(sum, out.begin());
   }
 
-  std::vector<Key> gather_keys_;
-  std::vector<std::string> names_;
+  PairedInputs pairs_;
 };
 
 constexpr const char* pairing =

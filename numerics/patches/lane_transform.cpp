@@ -23,7 +23,8 @@ HWY_INLINE Row own_share(const LaneFft& fft, std::size_t term) {
   return {hn::MulAdd(all(0.5F), twist.im, all(0.5F)), all(-0.5F) * twist.re};
 }
 
-void to_spectra_kernel(const Strip& strip, Panel<const float> signals, float* spectra) {
+void to_spectra_kernel(const Strip& strip, Panel<const float> signals, std::size_t bins,
+                       float* spectra) {
   const LaneFft& fft = strip.fft;
   const std::size_t size = fft.size();
   for (std::size_t time = 0; time < 2 * size; time += lanes) {
@@ -32,7 +33,7 @@ void to_spectra_kernel(const Strip& strip, Panel<const float> signals, float* sp
   }
   scramble(fft, strip.scratch);
   alignas(array_alignment) Square square{};
-  for (std::size_t bin = 0; bin < size; bin += lanes, spectra += strip.band_stride) {
+  for (std::size_t bin = 0; bin < bins; bin += lanes, spectra += strip.band_stride) {
     for (std::size_t k = bin; k < bin + lanes; ++k) {
       Row own = load(strip.scratch, fft.row_of_term(k));
       Row mirror = conj(load(strip.scratch, fft.row_of_term(k == 0 ? 0 : size - k)));
@@ -43,7 +44,7 @@ void to_spectra_kernel(const Strip& strip, Panel<const float> signals, float* sp
 }
 
 void to_signals_kernel(const Strip& strip, const float* spectra, std::size_t bins,
-                       Panel<float> signals) {
+                       std::span<const Complex> response, Panel<float> signals) {
   const LaneFft& fft = strip.fft;
   const std::size_t size = fft.size();
   std::fill_n(strip.scratch, size * row_floats, 0.0F);
@@ -56,6 +57,7 @@ void to_signals_kernel(const Strip& strip, const float* spectra, std::size_t bin
     transpose(spectra, square.data());
     for (std::size_t k = bin; k < bin + lanes; ++k) {
       Row term = load(square.data(), k - bin);
+      if (!response.empty()) term = mul(term, all(response[k]));
       if (k == 0) term.im = hn::Zero(tag);
       Row own = mul_conj(term, own_share(fft, k));
       add_to_term(k, own);
@@ -101,9 +103,9 @@ struct SignalStrip {
 
 }  // namespace
 
-FxSpectra to_spectra(std::size_t signals, std::size_t size,
+FxSpectra to_spectra(std::size_t signals, std::size_t size, std::size_t bins,
                      const std::function<void(std::size_t, std::span<float>)>& fill) {
-  FxSpectra spectra = FxSpectra::uninitialized(signals, size / 2, vector_lanes());
+  FxSpectra spectra = FxSpectra::uninitialized(signals, bins, vector_lanes());
   const LaneFft& fft = LaneFft::of(size / 2);
   const std::size_t lanes = spectra.band_width();
   parallel_for_rows(strip_count(spectra), fft.size(), [&](std::size_t begin, std::size_t end) {
@@ -113,25 +115,53 @@ FxSpectra to_spectra(std::size_t signals, std::size_t size,
         std::ranges::fill(work.signals[lane], 0.0F);
         if (first + lane < signals) fill(first + lane, work.signals[lane].first(size));
       }
-      HWY_DYNAMIC_DISPATCH(to_spectra_kernel)(work.strip, work.signals, spectra.row(0, first));
+      HWY_DYNAMIC_DISPATCH(to_spectra_kernel)
+      (work.strip, work.signals, bins, spectra.row(0, first));
     }
   });
   return spectra;
 }
 
 void to_signals(const FxSpectra& spectra, std::size_t size, std::size_t bins,
-                const std::function<void(std::size_t, std::span<const float>)>& take) {
+                const std::function<void(std::size_t, std::span<const float>)>& take,
+                std::span<const Complex> response) {
   const LaneFft& fft = LaneFft::of(size / 2);
   const std::size_t lanes = spectra.band_width();
   parallel_for_rows(strip_count(spectra), fft.size(), [&](std::size_t begin, std::size_t end) {
     const SignalStrip work(fft, spectra);
     for (std::size_t first = begin * lanes; first < end * lanes; first += lanes) {
       HWY_DYNAMIC_DISPATCH(to_signals_kernel)
-      (work.strip, spectra.row(0, first), bins, work.signals);
+      (work.strip, spectra.row(0, first), bins, response, work.signals);
       for (std::size_t i = first; i < std::min(first + lanes, spectra.signals()); ++i)
         take(i, work.signals[i - first].first(size));
     }
   });
+}
+
+void through_time(const FxSpectra& from, std::span<const Complex> response, std::size_t size,
+                  const std::function<void(std::size_t, std::span<float>)>& change, FxSpectra& to) {
+  const LaneFft& fft = LaneFft::of(size / 2);
+  const std::size_t lanes = from.band_width();
+  parallel_for_rows(strip_count(from), 2 * fft.size(), [&](std::size_t begin, std::size_t end) {
+    const SignalStrip work(fft, from);
+    for (std::size_t first = begin * lanes; first < end * lanes; first += lanes) {
+      HWY_DYNAMIC_DISPATCH(to_signals_kernel)
+      (work.strip, from.row(0, first), from.bins(), response, work.signals);
+      for (std::size_t i = first; i < std::min(first + lanes, from.signals()); ++i)
+        change(i, work.signals[i - first].first(size));
+      HWY_DYNAMIC_DISPATCH(to_spectra_kernel)
+      (work.strip, work.signals, to.bins(), to.row(0, first));
+    }
+  });
+}
+
+FxSpectra take_signals(const FxSpectra& spectra, std::span<const std::size_t> chosen) {
+  FxSpectra taken = FxSpectra::uninitialized(chosen.size(), spectra.bins(), spectra.band_width());
+  for (std::size_t band = 0; band < spectra.bands(); ++band) {
+    for (std::size_t i = 0; i < chosen.size(); ++i)
+      std::copy_n(spectra.row(band, chosen[i]), spectra.row_floats(), taken.row(band, i));
+  }
+  return taken;
 }
 
 std::vector<float> power_by_bin(const FxSpectra& spectra) {

@@ -24,7 +24,7 @@ class NeighbourList : public Map {
     MutableGather out = MutableGather::copy_of(step.input());
     for (std::size_t i = 0; i < out.trace_count(); ++i) {
       std::string line;
-      for (const auto& [samples, header, along, across] : step.neighbours().traces[i]) {
+      for (const auto& [samples, header, along, across, paired] : step.neighbours().traces[i]) {
         line += fmt::format("{},{}={} ", across, along, samples[0]);
       }
       step.write(file_, bytes_of(line + "\n"));

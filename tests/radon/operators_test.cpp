@@ -140,9 +140,10 @@ TEST(FxSpectra, AreTheDiscreteFourierTransformAndComeBack) {
   };
   for (const std::size_t size : {32, 64, 96, 128, 160, 576, 1152}) {
     for_each_vector_target([&] {
-      const auto spectra = to_spectra(signals, size, [&](auto signal, std::span<float> trace) {
-        for (std::size_t time = 0; time < size; ++time) trace[time] = sample(signal, time);
-      });
+      const auto spectra =
+          to_spectra(signals, size, size / 2, [&](auto signal, std::span<float> trace) {
+            for (std::size_t time = 0; time < size; ++time) trace[time] = sample(signal, time);
+          });
       for (const std::size_t signal : {0, 1, 18}) {
         const auto delay = static_cast<double>(signal);
         for (std::size_t bin = 0; bin < size / 2; ++bin) {

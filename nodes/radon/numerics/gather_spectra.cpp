@@ -103,7 +103,7 @@ GatherSpectra analyse_gather(const RadonGather& gather, const Setup& setup, bool
     scale(gather.traces[span.trace].subspan(span.begin, count), 1 / unit,
           signal.subspan(span.begin, count));
   };
-  FxSpectra spectra = to_spectra(spans.size(), setup.fft_size, fill);
+  FxSpectra spectra = to_spectra(spans.size(), setup.fft_size, setup.fft_size / 2, fill);
   const std::vector<float> power = power_by_bin(spectra);
   const std::size_t needed = needed_bins(power, setup);
   const std::size_t bins = std::min(LaneFft::size_for(needed, most_lanes), power.size());

@@ -198,7 +198,7 @@ class PhaseTransform final : public Transform {
     };
     return std::make_unique<PhaseModel>(
         setup, std::vector(slopes.begin(), slopes.end()), MoveoutShape(aperture, setup.settings),
-        to_spectra(model.rows(), setup.fft_size, fill), gather.start, unit);
+        to_spectra(model.rows(), setup.fft_size, setup.fft_size / 2, fill), gather.start, unit);
   }
 
  private:
