@@ -15,6 +15,8 @@ SMALL_LINE = {"type": "synth", "gathers": 3, "samples": 500, "noise": 0.01}
 INPUTS = {
     "marine_2d": SMALL_LINE | {"gather": "shot"},
 }
+# For examples that would take a minute.
+SMALLER = {"multiples/1_make_line": "shots=4", "multiples/2_compare": "cdp=40"}
 
 
 def run_and_check_outputs(gatherflow, flow, *flags):
@@ -36,4 +38,5 @@ def test_flow(gatherflow, flow):
 @pytest.mark.parametrize("folder", EXAMPLES, ids=lambda path: path.name)
 def test_examples(gatherflow, folder):
     for flow in sorted(folder.glob("*.toml")):
-        run_and_check_outputs(gatherflow, flow)
+        smaller = SMALLER.get(f"{folder.name}/{flow.stem}")
+        run_and_check_outputs(gatherflow, flow, *(["--set", smaller] if smaller else []))
