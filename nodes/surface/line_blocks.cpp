@@ -15,8 +15,9 @@ LineBlocks::LineBlocks(std::vector<double> places, std::vector<SpreadSide> sides
       options_(options),
       count_(std::max<std::size_t>((places_.size() + options.shots / 2) / options.shots, 1)),
       served_(options.trial ? ranks_in(block_of(*options.trial)) : RankRange{0, places_.size()}),
-      strips_(most_strips()),
-      blocks_(2 * most_strips() + thread_count()) {}
+      most_strips_(count_most_strips()),
+      strips_(most_strips_),
+      blocks_(2 * most_strips_ + thread_count()) {}
 
 RankRange LineBlocks::ranks_in(std::size_t block) const {
   return {block * places_.size() / count_, (block + 1) * places_.size() / count_};
@@ -34,7 +35,7 @@ std::vector<LineBlocks::StripKey> LineBlocks::strips_for(std::size_t block) cons
   return {keys.begin(), keys.end()};
 }
 
-std::size_t LineBlocks::most_strips() const {
+std::size_t LineBlocks::count_most_strips() const {
   std::size_t most = 0;
   for (std::size_t block = 0; block < count_; ++block)
     most = std::max(most, strips_for(block).size());
@@ -43,7 +44,7 @@ std::size_t LineBlocks::most_strips() const {
 
 std::size_t LineBlocks::bytes() const {
   constexpr std::size_t for_rows = 5;  // about as large as strips: samples and spectra of the shots
-  return (most_strips() + for_rows) * main_side().strip_bytes();
+  return (most_strips_ + for_rows) * main_side().strip_bytes();
 }
 
 // With a few more to each side, to interpolate from.
@@ -139,10 +140,11 @@ std::shared_ptr<const BlockResult> LineBlocks::result_for(
     const FlushDenormals flush;
     const LineData data = look_around();
     Strips strips;
-    for (const StripKey& key : strips_for(block)) {
+    const std::vector<StripKey> needed = strips_for(block);
+    for (const StripKey& key : needed) {  // held first, so that making the others drops none
       if (auto held = strips_.find(key)) strips[key] = std::move(held);
     }
-    for (const StripKey& key : strips_for(block))
+    for (const StripKey& key : needed)
       strips[key] = strips_.get(key, [&] { return make_strip(key, data); });
     result = blocks_.get(block, [&] { return make_block(block, strips, data); });
   }

@@ -68,7 +68,7 @@ class LineBlocks {
   using Strips = std::map<StripKey, std::shared_ptr<const Strip>>;
 
   std::vector<StripKey> strips_for(std::size_t block) const;
-  std::size_t most_strips() const;
+  std::size_t count_most_strips() const;
   RankRange ranks_around(std::array<double, 2> places) const;
   RankRange ranks_for_rows(std::size_t block) const;
   Wavefield wavefield_of(const SpreadSide& side, RankRange ranks, double midpoint,
@@ -82,6 +82,7 @@ class LineBlocks {
   Options options_;
   std::size_t count_;
   RankRange served_;
+  std::size_t most_strips_;  ///< that one block needs
   SharedResults<StripKey, Strip> strips_;
   SharedResults<std::size_t, BlockResult> blocks_;
 };

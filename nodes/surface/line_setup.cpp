@@ -30,6 +30,12 @@ LineGrid grid_of(const LineSurvey& survey, const SrmeSettings& settings) {
           .water_velocity = settings.water_velocity};
 }
 
+float unit_of(const LineSurvey& survey) {
+  std::vector<double> levels;
+  for (const LineSurvey::Entry& shot : survey.shots()) levels.push_back(shot.level);
+  return 1 / unit_for(static_cast<float>(quantile_of(std::move(levels), 0.5)));
+}
+
 }  // namespace
 
 LineSetup::LineSetup(const LineSurvey& survey, const SrmeSettings& settings,
@@ -37,6 +43,7 @@ LineSetup::LineSetup(const LineSurvey& survey, const SrmeSettings& settings,
     : survey_(survey),
       settings_(settings),
       grid_(grid_of(survey, settings)),
+      unit_(unit_of(survey)),
       spectrum_(grid_, shots_of(survey, sample)),
       gain_(settings.gain.value_or(point_source_gain)) {
   constexpr std::size_t block_shots = 48;  // more make a steadier filter, and take more memory
@@ -45,9 +52,9 @@ LineSetup::LineSetup(const LineSurvey& survey, const SrmeSettings& settings,
     const std::vector<double> velocities = velocities_at(sample.begin()->second);
     if (!velocities.empty() && velocities.front() > 0.9 * water_in_feet)
       grid_.water_velocity = water_in_feet;
-    if (!settings.gain) gain_ = find_gain(shots_of(survey, sample), sample.begin()->second);
-    warn_of_early_arrivals(shots_of(survey, sample).front().traces, grid_.dt, grid_.water_velocity,
-                           notes);
+    const std::vector<Shot> shots = shots_of(survey, sample);
+    if (!settings.gain) gain_ = find_gain(shots, velocities);
+    warn_of_early_arrivals(shots.front().traces, grid_.dt, grid_.water_velocity, notes);
     if (spectrum_.dominant_hertz() * grid_.spacing > 0.9 * grid_.water_velocity)
       notes.warn(
           "the receivers lie about a wavelength apart, so most of the prediction is aliased; "
@@ -75,14 +82,12 @@ LineGrid LineSetup::grid_for(double farthest) const {
 std::unique_ptr<LineBlocks> LineSetup::blocks_for(std::vector<double> places, SpreadReach farthest,
                                                   double gain,
                                                   const LineBlocks::Options& options) const {
-  std::vector<double> levels;
-  for (const LineSurvey::Entry& shot : survey_.shots()) levels.push_back(shot.level);
-  const float unit = 1 / unit_for(static_cast<float>(quantile_of(std::move(levels), 0.5)));
   const double sign = farthest.down > farthest.up ? -1 : 1;
   const auto [shorter, longer] = std::minmax(farthest.down, farthest.up);
   std::vector<SpreadSide> sides;
-  sides.emplace_back(grid_for(longer), sign, spectrum_, gain, unit);
-  if (shorter >= grid_.spacing) sides.emplace_back(grid_for(shorter), -sign, spectrum_, gain, unit);
+  sides.emplace_back(grid_for(longer), sign, spectrum_, gain, unit_);
+  if (shorter >= grid_.spacing)
+    sides.emplace_back(grid_for(shorter), -sign, spectrum_, gain, unit_);
   auto blocks = std::make_unique<LineBlocks>(std::move(places), std::move(sides), options);
   if (blocks->bytes() > settings_.memory) {
     throw SystemError(fmt::format(
@@ -95,7 +100,8 @@ std::unique_ptr<LineBlocks> LineSetup::blocks_for(std::vector<double> places, Sp
 
 // Too much gain leaves clearly more of the multiples, and too little only slightly more. So the
 // gain falls from that of a point source for as long as that is plainly better.
-double LineSetup::find_gain(const std::vector<Shot>& shots, const Gather& any) const {
+double LineSetup::find_gain(const std::vector<Shot>& shots,
+                            const std::vector<double>& velocities) const {
   constexpr double plainly = 0.005;  // in the logarithm of the energy
   constexpr double least = -2;
   constexpr std::size_t trial_shots = 16;
@@ -118,7 +124,7 @@ double LineSetup::find_gain(const std::vector<Shot>& shots, const Gather& any) c
                                       rank};
     const auto look_around = [&] {
       return LineData{[&](std::size_t i) { return shots[i]; },
-                      [&](std::size_t) { return velocities_at(any); }};
+                      [&](std::size_t) { return velocities; }};
     };
     return blocks_for(places, farthest, gain, options)->result_for(rank, look_around)->misfit;
   };

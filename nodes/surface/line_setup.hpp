@@ -45,11 +45,12 @@ class LineSetup {
                                          double gain, const LineBlocks::Options& options) const;
   std::vector<double> velocities_at(const Gather& gather) const;
   std::size_t reach_by(std::uint64_t LineSurvey::Entry::*count) const;
-  double find_gain(const std::vector<Shot>& shots, const Gather& any) const;
+  double find_gain(const std::vector<Shot>& shots, const std::vector<double>& velocities) const;
 
   const LineSurvey& survey_;
   const SrmeSettings& settings_;
   LineGrid grid_;  ///< without a spread
+  float unit_;     ///< brings the samples near 1
   DataSpectrum spectrum_;
   double gain_ = 0;
   std::unique_ptr<LineBlocks> blocks_;

@@ -55,16 +55,17 @@ std::uint64_t LineSurvey::identity_of(const Gather& gather) const {
 
 void LineSurvey::note(Step& step) const {
   const Gather& gather = step.input();
+  const std::uint64_t identity = identity_of(gather);
   std::vector<std::size_t> loud;
   RecordWriter record;
   record.put(summarize_shot(step, screen_, loud));
-  record.put(identity_of(gather));
+  record.put(identity);
   record.put(typical_header(gather).get(keys_.front()));
   record.put_array(loud);
   step.write(spool_, record.bytes());
   if (step.index() >= sample_shots) return;
   RecordWriter sample;
-  sample.put(identity_of(gather));
+  sample.put(identity);
   sample.put_gather(nearest_traces(gather, loud));
   step.write(sample_spool_, sample.bytes());
 }

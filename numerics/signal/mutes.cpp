@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
+#include "numerics/support/quantile.hpp"
 #include "numerics/support/trace_blocks.hpp"
 
 namespace gatherflow {
@@ -29,9 +30,7 @@ template <class Iterator>
 float median_size(Iterator begin, Iterator end) {
   std::vector<float> sizes(begin, end);
   for (float& size : sizes) size = std::abs(size);
-  const auto middle = sizes.begin() + std::ssize(sizes) / 2;
-  std::ranges::nth_element(sizes, middle);
-  return *middle;
+  return quantile_of(std::move(sizes), 0.5);
 }
 
 // The length of a faint mute that starts at `begin`, or 0.

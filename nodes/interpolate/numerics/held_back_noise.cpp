@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
+#include "numerics/support/quantile.hpp"
 #include "numerics/support/random.hpp"
 #include "numerics/support/rows.hpp"
 
@@ -23,10 +24,8 @@ float typical_power(const FxSpectra& errors, const FxSpectra& recorded, std::siz
       if (recorded.get(row, bin).real() != 0) powers.push_back(std::norm(errors.get(row, bin)));
     }
   }
-  if (powers.empty()) return 0;
-  const auto middle = powers.begin() + std::ssize(powers) / 2;
-  std::ranges::nth_element(powers, middle);
-  return *middle / std::numbers::ln2_v<float>;  // the mean of an exponential distribution
+  // The mean of an exponential distribution, from its median.
+  return quantile_of(std::move(powers), 0.5) / std::numbers::ln2_v<float>;
 }
 
 }  // namespace

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "gatherflow/parallel.hpp"
 #include "numerics/patches/lane_transform.hpp"
 #include "numerics/signal/sliding_sum.hpp"
 #include "surface/numerics/matching.hpp"
