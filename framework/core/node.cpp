@@ -59,6 +59,7 @@ void Plan::require_one_time_axis() const {
 }
 
 void Plan::need_gathers(std::size_t /*each_side*/) { throw_not_offered(); }
+void Plan::need_patches(PatchSizes /*sizes*/) { throw_not_offered(); }
 void Plan::need_traces(std::size_t /*each_side*/) { throw_not_offered(); }
 std::optional<Output> Plan::offer(std::string_view /*what*/, const Value& /*path*/,
                                   std::string_view /*heading*/) {

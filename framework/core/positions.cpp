@@ -1,9 +1,12 @@
 #include "core/positions.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "core/scalars.hpp"
+#include "gatherflow/error.hpp"
 
 namespace gatherflow {
 namespace {
@@ -84,6 +87,23 @@ bool has_angles(const TraceHeader& header) {
   const double most = unit == 2 ? 1'296'000 : unit == 3 ? 360 : 3'600'000;
   const Ends ends = ends_of(header);
   return largest_part(ends.source) <= most && largest_part(ends.receiver) <= most;
+}
+
+void require_map_coordinates(const TraceHeader& header) {
+  if (has_angles(header))
+    throw DataError("its coordinates are angles, as counit says; project them onto a map first");
+}
+
+void require_sound_ends(const TraceHeader& header, std::size_t index) {
+  constexpr double slack = 50;  // between a nominal offset and a short true one
+  const double distance = std::sqrt(std::norm(ends_of(header).span()));
+  const double offset = std::abs(header.get(keys::offset));
+  if (offset == 0 || std::abs(distance - offset) <= 0.25 * std::max(distance, offset) + slack)
+    return;
+  throw DataError(fmt::format(
+      "trace {} has the offset {:g}, but its coordinates lie {:g} apart; mend sx, sy, gx, gy or "
+      "scalco with a headers node",
+      index + 1, offset, distance));
 }
 
 MapPoint forward_of(std::span<const TraceHeader> headers) {

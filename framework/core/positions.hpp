@@ -53,6 +53,12 @@ std::optional<MapPoint> place_of_trace(const TraceHeader& header);
 /// True if `counit` says that the coordinates are seconds of arc or degrees, and they can be.
 bool has_angles(const TraceHeader& header);
 
+/// Throws DataError if the distance between the ends is far from the header `offset`. `index` is
+/// the trace's in its gather.
+void require_sound_ends(const TraceHeader& header, std::size_t index);
+/// Throws DataError if the coordinates are angles.
+void require_map_coordinates(const TraceHeader& header);
+
 /// Points the way of the positive offsets; 0 if the headers do not tell.
 MapPoint forward_of(std::span<const TraceHeader> headers);
 

@@ -51,6 +51,28 @@ class TraceFetcher : public Interface {
   virtual void fetch(std::span<const TraceSlot> slots) = 0;
 };
 
+/// The traces that a Reordering has stored, by their positions in the new order. For one thread at
+/// a time.
+class SortedTraces : public Interface {
+ public:
+  virtual std::uint64_t size() const = 0;
+  /// The first position at or after this one where a gather starts, or else the size.
+  virtual std::uint64_t boundary(std::uint64_t position) const = 0;
+  /// Any traces, as one gather.
+  virtual Gather read(std::span<const std::uint64_t> positions) = 0;
+};
+
+/// A node each of whose gathers is made of any part of its input, as a migrated trace is.
+///
+/// It takes three passes. The first stores the input in the `order`. The second gives the sorted
+/// gathers to `survey`. In the third, `process` gets what the node's own source makes.
+class Remaking : public TwoPassMap {
+ public:
+  virtual const Reordering& order() const = 0;
+  /// Follows `learn`. The source's positions are those of the sorted traces.
+  virtual std::unique_ptr<Source> remake(std::unique_ptr<SortedTraces> traces) const = 0;
+};
+
 /// A source whose positions are traces that can be read in any order, so that sorting them needs no
 /// copy.
 class TraceFile : public Source {

@@ -11,11 +11,20 @@ namespace {
 // Seconds after the first trace's start, so that they hold when a node moves every start alike.
 constexpr const char* delays_fact = "delays";
 constexpr const char* course_fact = "course";
+constexpr const char* binned_fact = "binned";
 constexpr const char* copies_fact = "copies";
+constexpr const char* flattened_fact = "flattened";
+constexpr const char* fan_fact = "fan";
+constexpr const char* ground_fact = "ground";
 constexpr const char* stacked_fact = "stacked";
 constexpr const char* sorted_fact = "sorted by";
 
 std::string constant_fact(Key key) { return "constant " + std::string(key.name); }
+
+// A flag that does not hold is absent.
+void set_flag(Stream& stream, std::string_view name, bool holds) {
+  set_attribute(stream, name, holds ? Value(true) : Value());
+}
 
 struct Midpoint {
   double cdp;
@@ -44,20 +53,31 @@ bool follow_their_bins(std::vector<Midpoint> midpoints, MapPoint direction) {
   });
 }
 
-Course course_through(std::span<const TraceHeader> probes) {
+void describe_line(Stream& stream, std::span<const TraceHeader> probes) {
   std::vector<Midpoint> midpoints;
-  Course course;
+  bool has_bins = false;
   for (const TraceHeader& header : probes) {
-    course.is_binned = course.is_binned || header.raw(keys::cdp) != probes[0].raw(keys::cdp);
+    has_bins = has_bins || header.raw(keys::cdp) != probes[0].raw(keys::cdp);
     if (const Ends ends = ends_of(header); ends.are_set()) {
       midpoints.push_back({header.get(keys::cdp), ends.midpoint()});
     }
   }
-  if (midpoints.empty()) return course;
-  course.origin = midpoints.front().place;
-  course.direction = direction_through(midpoints);
-  course.is_binned = course.is_binned && follow_their_bins(midpoints, course.direction);
-  return course;
+  const auto [origin, direction] =
+      midpoints.empty() ? Course{} : Course{midpoints.front().place, direction_through(midpoints)};
+  set_attribute(stream, course_fact,
+                List{origin.real(), origin.imag(), direction.real(), direction.imag()});
+  note_binned(stream, has_bins && follow_their_bins(midpoints, direction));
+}
+
+void describe_ground(Stream& stream, std::span<const TraceHeader> probes) {
+  double sum = 0;
+  double count = 0;
+  for (const TraceHeader& header : probes) {
+    if (header.is_auxiliary()) continue;
+    for (const char* name : {"selev", "gelev"}) sum += header.get(Key::find(name).value());
+    count += 2;
+  }
+  set_attribute(stream, ground_fact, std::round(sum / std::max(count, 1.0)));
 }
 
 }  // namespace
@@ -72,10 +92,8 @@ void describe_from_probes(Stream& stream, std::span<const TraceHeader> probes) {
   std::vector<double> starts;
   for (const TraceHeader& header : probes) starts.push_back(header.start_time());
   set_start_times(stream, starts);
-  const auto [origin, direction, is_binned] = course_through(probes);
-  set_attribute(
-      stream, course_fact,
-      List{origin.real(), origin.imag(), direction.real(), direction.imag(), is_binned ? 1 : 0});
+  describe_line(stream, probes);
+  describe_ground(stream, probes);
 }
 
 std::vector<double> start_times(const Stream& stream) {
@@ -115,20 +133,34 @@ std::optional<Course> course_of(const Stream& stream) {
   const Value& fact = lookup(stream.attributes, course_fact);
   if (!fact.present()) return std::nullopt;
   const std::vector<double> parts = fact.numbers();
-  return Course{{parts[0], parts[1]}, {parts[2], parts[3]}, parts[4] != 0};
+  return Course{{parts[0], parts[1]}, {parts[2], parts[3]}};
 }
 
 void forget_course(Stream& stream) { set_attribute(stream, course_fact, {}); }
 
+bool is_binned(const Stream& stream) { return lookup(stream.attributes, binned_fact).present(); }
+
+void note_binned(Stream& stream, bool has_bins) { set_flag(stream, binned_fact, has_bins); }
+
 bool is_one_line(const Stream& stream) {
-  return lookup(stream.attributes, constant_fact(keys::iline)).present() ||
-         lookup(stream.attributes, constant_fact(keys::xline)).present();
+  return is_constant(stream, keys::iline) == true || is_constant(stream, keys::xline) == true;
+}
+
+std::optional<bool> is_constant(const Stream& stream, Key key) {
+  const Value& fact = lookup(stream.attributes, constant_fact(key));
+  return fact.present() ? std::optional(fact.boolean()) : std::nullopt;
 }
 
 void note_constant(Stream& stream, Key key, bool is_constant) {
-  if (key == keys::iline || key == keys::xline)
-    set_attribute(stream, constant_fact(key), is_constant ? Value(true) : Value());
+  if (key == keys::cdp || key == keys::iline || key == keys::xline)
+    set_attribute(stream, constant_fact(key), is_constant);
 }
+
+bool is_flattened(const Stream& stream) {
+  return lookup(stream.attributes, flattened_fact).present();
+}
+
+void note_flattened(Stream& stream, bool is_flat) { set_flag(stream, flattened_fact, is_flat); }
 
 std::size_t copies_of_each_trace(const Stream& stream) {
   const Value& copies = lookup(stream.attributes, copies_fact);
@@ -141,13 +173,29 @@ void note_copies(Stream& stream, std::size_t times_as_many) {
                 static_cast<int>(std::min(copies_of_each_trace(stream) * times_as_many, most)));
 }
 
+std::optional<std::array<double, 2>> fan_applied(const Stream& stream) {
+  const Value& fact = lookup(stream.attributes, fan_fact);
+  return fact.present() ? std::optional(fact.pair()) : std::nullopt;
+}
+
+void note_fan(Stream& stream, std::array<double, 2> velocities) {
+  set_attribute(stream, fan_fact, List{velocities[0], velocities[1]});
+}
+
+void forget_ground(Stream& stream) { set_attribute(stream, ground_fact, {}); }
+
+std::optional<double> ground_level(const Stream& stream) {
+  const Value& fact = lookup(stream.attributes, ground_fact);
+  return fact.present() ? std::optional(fact.number()) : std::nullopt;
+}
+
 Arrangement arrangement_of(const Stream& stream) {
   const Value& key = lookup(stream.attributes, sorted_fact);
   return {lookup(stream.attributes, stacked_fact).present(),
           key.present() ? std::optional(key.key()) : std::nullopt};
 }
 
-void note_stacked(Stream& stream) { set_attribute(stream, stacked_fact, true); }
+void note_stacked(Stream& stream, bool is_stacked) { set_flag(stream, stacked_fact, is_stacked); }
 
 void note_sorted(Stream& stream, Key key) {
   // No file can say that it is sorted by a header of the flow's own.

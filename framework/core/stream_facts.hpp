@@ -31,7 +31,6 @@ std::array<double, 2> recorded_times(const Stream& stream);
 struct Course {
   MapPoint origin = 0;     ///< the first midpoint
   MapPoint direction = 0;  ///< towards the last; 0 if the traces have no coordinates
-  bool is_binned = false;  ///< `cdp` counts the midpoints along it
 
   /// How far along the line a place lies. On a line that runs along x, or nearly, this is x.
   double distance_to(MapPoint place) const;
@@ -41,14 +40,34 @@ struct Course {
 std::optional<Course> course_of(const Stream& stream);
 void forget_course(Stream& stream);
 
+/// True if the file's `cdp` counts the midpoints along that course, or if the flow has numbered
+/// them.
+bool is_binned(const Stream& stream);
+void note_binned(Stream& stream, bool has_bins);
+
 /// True if `iline` or `xline` is known to be the same throughout, so that the traces are no volume.
 bool is_one_line(const Stream& stream);
-/// Does nothing for any other key than those two.
+/// Nothing unless it is known, which it can be for `cdp`, `iline` and `xline`.
+std::optional<bool> is_constant(const Stream& stream, Key key);
+/// Does nothing for any other key than those three.
 void note_constant(Stream& stream, Key key, bool is_constant);
 
 /// How often the stream repeats each trace that was read, for its size.
 std::size_t copies_of_each_trace(const Stream& stream);
 void note_copies(Stream& stream, std::size_t times_as_many);
+
+/// True if a node of this flow has taken the normal moveout out of the traces.
+bool is_flattened(const Stream& stream);
+void note_flattened(Stream& stream, bool is_flat);
+
+/// The slowest and the fastest apparent velocity of the last f-k filter, for plots.
+std::optional<std::array<double, 2>> fan_applied(const Stream& stream);
+void note_fan(Stream& stream, std::array<double, 2> velocities);
+
+/// The mean elevation of sources and receivers along the file. Nothing if no file has shown it, or
+/// if they have been set since.
+std::optional<double> ground_level(const Stream& stream);
+void forget_ground(Stream& stream);
 
 /// How the flow has arranged the traces, for the headers of files.
 struct Arrangement {
@@ -57,7 +76,7 @@ struct Arrangement {
 };
 
 Arrangement arrangement_of(const Stream& stream);
-void note_stacked(Stream& stream);
+void note_stacked(Stream& stream, bool is_stacked = true);
 void note_sorted(Stream& stream, Key key);
 
 }  // namespace gatherflow

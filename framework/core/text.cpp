@@ -150,4 +150,11 @@ std::string printable(std::string_view text) {
   return safe;
 }
 
+bool ends_like_a_file(std::string_view text) {
+  const std::string_view ending = text.substr(std::min(text.rfind('.'), text.size()));
+  return ending.size() > 1 && std::ranges::all_of(ending.substr(1), [](unsigned char c) {
+           return std::isalpha(c) != 0;
+         });
+}
+
 }  // namespace gatherflow

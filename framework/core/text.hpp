@@ -48,4 +48,7 @@ inline bool is_control(char c) { return static_cast<unsigned char>(c) < 0x20 || 
 /// Replaces control characters but newlines, so that a file's text cannot drive a terminal.
 std::string printable(std::string_view text);
 
+/// True for "statics.csv": a dot, and then only letters. No expression ends so.
+bool ends_like_a_file(std::string_view text);
+
 }  // namespace gatherflow

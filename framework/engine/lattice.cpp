@@ -28,13 +28,13 @@ std::optional<std::size_t> axis_of(const Stride& step) {
 }
 
 // False for a step over a hole, and for one that turns to the next line.
-bool links(const Stride& step, const std::vector<Stride>& beside) {
+bool links(const Stride& step, const std::vector<Stride>& beside, std::size_t bridged) {
   if (length_of(step) == 0) return true;
   if (is_oblique(step) && std::ranges::none_of(beside, is_oblique)) return false;
   bool goes_on = beside.empty();
   for (const Stride& other : beside) {
     if (std::inner_product(step.begin(), step.end(), other.begin(), 0.0) == 0) continue;
-    if (length_of(step) > widest_step * length_of(other)) return false;
+    if (length_of(step) > (widest_step + bridged) * length_of(other)) return false;
     goes_on = true;
   }
   return goes_on;
@@ -71,7 +71,7 @@ void Lattice::settle_next() {
   }
   const std::optional<Stride> step = stride_to(index);
   const std::optional<std::size_t> axis = step ? axis_of(*step) : std::nullopt;
-  member.is_linked = step && links(*step, beside);
+  member.is_linked = step && links(*step, beside, bridged_);
   // A line goes on past a hole.
   const bool is_on_line =
       member.is_linked || (axis && std::ranges::count(beside, axis, axis_of) > 0);

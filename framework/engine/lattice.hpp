@@ -31,8 +31,9 @@ class Lattice {
     int across;
   };
 
-  /// Only a volume has neighbours across its lines.
-  Lattice(std::size_t reach, bool may_be_volume) : reach_(reach), may_be_volume_(may_be_volume) {}
+  /// Only a volume has neighbours across its lines. A line goes on over `bridged` missing members.
+  Lattice(std::size_t reach, bool may_be_volume, std::size_t bridged = 0)
+      : reach_(reach), may_be_volume_(may_be_volume), bridged_(bridged) {}
 
   void add(const Site& site);
   /// Follows the last `add`.
@@ -70,6 +71,7 @@ class Lattice {
 
   std::uint64_t reach_;
   bool may_be_volume_;
+  std::size_t bridged_;
   bool is_closed_ = false;
   bool has_grid_ = false;
 

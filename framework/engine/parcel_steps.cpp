@@ -15,6 +15,7 @@ namespace gatherflow::engine {
 namespace {
 
 const std::vector<Key>& input_keys(const PlannedFlow& flow, std::size_t node) {
+  if (const Reordering* order = flow.nodes[node].order()) return order->gathers.keys;
   return flow.stream(flow.wiring[node].inputs.front()).gather_keys;
 }
 

@@ -8,7 +8,8 @@ StoreRunner::StoreRunner(Context& context, std::size_t actor)
     : node_(context.node_of(actor)),
       recorder_(*context.job.recorders.at(context.actor(actor).id)),
       own_(context.duties[actor].own),
-      is_a_node_(context.flow.stores[context.actor(actor).store].reorderer),
+      is_a_node_(context.flow.stores[context.actor(actor).store].reorderer &&
+                 node_.as<Remaking>() == nullptr),
       arrivals_(context, [this](const ParcelPtr& parcel) { record(*parcel); }) {}
 
 void StoreRunner::record(const Parcel& parcel) {

@@ -36,6 +36,14 @@ std::span<const float> paired_with(std::size_t trace, const std::vector<Gather>&
   return last.trace(trace);
 }
 
+bool crosses_lines(const Reach& reach) {
+  return reach.unit == Reach::Unit::traces && (!reach.patches || reach.patches->in_volume > 0);
+}
+
+bool stands_alone(const Stream& stream, std::size_t data_traces) {
+  return !stream.gather_keys.empty() && data_traces > 1;
+}
+
 }  // namespace
 
 Window::Window(const PlannedFlow& flow, std::size_t node, Range needed, bool is_joined_late)
@@ -46,7 +54,13 @@ Window::Window(const PlannedFlow& flow, std::size_t node, Range needed, bool is_
       has_lead_(!is_joined_late),
       learner_(node_.as<LearnsItsReach>()),
       lattice_(learner_ != nullptr ? learner_->gathers_each_side() : node_.reach.each_side,
-               node_.reach.unit == Reach::Unit::traces && !is_one_line(stream_)) {}
+               crosses_lines(node_.reach) && !is_one_line(stream_),
+               node_.reach.patches ? PatchCutter::widest_hole : 0) {
+  if (!node_.reach.patches) return;
+  cutter_.emplace(*node_.reach.patches, [this](std::uint64_t member) -> const HeldTrace& {
+    return held_[member - first_held_];
+  });
+}
 
 void Window::push(const Parcel& steps) {
   const std::size_t width = node_.wired->inputs.size();
@@ -80,24 +94,25 @@ void Window::add_traces(std::span<const Gather> inputs) {
   const Gather& gather = inputs.front();
   const std::vector<std::size_t> traces = data_traces(gather);
   const std::vector<Key>& keys = stream_.gather_keys;
-  const bool stands_alone = !keys.empty() && traces.size() > 1;
+  const bool is_alone = stands_alone(stream_, traces.size());
   const bool is_a_line = keys == std::vector{keys::iline} || keys == std::vector{keys::xline};
-  if (stands_alone) ++groups_;
+  if (is_alone) ++groups_;
   const auto shared = std::make_shared<const std::vector<Gather>>(inputs.begin(), inputs.end());
   for (const std::size_t trace : traces) {
-    Site site = !stands_alone || is_a_line ? bin_of(gather.header(trace)) : Site();
-    if (stands_alone) site.group = groups_;
+    Site site = !is_alone || is_a_line ? bin_of(gather.header(trace)) : Site();
+    if (is_alone) site.group = groups_;
     hold({shared, trace, gather.is_live(trace)}, site);
   }
 }
 
-std::size_t Window::bytes_of_member(const Held& held) const {
-  return node_.reach.unit == Reach::Unit::gathers
-             ? held.inputs->front().bytes()
-             : held.inputs->size() * trace_bytes(held.inputs->front().sample_count());
+std::size_t Window::bytes_of_member(const HeldTrace& held) const {
+  if (node_.reach.unit == Reach::Unit::gathers) return held.inputs->front().bytes();
+  constexpr std::size_t open_results = 2;  // of patches, for each trace that is held
+  return (held.inputs->size() + (cutter_ ? open_results : 0)) *
+         trace_bytes(held.inputs->front().sample_count());
 }
 
-void Window::hold(Held held, const Site& site) {
+void Window::hold(HeldTrace held, const Site& site) {
   held_bytes_ += bytes_of_member(held);
   held_.push_back(std::move(held));
   lattice_.add(site);
@@ -122,7 +137,7 @@ bool Window::release(std::size_t most, Parcel& parcel) {
       WaitingStep& step = waiting_.front();
       released_to_ = step.origin.end;
       if (!needed_.holds(step.origin)) continue;
-      parcel.surroundings.push_back(surroundings_of(step));
+      parcel.surroundings.push_back(cutter_ ? patches_of(step) : surroundings_of(step));
       parcel.origins.push_back(step.origin);
       std::ranges::move(step.inputs, std::back_inserter(parcel.gathers));
     }
@@ -159,6 +174,20 @@ Surroundings Window::surroundings_of(const WaitingStep& step) {
         if (around.kept.empty() || around.kept.back() != inputs) around.kept.push_back(inputs);
       }
     }
+  }
+  return around;
+}
+
+Surroundings Window::patches_of(const WaitingStep& step) {
+  Surroundings around;
+  if (!cutter_ || stands_alone(stream_, step.end_member - step.first_member)) return around;
+  around.neighbours.patches.resize(step.inputs[0].trace_count());
+  for (std::uint64_t member = step.first_member; member < step.end_member; ++member) {
+    const HeldTrace& held = held_[member - first_held_];
+    if (!held.is_live) continue;
+    lattice_.neighbours_of(member, found_);
+    if (found_.size() == 1) ++around.lonely;
+    around.neighbours.patches[held.trace] = cutter_->patches_of(member, found_);
   }
   return around;
 }

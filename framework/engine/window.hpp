@@ -11,6 +11,7 @@
 #include "core/node_traits.hpp"
 #include "engine/lattice.hpp"
 #include "engine/parcel.hpp"
+#include "engine/patch_cutter.hpp"
 #include "plan/planned_flow.hpp"
 
 namespace gatherflow::engine {
@@ -22,6 +23,9 @@ class Window {
   /// If the stream `is_joined_late`, its first gathers serve only as neighbours. Steps outside
   /// `needed` are dropped too.
   Window(const PlannedFlow& flow, std::size_t node, Range needed, bool is_joined_late);
+  Window(const Window&) = delete;
+  Window& operator=(const Window&) = delete;
+  ~Window() = default;
 
   void push(const Parcel& steps);
   /// Moves about `most` steps to the parcel, and all or none of those from one source position.
@@ -45,18 +49,13 @@ class Window {
     std::uint64_t end_member;
   };
 
-  struct Held {
-    std::shared_ptr<const std::vector<Gather>> inputs;
-    std::size_t trace = 0;
-    bool is_live = true;
-  };
-
   void add_gather(const Gather& gather);
   void add_traces(std::span<const Gather> inputs);
-  void hold(Held held, const Site& site);
-  std::size_t bytes_of_member(const Held& held) const;
+  void hold(HeldTrace held, const Site& site);
+  std::size_t bytes_of_member(const HeldTrace& held) const;
   std::size_t ready_steps() const;
   Surroundings surroundings_of(const WaitingStep& step);
+  Surroundings patches_of(const WaitingStep& step);
   void forget_the_unneeded();
 
   const PlannedNode& node_;
@@ -68,13 +67,14 @@ class Window {
 
   const LearnsItsReach* learner_;
   Lattice lattice_;
-  std::deque<Held> held_;  // the lattice's members, from `first_held_` on
+  std::deque<HeldTrace> held_;  // the lattice's members, from `first_held_` on
   std::uint64_t first_held_ = 0;
   std::size_t held_bytes_ = 0;
   std::uint64_t groups_ = 0;
   std::deque<WaitingStep> waiting_;
   std::uint64_t released_to_ = 0;
   std::vector<Lattice::Neighbour> found_;
+  std::optional<PatchCutter> cutter_;
 };
 
 }  // namespace gatherflow::engine

@@ -152,6 +152,8 @@ class Conformer {
       return std::ranges::find_if(type.parts,
                                   [&](const Type& part) { return has_form(value, part, close); });
     };
+    const auto file = std::ranges::find(type.parts, Kind::input_file, &Type::kind);
+    if (file != type.parts.end() && value.is_text() && ends_like_a_file(value.text())) return *file;
     const auto exact = first_with_form(true);
     return *(exact != type.parts.end() ? exact : first_with_form(false));
   }

@@ -149,7 +149,8 @@ void NumberTable::require_seconds(std::string_view column, double trace_end) con
   if (times.unit_stated) return;
   for (std::size_t row = 0; row < row_count(); ++row) {
     if (const std::optional<std::string> slip = time_slip(times.numbers[row], trace_end)) {
-      refuse(row, fmt::format("{0} {1}, or head the column '{0} (ms)'", column, *slip));
+      refuse(row, fmt::format("{0} {1}, or head the column '{0} (ms)'{2}", column, *slip,
+                              has("velocity") ? depth_advice : ""));
     }
   }
 }

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "core/text.hpp"
+#include "core/units.hpp"
 
 namespace gatherflow {
 namespace {
@@ -143,8 +144,13 @@ void TableScanner::refuse_heading() const {
   std::vector<std::string> found;
   for (const TableHeading::Cell& cell : heading_.cells) found.push_back(excerpt(cell.text));
   found.resize(std::min<std::size_t>(found.size(), 20));
-  fail(heading_line_, fmt::format("there is no column named {}; the heading has {}",
-                                  list_in_words(missing, "or"), list_in_words(found, "and")));
+  const auto is_depth = [](const std::string& name) { return folded(name).starts_with("depth"); };
+  const bool is_by_depth = std::ranges::count(columns_, "velocity", &Column::name) > 0 &&
+                           std::ranges::count(missing, "time") > 0 &&
+                           std::ranges::any_of(found, is_depth);
+  fail(heading_line_, fmt::format("there is no column named {}; the heading has {}{}",
+                                  list_in_words(missing, "or"), list_in_words(found, "and"),
+                                  is_by_depth ? depth_advice : ""));
 }
 
 void TableScanner::drop_unfit_spares() {

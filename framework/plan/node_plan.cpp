@@ -9,6 +9,7 @@
 #include "core/blame.hpp"
 #include "core/own_headers.hpp"
 #include "core/reordering.hpp"
+#include "core/stream_facts.hpp"
 #include "core/text.hpp"
 
 namespace gatherflow {
@@ -88,6 +89,14 @@ class NodePlan final : public Plan {
   }
   void need_traces(std::size_t each_side) override {
     node_.reach = {Reach::Unit::traces, each_side};
+  }
+  void need_patches(PatchSizes sizes) override {
+    if (sizes.on_line < std::max<std::size_t>(2, sizes.in_volume) || sizes.in_volume == 1)
+      throw std::logic_error("its patches are too small, or larger in a volume than on a line");
+    const bool is_volume =
+        is_constant(input(), keys::iline) == false && is_constant(input(), keys::xline) == false;
+    if (is_volume && sizes.in_volume > 0) sizes.on_line = sizes.in_volume;
+    node_.reach = {Reach::Unit::traces, sizes.on_line - 1, sizes};
   }
 
   std::optional<Output> offer(std::string_view what, const Value& path,

@@ -20,15 +20,24 @@ bool ends_a_pass(const PlannedNode& node) {
   return node.as<Reordering>() != nullptr || node.as<TwoPassMap>() != nullptr;
 }
 
+// The pass in which such a node takes its input. A Remaking needs no estimate for that.
+std::size_t taking_pass(const PlannedFlow& flow, const std::vector<std::size_t>& earliest,
+                        std::size_t node) {
+  return flow.nodes[node].as<Remaking>() != nullptr ? earliest[flow.wiring[node].inputs[0].node]
+                                                    : earliest[node] - 1;
+}
+
 // For each node, the first pass in which it could give gathers.
 std::vector<std::size_t> earliest_passes(const PlannedFlow& flow) {
   std::vector<std::size_t> earliest(flow.nodes.size());
   for (std::size_t i = 0; i < earliest.size(); ++i) {
     for (const Link& link : flow.wiring[i].inputs)
       earliest[i] = std::max(earliest[i], earliest[link.node]);
+    const bool remakes = flow.nodes[i].as<Remaking>() != nullptr;
+    if (remakes) earliest[i] += 2;
     for (const std::size_t from : flow.wiring[i].estimators)
       earliest[i] = std::max(earliest[i], earliest[from] + 1);
-    if (ends_a_pass(flow.nodes[i])) ++earliest[i];
+    if (ends_a_pass(flow.nodes[i]) && !remakes) ++earliest[i];
   }
   return earliest;
 }
@@ -42,7 +51,8 @@ std::vector<std::size_t> working_passes(const PlannedFlow& flow,
     const WiredNode& node = flow.wiring[i];
     if (!node.live) continue;
     if (node.is_estimator) due[i] = earliest[i];
-    const std::optional<std::size_t> takes = ends_a_pass(flow.nodes[i]) ? earliest[i] - 1 : due[i];
+    const std::optional<std::size_t> takes =
+        ends_a_pass(flow.nodes[i]) ? taking_pass(flow, earliest, i) : due[i];
     for (const Link& link : node.inputs) {
       if (!takes && earliest[i] == earliest[link.node]) continue;
       const std::size_t pass = takes.value_or(earliest[i]);
@@ -65,7 +75,7 @@ class Casting {
       : flow_(flow), earliest_(earliest_passes(flow)), working_(working_passes(flow, earliest_)) {
     for (std::size_t i = 0; i < flow.nodes.size(); ++i) {
       is_light_.push_back(is_cheap_to_repeat(i));
-      if (flow.nodes[i].as<Reordering>() != nullptr) add_reordering(i);
+      if (flow.nodes[i].order() != nullptr) add_reordering(i);
     }
   }
 
@@ -97,11 +107,14 @@ class Casting {
 
   void add_reordering(std::size_t node) {
     const Link input = flow_.wiring[node].inputs.front();
-    flow_.stores.push_back({.input = input, .reorderer = node, .written_in = earliest_[node] - 1});
+    flow_.stores.push_back({.input = input,
+                            .reorderer = node,
+                            .is_private = flow_.nodes[node].as<Remaking>() != nullptr,
+                            .written_in = taking_pass(flow_, earliest_, node)});
     TraceFile* file = flow_.nodes[before_onlookers(input).node].as<TraceFile>();
     const std::optional<std::uint64_t> traces = file == nullptr ? std::nullopt : file->size();
     if (!traces) return;
-    const std::vector<SortKey>& by = flow_.nodes[node].as<Reordering>()->by;
+    const std::vector<SortKey>& by = flow_.nodes[node].order()->by;
     flow_.stores.back().is_in_place =
         by.empty() ||
         *traces * trace_bytes(flow_.stream(input).time.samples) <= largest_cached_file ||
@@ -128,19 +141,32 @@ class Casting {
     if (flow_.nodes[link.node].as<Reordering>() == nullptr && (works_now || is_light_[link.node])) {
       return {add_node(works_now ? Actor::Part::work : Actor::Part::repeat, link.node), link.port};
     }
-    std::vector<Store>& stores = flow_.stores;
-    const auto store =
-        static_cast<std::size_t>(std::ranges::find(stores, link, &Store::output) - stores.begin());
-    if (store == stores.size())
-      stores.push_back({.input = link, .written_in = working_[link.node]});
-    stores[store].last_read_in = std::max(stores[store].last_read_in, pass_);
+    const std::size_t store = find_store(link, false);
+    if (store == flow_.stores.size())
+      flow_.stores.push_back({.input = link, .written_in = working_[link.node]});
+    return recall(store);
+  }
+
+  std::size_t find_store(Link output, bool is_private) const {
+    const auto found = std::ranges::find_if(flow_.stores, [&](const Store& store) {
+      return store.output() == output && store.is_private == is_private;
+    });
+    return found - flow_.stores.begin();
+  }
+
+  Link recall(std::size_t store) {
+    flow_.stores[store].last_read_in = std::max(flow_.stores[store].last_read_in, pass_);
     return {add_store(Actor::Part::recall, store, {}), 0};
   }
 
   std::size_t add_node(Actor::Part part, std::size_t node) {
     if (const auto found = cast_.find(node); found != cast_.end()) return found->second;
     Actor actor{.part = part, .node = node, .id = node};
-    for (const Link& link : flow_.wiring[node].inputs) actor.inputs.push_back(provide(link));
+    if (flow_.nodes[node].as<Remaking>() != nullptr) {
+      actor.inputs = {recall(find_store({node, 0}, true))};
+    } else {
+      for (const Link& link : flow_.wiring[node].inputs) actor.inputs.push_back(provide(link));
+    }
     return add(std::move(actor));
   }
 

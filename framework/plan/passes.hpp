@@ -16,6 +16,8 @@ struct Store {
   std::optional<std::size_t> reorderer = {};  ///< the node that asks for the order
   /// The input is a file, which is read again by an index instead of being copied.
   bool is_in_place = false;
+  /// It gives its gathers to the reorderer itself, which is a Remaking.
+  bool is_private = false;
   std::size_t written_in = 0;  ///< a pass
   std::size_t last_read_in = 0;
 

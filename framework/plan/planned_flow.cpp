@@ -60,7 +60,8 @@ bool is_ready_to_plan(const PlannedFlow& flow, const WiredNode& node, Faults& fa
   for (const Mention& time : node.checked.times) {
     const double end = recorded_times(flow.stream(node.inputs[0]))[1];
     if (const auto slip = (time.is_span ? span_slip : time_slip)(time.value.number(), end)) {
-      add_fault(faults, node, time, *slip);
+      add_fault(faults, node, time,
+                *slip + (time.parameter.starts_with("velocity") ? depth_advice : ""));
       return false;
     }
   }
@@ -113,7 +114,8 @@ PlannedFlow::PlannedFlow(const Flow& flow, const RunOptions& options, Purpose wa
 }
 
 std::size_t PlannedFlow::root_of(std::size_t node) const {
-  while (nodes[node].as<Map>() != nullptr) node = wiring[node].inputs.front().node;
+  while (nodes[node].as<Map>() != nullptr && nodes[node].order() == nullptr)
+    node = wiring[node].inputs.front().node;
   return node;
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "core/reordering.hpp"
 #include "flow/wiring.hpp"
 #include "gatherflow/run.hpp"
 #include "plan/file_claims.hpp"
@@ -30,6 +31,7 @@ struct Reach {
   enum class Unit : std::uint8_t { gathers, traces };
   Unit unit = Unit::gathers;
   std::size_t each_side = 0;
+  std::optional<PatchSizes> patches = {};  ///< if it wants its traces so
 };
 
 /// A store's places among a run's tapes.
@@ -55,6 +57,11 @@ struct PlannedNode {
   template <class Kind>
   Kind* as() const {
     return wired->live ? dynamic_cast<Kind*>(node.get()) : nullptr;
+  }
+  /// Null unless it has its input stored in a new order.
+  const Reordering* order() const {
+    const Remaking* remaking = as<Remaking>();
+    return remaking != nullptr ? &remaking->order() : as<Reordering>();
   }
 };
 

@@ -157,6 +157,7 @@ void FlowRun::prepare(const Pass& pass, const ClosedFiles& files) {
   for (const Actor& actor : pass.actors) {
     if (actor.is_store()) continue;
     const PlannedNode& node = flow_->nodes[actor.node];
+    if (actor.part == Actor::Part::survey && node.as<Remaking>() != nullptr) continue;
     if (!node.wired->estimators.empty() && with_estimates_.insert(actor.node).second)
       give_estimates(*flow_, actor.node, files);
     if (actor.part != Actor::Part::survey && node.as<TwoPassMap>() != nullptr &&

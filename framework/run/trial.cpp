@@ -4,7 +4,6 @@
 #include <map>
 
 #include "core/blame.hpp"
-#include "core/reordering.hpp"
 #include "run/closing.hpp"
 #include "run/worker.hpp"
 
@@ -13,7 +12,7 @@ namespace {
 
 // Such nodes need consecutive gathers.
 bool rearranges(const PlannedFlow& flow) {
-  return !flow.all<Stage>().empty() || !flow.all<Reordering>().empty();
+  return !flow.all<Stage>().empty() || std::ranges::any_of(flow.nodes, &PlannedNode::order);
 }
 
 // Sources of different sizes agree only on where they start.

@@ -7,7 +7,6 @@
 
 #include "core/checksum.hpp"
 #include "core/file.hpp"
-#include "core/reordering.hpp"
 #include "stores/recorders.hpp"
 
 namespace gatherflow {
@@ -25,7 +24,7 @@ fs::path anchor_of(const PlannedFlow& flow) {
 
 fs::path chosen_folder(const PlannedFlow& flow, std::size_t store) {
   const std::optional<std::size_t> node = flow.stores[store].reorderer;
-  return node ? flow.nodes[*node].as<Reordering>()->scratch : fs::path();
+  return node ? flow.nodes[*node].order()->scratch : fs::path();
 }
 
 // Runs from many folders may share another one, with outputs of one name.

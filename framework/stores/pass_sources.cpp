@@ -24,6 +24,16 @@ bool have_other_boundaries(Source& one, Source& other, std::uint64_t samples) {
   return false;
 }
 
+std::unique_ptr<Source> source_of_sorted(const PlannedFlow& flow, const Pass& pass,
+                                         const Actor& recall, const ClosedFiles& files) {
+  const bool is_remade = std::ranges::any_of(pass.actors, [&](const Actor& actor) {
+    return actor.node == recall.node && actor.part == Actor::Part::work;
+  });
+  if (!is_remade) return std::make_unique<SortedSource>(flow, recall.store, files);
+  return flow.nodes[recall.node].as<Remaking>()->remake(
+      std::make_unique<SortedStore>(flow, recall.store, files));
+}
+
 }  // namespace
 
 PassSources::PassSources(const PlannedFlow& flow, const Pass& pass, const ClosedFiles& files)
@@ -36,7 +46,7 @@ PassSources::PassSources(const PlannedFlow& flow, const Pass& pass, const Closed
       by_root[actor.node] = sources_[actor.id] = flow.nodes[actor.node].as<Source>();
     } else if (flow.stores[actor.store].reorderer) {
       by_root[actor.node] = sources_[actor.id] =
-          owned_.emplace_back(std::make_unique<SortedSource>(flow, actor.store, files)).get();
+          owned_.emplace_back(source_of_sorted(flow, pass, actor, files)).get();
     } else {
       spools.push_back(&actor);
     }

@@ -6,7 +6,7 @@
 namespace gatherflow {
 
 SortLayout::SortLayout(const PlannedFlow& flow, const Store& store)
-    : order(*flow.nodes[store.output().node].as<Reordering>()),
+    : order(*flow.nodes[store.output().node].order()),
       keys(order.by),
       time(flow.stream(store.input).time),
       own_headers(flow.spec.own_headers.size()),

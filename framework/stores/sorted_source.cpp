@@ -44,10 +44,8 @@ class RecordFetcher final : public TraceFetcher {
 
 }  // namespace
 
-SortedSource::SortedSource(const PlannedFlow& flow, std::size_t store, const ClosedFiles& files)
-    : layout_(flow, flow.stores[store]),
-      index_(files.tapes[flow.tapes_of(store).index]),
-      end_(index_.size()) {
+SortedStore::SortedStore(const PlannedFlow& flow, std::size_t store, const ClosedFiles& files)
+    : layout_(flow, flow.stores[store]), index_(files.tapes[flow.tapes_of(store).index]) {
   if (layout_.is_in_place) {
     const auto* file = flow.nodes[flow.root_of(flow.stores[store].input.node)].as<TraceFile>();
     open_fetcher_ = [file] { return file->open_again(); };
@@ -58,10 +56,46 @@ SortedSource::SortedSource(const PlannedFlow& flow, std::size_t store, const Clo
   }
 }
 
-std::uint64_t SortedSource::boundary(std::uint64_t position) {
+std::uint64_t SortedStore::boundary(std::uint64_t position) const {
   while (position < index_.size() && (index_[position] & SortLayout::starts_a_gather) == 0)
     ++position;
   return std::min(position, index_.size());
+}
+
+Gather SortedStore::read(std::span<const std::uint64_t> positions) {
+  MutableGather traces =
+      MutableGather::uninitialized(positions.size(), layout_.time.samples, layout_.time.dt);
+  std::vector<TraceSlot> slots;
+  for (const std::uint64_t position : positions)
+    slots.push_back(slot(position, traces, slots.size()));
+  const OwnHeaderScope scope;
+  fetch(std::move(slots));
+  Gather gather = std::move(traces);
+  OwnValueKeeper::attach_to(gather);
+  return gather;
+}
+
+TraceSlot SortedStore::slot(std::uint64_t position, MutableGather& gather,
+                            std::size_t trace) const {
+  return {index_[position] & ~SortLayout::starts_a_gather, &gather.header(trace),
+          gather.trace(trace)};
+}
+
+void SortedStore::fetch(std::vector<TraceSlot> slots) {
+  std::ranges::sort(slots, {}, &TraceSlot::place);
+  parallel_for_blocks(
+      slots.size(), fetch_bytes / layout_.record_bytes() + 1,
+      [&](std::size_t begin, std::size_t end) {
+        std::unique_ptr<TraceFetcher>& fetcher = fetchers_.local();
+        if (!fetcher) fetcher = open_fetcher_();
+        while (begin < end) {
+          std::size_t count = 1;
+          while (begin + count < end && slots[begin + count].place == slots[begin].place + count)
+            ++count;
+          fetcher->fetch(std::span(slots).subspan(begin, count));
+          begin += count;
+        }
+      });
 }
 
 void SortedSource::seek(std::uint64_t begin, std::uint64_t end) {
@@ -80,8 +114,9 @@ std::optional<Gather> SortedSource::next() {
 }
 
 void SortedSource::load_block() {
-  const std::size_t bytes = trace_bytes(layout_.time.samples);
-  const std::size_t most_traces = layout_.block_bytes(index_.size() * bytes) / bytes;
+  const SortLayout& layout = store_.layout();
+  const std::size_t bytes = trace_bytes(layout.time.samples);
+  const std::size_t most_traces = layout.block_bytes(store_.size() * bytes) / bytes;
   std::vector<MutableGather> gathers;
   std::vector<TraceSlot> slots;
   for (std::uint64_t first = position_;
@@ -89,36 +124,16 @@ void SortedSource::load_block() {
        first = position_ + slots.size()) {
     const std::uint64_t count = boundary(first + 1) - first;
     // No DataError, which would drop the passes that a run with more memory can go on from.
-    if (count * bytes > layout_.order.gather_limit)
-      throw SystemError(new_gather_fault(count, layout_.order.gather_limit));
+    if (count * bytes > layout.order.gather_limit)
+      throw SystemError(new_gather_fault(count, layout.order.gather_limit));
     MutableGather& gather = gathers.emplace_back(
-        MutableGather::uninitialized(count, layout_.time.samples, layout_.time.dt));
-    for (std::size_t i = 0; i < count; ++i) {
-      slots.push_back(
-          {index_[first + i] & ~SortLayout::starts_a_gather, &gather.header(i), gather.trace(i)});
-    }
+        MutableGather::uninitialized(count, layout.time.samples, layout.time.dt));
+    for (std::size_t i = 0; i < count; ++i) slots.push_back(store_.slot(first + i, gather, i));
   }
   const OwnHeaderScope scope;
-  fetch(std::move(slots));
+  store_.fetch(std::move(slots));
   for (MutableGather& gather : gathers)
     OwnValueKeeper::attach_to(block_.emplace_back(std::move(gather)));
-}
-
-void SortedSource::fetch(std::vector<TraceSlot> slots) {
-  std::ranges::sort(slots, {}, &TraceSlot::place);
-  parallel_for_blocks(
-      slots.size(), fetch_bytes / layout_.record_bytes() + 1,
-      [&](std::size_t begin, std::size_t end) {
-        std::unique_ptr<TraceFetcher>& fetcher = fetchers_.local();
-        if (!fetcher) fetcher = open_fetcher_();
-        while (begin < end) {
-          std::size_t count = 1;
-          while (begin + count < end && slots[begin + count].place == slots[begin].place + count)
-            ++count;
-          fetcher->fetch(std::span(slots).subspan(begin, count));
-          begin += count;
-        }
-      });
 }
 
 }  // namespace gatherflow

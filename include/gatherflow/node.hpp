@@ -111,6 +111,9 @@ class Plan : public Interface {
   /// The table that a parameter of `types::estimate` stands for. Nothing at first: once the table
   /// is complete the node is constructed again, and must then plan the same outputs.
   virtual std::optional<std::string> estimate(std::string_view what, const Value& parameter);
+
+  /// In place of `need_traces`, for a method that works on many traces at once.
+  virtual void need_patches(PatchSizes sizes);
 };
 
 /// One call of a Map: the n-th gather of each input, and where the results go.

@@ -51,9 +51,9 @@ class RecordReader {
     return value;
   }
 
-  template <class T>
-  std::vector<T> take_array() {
-    std::vector<T> values(take_length(sizeof(T)));
+  template <class T, class Allocator = std::allocator<T>>
+  std::vector<T, Allocator> take_array() {
+    std::vector<T, Allocator> values(take_length(sizeof(T)));
     copy_to(values.data(), values.size() * sizeof(T));
     return values;
   }

@@ -15,10 +15,11 @@ namespace {
 // A parameter that would have no effect is more likely a slip than a wish.
 void refuse_idle_parameters(const Plan& plan) {
   const std::map<std::string, std::vector<std::string>> styles_of{
-      {"clip", {"density", "wiggle", "blend"}},
-      {"colours", {"density", "fk"}},
+      {"clip", {"density", "wiggle", "blend", "autocorrelation"}},
+      {"lags", {"autocorrelation"}},
+      {"colours", {"density", "fk", "autocorrelation"}},
       {"slice", {"density", "blend"}},
-      {"x", {"density", "wiggle", "fk", "blend"}}};
+      {"x", {"density", "wiggle", "fk", "blend", "autocorrelation"}}};
   const std::string& style = plan["style"].text();
   for (const auto& [parameter, styles] : styles_of) {
     if (plan.given(parameter) && std::ranges::count(styles, style) == 0) {
@@ -74,9 +75,13 @@ void require_room_for_pixels(const Plan& plan) {
 
 Look look_of(const Plan& plan) {
   using drawing::Palette;
-  const std::map<std::string, Style> styles{
-      {"density", Style::density}, {"wiggle", Style::wiggle}, {"spectrum", Style::spectrum},
-      {"fk", Style::fk},           {"trace", Style::trace},   {"blend", Style::blend}};
+  const std::map<std::string, Style> styles{{"density", Style::density},
+                                            {"wiggle", Style::wiggle},
+                                            {"spectrum", Style::spectrum},
+                                            {"fk", Style::fk},
+                                            {"trace", Style::trace},
+                                            {"blend", Style::blend},
+                                            {"autocorrelation", Style::autocorrelation}};
   const std::map<std::string, Palette> palettes{{"grey", Palette::grey},
                                                 {"diverging", Palette::diverging},
                                                 {"sequential", Palette::sequential}};
@@ -88,6 +93,7 @@ Look look_of(const Plan& plan) {
             .y = plan["y"].key(),
             .range = interval_of(plan["range"])};
   if (plan["slice"].present()) look.slice = plan["slice"].number();
+  if (plan["lags"].present()) look.lags = plan["lags"].number();
   if (plan["x"].present()) look.x = plan["x"].key();
   if (plan["colours"].present()) look.palette = palettes.at(plan["colours"].text());
   if (plan["clip"].present()) look.clip = plan["clip"].number();
@@ -101,7 +107,7 @@ Look look_of(const Plan& plan) {
   if (look.time) require_on_traces(plan, "time", *look.time);
   if (look.slice) require_on_traces(plan, "slice", {*look.slice, *look.slice});
   if (look.frequency) plan.require_below_nyquist("frequency", (*look.frequency)[0]);
-  if (look.style == Style::fk) plan.require_traces();
+  if (look.style == Style::fk || look.style == Style::autocorrelation) plan.require_traces();
   if (look.style == Style::blend && plan.input_count() != 3) {
     plan.refuse("style", fmt::format("a blend needs three inputs, for red, green and blue, not {}",
                                      plan.input_count()));
@@ -143,10 +149,11 @@ class Plot : public Map {
 
  private:
   drawing::Figure figure_of(const std::vector<Scene>& scenes) const {
-    const auto compose = look_.style == Style::spectrum ? spectrum_figure
-                         : look_.style == Style::fk     ? fk_figure
-                         : look_.style == Style::trace  ? trace_figure
-                                                        : section_figure;
+    const auto compose = look_.style == Style::spectrum          ? spectrum_figure
+                         : look_.style == Style::fk              ? fk_figure
+                         : look_.style == Style::trace           ? trace_figure
+                         : look_.style == Style::autocorrelation ? autocorrelation_figure
+                                                                 : section_figure;
     drawing::Figure figure = compose(look_, views_of(look_, scenes));
     figure.title = title_.present() ? title_.text() : usual_title(scenes);
     if (columns_.present()) figure.columns = columns_.count();
@@ -183,12 +190,17 @@ std::vector<Parameter> plot_parameters() {
   using namespace types;
   std::vector<Parameter> all{
       required("path", output_file(), "the picture: a .png or .svg file"),
-      defaulted("style", one_of({"density", "wiggle", "spectrum", "fk", "trace", "blend"}),
-                "density",
-                "variable density; wiggles with filled peaks; mean amplitude spectra; f-k spectra; "
-                "the first trace of each input as a curve; or three inputs as red, green and blue"),
+      defaulted(
+          "style",
+          one_of({"density", "wiggle", "spectrum", "fk", "trace", "blend", "autocorrelation"}),
+          "density",
+          "variable density; wiggles with filled peaks; mean amplitude spectra; f-k spectra; "
+          "the first trace of each input as a curve; three inputs as red, green and blue; or each "
+          "trace's autocorrelation"),
       optional("time", range(seconds()),
-               "the times to draw, or to take spectra of; by default all"),
+               "the times to draw, or to take spectra or autocorrelations of; by default all"),
+      optional("lags", seconds().above(0),
+               "the longest lag of an autocorrelation; by default 100 samples"),
       optional("frequency", range(hertz().at_least(0)),
                "the frequencies of a spectrum or a time-frequency map; by default all"),
       optional("x", header(),
@@ -219,7 +231,9 @@ std::vector<Parameter> plot_parameters() {
 NodeType declare_plot() {
   return {
       .name = "plot",
-      .summary = "Draws gathers, sections, time slices or spectra as a PNG or SVG picture",
+      .summary =
+          "Draws gathers, sections, time slices, spectra or autocorrelations as a PNG or SVG "
+          "picture",
       .description =
           "Each input is a panel, and panels of one kind share a scale. Up to six chosen "
           "gathers are drawn apart; more, or a stream of single traces, become one section. A "

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stream_facts.hpp"
 #include "display/numerics/spectra.hpp"
 #include "display/styles.hpp"
 #include "drawing/line_chart.hpp"
@@ -88,6 +89,21 @@ Section fk_section(const Look& look, const View& view) {
   return fk;
 }
 
+// An edge is the line on which the frequency is the velocity times the wavenumber.
+void draw_fan(Chart& chart, std::array<double, 2> velocities) {
+  chart.paint = [paint = std::move(chart.paint), velocities](Canvas& canvas, const Frame& frame) {
+    paint(canvas, frame);
+    const double top = std::max(frame.y.first, frame.y.last);
+    for (const double velocity : velocities) {
+      if (velocity == 0) continue;
+      const double k = std::min(top / velocity, std::abs(frame.x.last));
+      const std::array edge{frame.at(-k, k * velocity), frame.at(0, 0), frame.at(k, k * velocity)};
+      canvas.stroke(edge, black, 3);
+      canvas.stroke(edge, white, 1.5);
+    }
+  };
+}
+
 }  // namespace
 
 Figure spectrum_figure(const Look& look, const std::vector<View>& views) {
@@ -112,6 +128,8 @@ Figure fk_figure(const Look& look, const std::vector<View>& views) {
 
   const auto [low, high] = look.range.value_or(Interval{-50, 0});
   const ColourScale scale{look.palette.value_or(Palette::sequential), low, high, decibel_label};
+  std::optional<std::array<double, 2>> fan;
+  for (const Look::Input& input : look.inputs) fan = fan ? fan : fan_applied(input.stream);
   std::vector<Chart> charts;
   for (std::size_t i = 0; i < views.size(); ++i) {
     // Else the deepest notches would ring when they are interpolated.
@@ -119,6 +137,8 @@ Figure fk_figure(const Look& look, const std::vector<View>& views) {
     charts.push_back(density_chart(std::move(sections[i]), scale));
     charts.back().title = views[i].title;
     charts.back().height = 480;
+    const bool is_by_distance = charts.back().x.label.find("cycles/") == std::string::npos;
+    if (fan && is_by_distance) draw_fan(charts.back(), fan_applied(views[i].stream).value_or(*fan));
   }
   return in_grid(look, std::move(charts), views.size() / look.inputs.size());
 }

@@ -3,10 +3,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
+#include "core/stream_facts.hpp"
 #include "display/time_slice.hpp"
 #include "drawing/line_chart.hpp"
 #include "drawing/section_charts.hpp"
+#include "numerics/signal/correlation.hpp"
 
 namespace gatherflow::display {
 namespace {
@@ -91,6 +94,17 @@ std::vector<Chart> blended_charts(const Look& look, std::vector<Section> section
   return charts;
 }
 
+Gather autocorrelations(const Gather& gather, const std::optional<Interval>& window,
+                        std::size_t lags) {
+  MutableGather out = MutableGather::like(gather, lags, gather.dt());
+  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+    std::ranges::copy(autocorrelation(samples_within(gather, i, window), lags),
+                      out.trace(i).begin());
+    out.header(i).set_raw(keys::delrt, 0);
+  }
+  return out;
+}
+
 // A map has square cells, as far as that leaves it legible.
 void shape_as_map(Chart& chart) {
   const double aspect = std::abs((chart.x.last - chart.x.first) / (chart.y.last - chart.y.first));
@@ -160,6 +174,38 @@ Figure section_figure(const Look& look, const std::vector<View>& views) {
       chart.width = 1100;
       chart.height = figure.charts.size() == 1 ? 600 : 380;
     }
+  }
+  return figure;
+}
+
+Figure autocorrelation_figure(const Look& look, const std::vector<View>& views) {
+  constexpr double usual_lags = 100;
+  constexpr double usual_range = 0.5;  // the peaks that a gap is chosen by are far below 1
+  std::deque<GatherSource> sources;
+  std::deque<Stream> streams;
+  std::vector<View> correlated;
+  for (const View& view : views) {
+    const TimeAxis& time = view.stream.time;
+    const std::size_t lags =
+        std::min<double>(look.lags ? *look.lags / time.dt + 1.5 : usual_lags, time.samples);
+    Stream& stream = streams.emplace_back(view.stream);
+    stream.time.samples = lags;
+    set_start_times(stream, std::array{0.0});
+    stream.quantity = "Autocorrelation";
+    stream.non_negative = false;
+    sources.emplace_back([&, lags](const auto& visit) {
+      view.source([&](const Gather& gather) { visit(autocorrelations(gather, look.time, lags)); });
+    });
+    correlated.push_back({sources.back(), stream, view.title});
+  }
+  Look of_lags = look;
+  of_lags.style = Style::density;
+  of_lags.time.reset();
+  if (!look.range && !look.clip) of_lags.range = {-usual_range, usual_range};
+  Figure figure = section_figure(of_lags, correlated);
+  for (Chart& chart : figure.charts) {
+    chart.y.label = "Lag (s)";
+    chart.height = std::min(chart.height, 380.0);
   }
   return figure;
 }

@@ -12,7 +12,7 @@
 
 namespace gatherflow::display {
 
-enum class Style : std::uint8_t { density, wiggle, spectrum, fk, trace, blend };
+enum class Style : std::uint8_t { density, wiggle, spectrum, fk, trace, blend, autocorrelation };
 
 /// The parameters of `plot` that bear on the drawing.
 struct Look {
@@ -26,6 +26,7 @@ struct Look {
   std::optional<Interval> time;
   std::optional<double> slice;
   std::optional<Interval> frequency;
+  std::optional<double> lags;
   std::optional<Key> x;
   Key y = keys::iline;
   std::optional<drawing::Palette> palette;
@@ -47,6 +48,7 @@ std::vector<View> views_of(const Look& look, const std::vector<Scene>& scenes);
 
 /// Density, wiggle and blend.
 drawing::Figure section_figure(const Look& look, const std::vector<View>& views);
+drawing::Figure autocorrelation_figure(const Look& look, const std::vector<View>& views);
 drawing::Figure trace_figure(const Look& look, const std::vector<View>& views);
 drawing::Figure spectrum_figure(const Look& look, const std::vector<View>& views);
 drawing::Figure fk_figure(const Look& look, const std::vector<View>& views);

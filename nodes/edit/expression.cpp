@@ -12,6 +12,8 @@
 
 #include "core/stream_facts.hpp"
 #include "core/text.hpp"
+#include "gatherflow/numerics/mutes.hpp"
+#include "gatherflow/numerics/vector_kernels.hpp"
 
 namespace gatherflow::edit {
 namespace {
@@ -26,6 +28,12 @@ struct TraceInGather {
   const TraceHeader& header;
   double index = 0;
   double spread = 0;
+  std::span<const float> samples;
+
+  double peak() const { return max_abs(samples); }
+  double rms() const {
+    return std::sqrt(energy(samples) / std::max<double>(Mutes::of(samples).live_count(), 1));
+  }
 };
 
 // A header, or what follows from the headers.
@@ -50,11 +58,10 @@ Variable variable_named(const std::string& name, const Stream& stream) {
   const auto constant = [&](double value) {
     return Variable{name, [value](const TraceInGather&) { return value; }};
   };
-  const Course course = course_of(stream).value_or(Course{});
-  if (name == "binned") return constant(course.is_binned ? 1 : 0);
+  if (name == "binned") return constant(is_binned(stream) ? 1 : 0);
   if (name == "along") {
     return {name,
-            [course](const TraceInGather& trace) {
+            [course = course_of(stream).value_or(Course{})](const TraceInGather& trace) {
               return course.distance_to(ends_of(trace.header).midpoint());
             },
             {keys::sx, keys::sy, keys::gx, keys::gy}};
@@ -63,6 +70,13 @@ Variable variable_named(const std::string& name, const Stream& stream) {
   if (!key && name == "index")
     return {name, &TraceInGather::index, {keys::tracl}};  // as variable as that
   if (!key && name == "spread") return {name, &TraceInGather::spread, {keys::offset}};
+  if (!key && name == "rms") return {name, &TraceInGather::rms, {keys::tracl}};
+  if (!key && name == "peak") return {name, &TraceInGather::peak, {keys::tracl}};
+  if (!key && name == "ground") {
+    if (const std::optional<double> level = ground_level(stream)) return constant(*level);
+    throw DataError(
+        "ground is known only from a file's own elevations; give a number in its place");
+  }
   if (!key) throw DataError(unknown_header(name));
   if (*key == keys::ns) return constant(static_cast<double>(stream.time.samples));
   if (*key == keys::dt) return constant(std::round(stream.time.dt * 1e15) / 1e9);
@@ -137,15 +151,18 @@ std::string_view Expression::syntax() {
          "floor, ceil, min, max, sign, sqrt, hypot, exp, ln, log10, sin, cos, tan and atan2. "
          "Coordinates are seen with their scalar applied, and times in the standard's units: "
          "delrt in ms, dt in microseconds. Besides headers, `index` is the trace's number in its "
-         "gather, from 1; `spread` is the gather's greatest offset less its least; `along` is the "
+         "gather, from 1; `rms` and `peak` are those of its samples, less its mutes; `ground` is "
+         "the mean of selev and gelev along the file, in whole units; `spread` is the gather's "
+         "greatest offset less its least; `along` is the "
          "midpoint's distance along a straight 2-D line; and `binned` is true if the file's cdp "
-         "counts the midpoints along it.";
+         "counts the midpoints along it, or if an earlier node has set cdp.";
 }
 
 struct Expression::Compiled {
   std::string text;
   std::vector<Key> keys;
   std::vector<Variable> variables;
+  bool reads_spread = false;
   tbb::enumerable_thread_specific<std::unique_ptr<Evaluator>> evaluators;
 
   Evaluator& evaluator() {
@@ -160,13 +177,22 @@ struct Expression::Compiled {
   }
 };
 
-Expression::Expression(std::string text, const Plan& plan, std::string_view parameter)
+Expression::Expression(std::string text, Plan& plan, std::string_view parameter)
     : compiled_(std::make_shared<Compiled>()) {
   try {
     compiled_->variables = variables_in(text, plan.input());
   } catch (const DataError& error) {
     plan.refuse(parameter, fmt::format("in \"{}\": {}", text, error.what()));
   }
+  const auto reads = [&](const char* name) {
+    return std::ranges::count(compiled_->variables, name, &Variable::name) > 0;
+  };
+  if (reads("along") && !course_of(plan.input()) && !(reads("binned") && is_binned(plan.input()))) {
+    plan.notes().warn(
+        "the line's course is known only from a file's own coordinates, so along is x here; on a "
+        "line that runs another way, compute the distance from sx, sy, gx and gy");
+  }
+  compiled_->reads_spread = reads("spread");
   compiled_->text = std::move(text);
   for (const Variable& variable : compiled_->variables) {
     compiled_->keys.insert(compiled_->keys.end(), variable.reads.begin(), variable.reads.end());
@@ -177,15 +203,15 @@ const std::string& Expression::text() const { return compiled_->text; }
 
 const std::vector<Key>& Expression::keys() const { return compiled_->keys; }
 
-void Expression::evaluate(std::span<const TraceHeader> headers, std::span<double> values) const {
+void Expression::evaluate(std::span<const TraceHeader> headers, std::span<double> values,
+                          Panel<const float> samples) const {
   Evaluator& evaluator = compiled_->evaluator();
-  const bool reads_spread = std::ranges::count(compiled_->variables, "spread", &Variable::name) > 0;
-  const double spread = reads_spread ? spread_of(headers) : 0;
+  const double spread = compiled_->reads_spread ? spread_of(headers) : 0;
   for (std::size_t i = 0; i < headers.size(); ++i) {
+    const TraceInGather trace{headers[i], static_cast<double>(i + 1), spread,
+                              samples.rows() > 0 ? samples[i] : std::span<const float>()};
     std::ranges::transform(compiled_->variables, evaluator.values.begin(),
-                           [&](const Variable& variable) {
-                             return variable.of({headers[i], static_cast<double>(i + 1), spread});
-                           });
+                           [&](const Variable& variable) { return variable.of(trace); });
     values[i] = evaluator.parser.Eval();
   }
 }

@@ -18,14 +18,18 @@ class Expression {
   static std::string_view syntax();
 
   /// Refuses `parameter` if the text is not one well-formed expression of known headers.
-  Expression(std::string text, const Plan& plan, std::string_view parameter);
+  Expression(std::string text, Plan& plan, std::string_view parameter);
 
   const std::string& text() const;
   /// The headers that it reads.
   const std::vector<Key>& keys() const;
 
-  /// A value for each header of a gather.
-  void evaluate(std::span<const TraceHeader> headers, std::span<double> values) const;
+  /// A value for each header of a gather. Without the samples, their rms and peak are 0.
+  void evaluate(std::span<const TraceHeader> headers, std::span<double> values,
+                Panel<const float> samples = {}) const;
+  void evaluate(const Gather& gather, std::span<double> values) const {
+    evaluate(gather.headers(), values, gather.samples());
+  }
 
  private:
   struct Compiled;

@@ -70,7 +70,7 @@ class Headers : public Map, public LightNode, public TraceForTrace {
   }
 
  private:
-  void add_assignment(const Plan& plan, const Member& member) {
+  void add_assignment(Plan& plan, const Member& member) {
     const Key key = Value(member.name).key();
     if (key == keys::ns || key == keys::dt) {
       plan.refuse("set", fmt::format("'{}' follows from the samples; change those with select or "
@@ -120,16 +120,23 @@ class Headers : public Map, public LightNode, public TraceForTrace {
         set_start_times(out, starts);
       }
     }
-    if (has_coordinate(targets_) || includes(targets_, {keys::cdp}) ||
-        includes(targets_, {keys::scalco}))
+    const auto is_set = [&](Key key) { return includes(targets_, {key}); };
+    if (std::ranges::any_of(std::array{keys::sx, keys::sy, keys::gx, keys::gy, keys::scalco},
+                            is_set)) {
       forget_course(out);
+      note_binned(out, false);
+    }
+    for (const char* name : {"selev", "gelev", "scalel"}) {
+      if (is_set(Key::find(name).value())) forget_ground(out);
+    }
+    if (is_set(keys::cdp)) note_binned(out, is_constant(out, keys::cdp) == false);
   }
 
   // A row for each of the targets.
   Matrix<double> evaluate(const Gather& gather) const {
     Matrix<double> values(targets_.size(), gather.trace_count());
     for (std::size_t k = 0; k < assignments_.size(); ++k)
-      assignments_[k].expression.evaluate(gather.headers(), values[k]);
+      assignments_[k].expression.evaluate(gather, values[k]);
     for (std::size_t i = 0; table_ && i < gather.trace_count(); ++i) {
       const std::size_t row = table_->row_of(gather.header(i));
       for (std::size_t k = 0; k < table_->keys().size(); ++k)

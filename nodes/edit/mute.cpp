@@ -15,11 +15,6 @@
 namespace gatherflow::edit {
 namespace {
 
-double mute_time(const PiecewiseLinear& line, double offset) {
-  const bool is_signed = line.points().front()[0] < 0;
-  return line(is_signed ? offset : std::abs(offset));
-}
-
 // Zeroes the samples before `edge`, and tapers those within `taper` after it. Both are in samples.
 template <class Iterator>
 void mute_up_to(double edge, double taper, Iterator samples, std::size_t count) {
@@ -70,11 +65,11 @@ class Mute : public Map, public LightNode, public TraceForTrace {
   void mute(TraceHeader& header, double offset, double datum, double dt,
             std::span<float> trace) const {
     const auto sample_on = [&](const PiecewiseLinear& line) {
-      return (datum + mute_time(line, offset) - header.start_time()) / dt;
+      return (datum + at_offset(line, offset) - header.start_time()) / dt;
     };
     if (top_) {
       mute_up_to(sample_on(*top_), taper_, trace.begin(), trace.size());
-      note_mute(header, std::min(datum + mute_time(*top_, offset),
+      note_mute(header, std::min(datum + at_offset(*top_, offset),
                                  TimeAxis{trace.size(), dt, header.start_time()}.end()));
     }
     if (bottom_) {

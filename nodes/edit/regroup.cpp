@@ -1,7 +1,7 @@
 #include <memory>
 
+#include "common/scratch_parameter.hpp"
 #include "core/reordering.hpp"
-#include "edit/scratch_parameter.hpp"
 #include "gatherflow/registry.hpp"
 
 namespace gatherflow::edit {

@@ -41,7 +41,7 @@ class Select : public Map, public LightNode {
   std::span<const std::size_t> choose(const Gather& gather, std::span<std::size_t> room) const {
     thread_local Scratch<double> scratch;
     const std::span<double> verdicts = scratch.room(gather.trace_count());
-    if (where_) where_->evaluate(gather.headers(), verdicts);
+    if (where_) where_->evaluate(gather, verdicts);
     std::size_t count = 0;
     for (std::size_t i = 0; i < verdicts.size(); ++i) {
       if (where_ && std::isnan(verdicts[i])) {

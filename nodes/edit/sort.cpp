@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "common/scratch_parameter.hpp"
 #include "core/reordering.hpp"
 #include "core/stream_facts.hpp"
-#include "edit/scratch_parameter.hpp"
 #include "gatherflow/registry.hpp"
 
 namespace gatherflow::edit {

@@ -96,9 +96,11 @@ std::unique_ptr<Node> make_reader(Plan& plan) {
         fmt::format("{} has one offset throughout, so it is read as a stack, {} traces at a time",
                     paths.front(), grouping.traces));
   }
-  // Of a pipe only the start has been seen.
-  for (const Key key : {keys::iline, keys::xline})
-    note_constant(stream, key, traces.size() && have_one_value(probes, key));
+  for (const Key key : {keys::cdp, keys::iline, keys::xline}) {
+    // Of a pipe only the start has been seen.
+    const bool is_alike = have_one_value(probes, key);
+    if (traces.size() || !is_alike) note_constant(stream, key, is_alike);
+  }
   stream.distance_unit = traces.layout().distance_unit;
   stream.file_headers = traces.layout().file_headers;
   return std::make_unique<GatherReader>(std::move(traces), std::move(grouping), choice,

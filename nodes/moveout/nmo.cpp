@@ -5,6 +5,7 @@
 #include "core/node_traits.hpp"
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
+#include "core/stream_facts.hpp"
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/numerics/mutes.hpp"
 #include "gatherflow/registry.hpp"
@@ -40,6 +41,7 @@ class Nmo : public Map, public LightNode, public TraceForTrace {
         inverse_(plan["inverse"].boolean()),
         usual_(prepare(Blend::only(0), time_.start)) {
     plan.require_traces();
+    note_flattened(plan.output(), !inverse_);
   }
 
   void process(Step& step) const override {

@@ -52,8 +52,8 @@ std::string VelocityField::rows_of(const Function& function) const {
   return rows;
 }
 
-void VelocityField::add(Step& step, const TraceHeader& header,
-                        const std::vector<Pick>& picks) const {
+void VelocityField::add(Step& step, const TraceHeader& header, const std::vector<Pick>& picks,
+                        double say) const {
   const Place place{header.raw(keys::cdp), header.raw(keys::iline), header.raw(keys::xline)};
   if (table_ && reach_ == 0) step.write(*table_, bytes_of(rows_of({place, picks})));
   if (!spool_) return;
@@ -61,6 +61,7 @@ void VelocityField::add(Step& step, const TraceHeader& header,
   record.put(reach_ == 0 || step.neighbours().after.empty());
   record.put(place);
   record.put_array(picks);
+  record.put(say);
   step.write(*spool_, record.bytes());
 }
 
@@ -73,14 +74,14 @@ void VelocityField::for_each_function(Finish& finish, const Visitor& visit) cons
     for (std::size_t k = next - std::min(next, reach_);
          k < std::min(line.size(), next + reach_ + 1); ++k) {
       const std::size_t distance = std::max(k, next) - std::min(k, next);
-      near.push_back({line[k].picks, static_cast<double>(reach_ + 1 - distance)});
+      near.push_back({line[k].picks, line[k].say * static_cast<double>(reach_ + 1 - distance)});
     }
     visit({line[next].place, reach_ > 0 ? smooth_picks(near, step_, limits_) : line[next].picks});
     ++next;
   };
   finish.read(*spool_, [&](RecordReader record) {
     const bool ends_line = record.take<bool>();
-    line.push_back({record.take<Place>(), record.take_array<Pick>()});
+    line.push_back({record.take<Place>(), record.take_array<Pick>(), record.take<double>()});
     while (next + (ends_line ? 0 : reach_) < line.size()) give_next();
     for (; next > (ends_line ? 0 : reach_); --next) line.pop_front();
   });

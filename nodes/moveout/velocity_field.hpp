@@ -17,8 +17,8 @@ class VelocityField {
  public:
   VelocityField(Plan& plan, IntervalLimits limits);
 
-  /// `header` stands for the step's gather.
-  void add(Step& step, const TraceHeader& header, const std::vector<Pick>& picks) const;
+  /// `header` stands for the step's gather, and `say` is its weight in smoothing.
+  void add(Step& step, const TraceHeader& header, const std::vector<Pick>& picks, double say) const;
   void finish(Finish& finish) const;
 
  private:
@@ -31,6 +31,7 @@ class VelocityField {
   struct Function {
     Place place;
     std::vector<Pick> picks;
+    double say = 1;
   };
 
   using Visitor = std::function<void(const Function&)>;

@@ -8,10 +8,12 @@
 #include "common/trace_kinds.hpp"
 #include "core/grouping.hpp"
 #include "core/positions.hpp"
+#include "core/stream_facts.hpp"
 #include "core/trace_lists.hpp"
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/registry.hpp"
 #include "moveout/moveout_parameters.hpp"
+#include "moveout/numerics/smooth_picks.hpp"
 #include "moveout/velocity_field.hpp"
 
 namespace gatherflow::moveout {
@@ -47,9 +49,7 @@ IntervalLimits interval_limits(const Plan& plan) {
 }
 
 // False if the live traces have one offset, which every velocity lines up alike.
-bool check_offsets(const Gather& gather, std::span<const double> offsets, Notes& notes) {
-  std::vector<double> live;
-  for (const std::size_t i : live_traces(gather)) live.push_back(std::abs(offsets[i]));
+bool check_offsets(std::span<const double> live, Notes& notes) {
   if (live.empty()) return false;
   const auto [least, most] = std::ranges::minmax(live);
   if (live.size() > 1 && most == 0)
@@ -78,6 +78,12 @@ class VelocityScan : public Map {
       plan.refuse("", fmt::format("it needs gathers before stack, but '{}' gives single traces",
                                   plan.input_name(0)));
     }
+    if (is_flattened(plan.input())) {
+      plan.notes().warn(fmt::format(
+          "the gathers of '{}' have been flattened, so these are not their velocities; put the "
+          "moveout back first, with nmo and inverse = true",
+          plan.input_name(0)));
+    }
     if (const Value& corridor = plan["corridor"]; corridor.present()) {
       guide_ = read_velocities(plan, corridor["velocity"]);
       picking_.corridor = corridor["width"].number();
@@ -92,7 +98,9 @@ class VelocityScan : public Map {
   void process(Step& step) const override {
     const Gather gather = live_part(step.input());
     const std::vector<double> offsets = exact_offsets(gather.headers());
-    const bool has_moveout = check_offsets(gather, offsets, step);
+    std::vector<double> live;
+    for (const std::size_t i : live_traces(gather)) live.push_back(std::abs(offsets[i]));
+    const bool has_moveout = check_offsets(live, step);
     warn_of_mixed_components(gather, step);
     require_room(3 * velocities_.size(), gather.sample_count(), memory_budget_,
                  "give a larger step");
@@ -105,7 +113,7 @@ class VelocityScan : public Map {
 
     step.count("picks", std::ssize(picks));
     if (picks.empty()) step.count("gathers without a pick", 1);
-    field_.add(step, typical_header(gather), picks);
+    field_.add(step, typical_header(gather), picks, say_of_offsets(live));
     if (step.wants(0)) step.emit(as_gather(spectrum, gather, picks));
   }
 

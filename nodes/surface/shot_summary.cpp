@@ -16,23 +16,14 @@ namespace {
 
 void check_trace(const TraceHeader& header, std::size_t index, MapPoint source) {
   constexpr double drift = 5;  // of a source's coordinates, from trace to trace
-  const Ends ends = ends_of(header);
-  const double distance = std::abs(ends.span());
-  const double offset = std::abs(header.get(keys::offset));
-  if (has_angles(header))
-    throw DataError("its coordinates are angles, as counit says; project them onto a map first");
-  if (std::abs(ends.source - source) > drift) {
+  require_map_coordinates(header);
+  if (std::abs(ends_of(header).source - source) > drift) {
     throw DataError(fmt::format(
         "trace {} has another source than the first, so this is no shot; read the line with gather "
         "= \"fldr\", or sort it by that",
         index + 1));
   }
-  if (offset != 0 && std::abs(distance - offset) > 0.25 * std::max(distance, offset) + 10 * drift) {
-    throw DataError(fmt::format(
-        "trace {} has the offset {:g}, but its coordinates lie {:g} apart; mend sx, sy, gx, gy or "
-        "scalco with a headers node",
-        index + 1, offset, distance));
-  }
+  require_sound_ends(header, index);
 }
 
 Chain spread_of(const Gather& gather, const std::vector<std::size_t>& live) {

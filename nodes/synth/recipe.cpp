@@ -22,6 +22,7 @@ struct Preset {
 constexpr std::array presets{
     Preset{"marine", 100, {keys::offset, 100, 25, 96}, 1000, 0.004, 25},
     Preset{"waves", 160, {keys::offset, 100, 25, 80}, 640, 0.004, 20},
+    Preset{"land", 100, {keys::offset, -1190, 20, 120}, 500, 0.004, 20},
     Preset{"hyperbolas", 1, {keys::offset, 0, 20, 60}, 350, 0.004, 20},
     Preset{"planes", 1, {keys::gx, 0, 20, 64}, 200, 0.004, 25},
     Preset{"reflectivity", 1, {keys::cdpx, 0, 10, 20}, 400, 0.002, 30},
@@ -31,6 +32,8 @@ constexpr std::array presets{
 };
 
 bool is_marine(std::string_view model) { return model == "marine" || model == "waves"; }
+bool has_waves(std::string_view model) { return model == "waves" || model == "land"; }
+bool is_line(std::string_view model) { return is_marine(model) || model == "land"; }
 
 void refuse_strays(const Plan& plan, std::string_view model) {
   const auto belongs_to = [&](std::string_view owner, std::string_view parameter) {
@@ -39,9 +42,11 @@ void refuse_strays(const Plan& plan, std::string_view model) {
     }
   };
   belongs_to("marine", "velocity");
-  if (model != "waves" || plan["gather"].text() != "shot") belongs_to("marine", "gather");
-  if (!is_marine(model)) belongs_to("marine", "shot_step");
-  for (const Parameter& parameter : WaveLine::parameters()) belongs_to("waves", parameter.name);
+  if (!has_waves(model) || plan["gather"].text() != "shot") belongs_to("marine", "gather");
+  if (!is_line(model)) belongs_to("marine", "shot_step");
+  for (const Parameter& parameter : WaveLine::parameters()) {
+    if (model != "land" || parameter.name != "velocities") belongs_to("waves", parameter.name);
+  }
   belongs_to("planes", "slope");
   belongs_to("reflectivity", "density");
   belongs_to("events", "events");
@@ -72,15 +77,16 @@ Survey read_survey(const Plan& plan, const Preset& preset, std::size_t samples) 
   Survey survey{.axes = read_axes(plan, preset, samples),
                 .gathers = plan.given("gathers") ? plan["gathers"].count() : preset.gathers,
                 .jitter = plan["jitter"].number()};
-  if (is_marine(preset.model)) {
+  if (is_line(preset.model)) {
     const GridAxis& spread = survey.axes.front();
     if (survey.axes.size() > 1 || spread.key != keys::offset || spread.step <= 0) {
-      plan.refuse("axes", "a marine line has one axis, with key = \"offset\" and a positive step");
+      plan.refuse("axes", "a line has one axis, with key = \"offset\" and a positive step");
     }
-    const bool by_shot = preset.model == "waves" || plan["gather"].text() == "shot";
+    const bool by_shot = has_waves(preset.model) || plan["gather"].text() == "shot";
     if (plan.given("shot_step") && !by_shot) plan.refuse("shot_step", "it needs gather = \"shot\"");
     survey.layout = by_shot ? Survey::Layout::shots : Survey::Layout::midpoints;
-    survey.shot_step = plan.given("shot_step") ? plan["shot_step"].number() : spread.step;
+    survey.shot_step = plan.given("shot_step") ? plan["shot_step"].number()
+                                               : spread.step * (preset.model == "land" ? 2 : 1);
   }
   survey.scalco = survey.needed_scalco();
   try {
@@ -127,8 +133,8 @@ Earth read_earth(const Plan& plan, const Survey& survey, const TimeAxis& time, R
   if (model == "reflectivity") {
     return random_reflectivity(plan["density"].number(), time.samples, time.dt);
   }
-  if (model == "waves") {
-    return [strata = Strata(time.end(), random)](const Site& site) {
+  if (has_waves(model)) {
+    return [strata = Strata(time.end(), random, model == "land")](const Site& site) {
       return reflectivity_of(strata.under(site.midpoint));
     };
   }
@@ -200,7 +206,7 @@ std::vector<Parameter> recipe_parameters() {
                               optional("morlet", hertz().above(0), "the centre frequency")});
   std::vector<Parameter> parameters{
       defaulted("model",
-                one_of({"marine", "waves", "hyperbolas", "planes", "reflectivity", "wedge",
+                one_of({"marine", "waves", "land", "hyperbolas", "planes", "reflectivity", "wedge",
                         "thin_bed", "events"}),
                 "marine",
                 "the earth; each has its own default gathers, axes, samples, dt and wavelet"),
@@ -208,12 +214,14 @@ std::vector<Parameter> recipe_parameters() {
           "content", one_of({"data", "primaries", "multiples", "reflectivity"}), "data",
           "the data, or a part of the truth: that has no noise and no missing traces, and "
           "reflectivity has no wavelet or absorption, and on a marine line no moveout; of waves, "
-          "the primaries have no sea surface, and the reflectivity is a trace for each cdp"),
+          "the primaries have no sea surface, or on land no near surface, and the reflectivity is "
+          "a trace for each cdp"),
       optional("gathers", integer().at_least(1),
-               "how many: 100 on a marine line, 160 of waves, else 1"),
+               "how many: 100 on a marine or land line, 160 of waves, else 1"),
       defaulted("gather", one_of({"cdp", "shot"}), "cdp", "marine: the order of the traces"),
       optional("shot_step", distance().above(0),
-               "marine, waves: from shot to shot; by default the step of the offsets"),
+               "marine, waves, land: from shot to shot; by default the step of the offsets, or two "
+               "on land"),
       optional("axes", list(axis, 1, 4), "the traces of a gather, with the last axis fastest"),
       defaulted("jitter", real().at_least(0), 0.0,
                 "moves each trace at random, by up to this many steps either way on each axis"),
@@ -260,8 +268,11 @@ Recipe read_recipe(Plan& plan) {
       .thickness_in_offset = preset.model == "wedge" &&
                              std::ranges::count(survey.axes, keys::offset, &GridAxis::key) == 0,
       .random = random.branch(1)};
-  if (preset.model == "waves")
-    add_waves(plan, Strata(time.end(), random.branch(0)), read_hertz(plan, preset), recipe);
+  const bool is_land = preset.model == "land";
+  if (has_waves(preset.model))
+    add_waves(plan, Strata(time.end(), random.branch(0), is_land), read_hertz(plan, preset),
+              recipe);
+  if (is_land && recorded) recipe.ground.emplace(time.samples, time.dt, random.branch(2));
   return recipe;
 }
 

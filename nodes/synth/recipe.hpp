@@ -9,6 +9,7 @@
 #include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
 #include "synth/numerics/earth.hpp"
+#include "synth/numerics/near_surface.hpp"
 #include "synth/numerics/pulse.hpp"
 #include "synth/survey.hpp"
 #include "synth/wave_line.hpp"
@@ -28,6 +29,8 @@ struct Recipe {
   Random random;
   /// If set, it makes the samples in place of `earth` and `pulse`.
   std::unique_ptr<const WaveLine> waves = {};
+  /// If set, the recorded waves come through it.
+  std::optional<NearSurface> ground = {};
 };
 
 std::vector<Parameter> recipe_parameters();

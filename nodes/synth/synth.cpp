@@ -8,6 +8,7 @@
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/parallel.hpp"
 #include "gatherflow/registry.hpp"
+#include "numerics/support/trace_blocks.hpp"
 #include "synth/recipe.hpp"
 
 namespace gatherflow::synth {
@@ -57,7 +58,7 @@ class Synth : public Source {
   std::uint64_t position() const override { return next_ * traces_; }
 
  private:
-  enum Use { placing, recording };
+  enum Use { placing, recording, spoiling };
 
   Random random_for(Use use, std::size_t gather, std::size_t trace) const {
     return recipe_.random.branch(use).branch(gather * traces_ + trace);
@@ -79,8 +80,10 @@ class Synth : public Source {
         for (std::size_t i = begin; i < end; ++i) add_arrivals(gather, i, out);
       }
       if (absorbed_) absorb({out.trace(begin).data(), end - begin, out.sample_count()});
-      for (std::size_t i = begin; i < end; ++i) spoil(random_for(recording, gather, i), i, out);
     });
+    if (recipe_.ground) bring_to_ground(*recipe_.ground, gather, out);
+    for_each_trace(traces_, out.sample_count(),
+                   [&](std::size_t i) { spoil(random_for(recording, gather, i), i, out); });
     return out;
   }
 
@@ -93,6 +96,20 @@ class Synth : public Source {
     for (std::size_t n = 0; n < loss.size(); ++n)
       loss[n] = static_cast<float>(1 / std::sqrt(out.dt() * std::max<std::size_t>(n, 1)));
     for (std::size_t i = 0; i < traces_; ++i) multiply(out.trace(i), loss, out.trace(i));
+  }
+
+  void bring_to_ground(const NearSurface& ground, std::size_t gather, MutableGather& out) const {
+    const std::span<const float> all = out.samples().values();
+    const double level = std::sqrt(energy(all) / all.size());
+    for (std::size_t i = 0; i < traces_; ++i) {
+      TraceHeader& header = out.header(i);
+      const double source = header.get(keys::sx);
+      const double receiver = header.get(keys::gx);
+      header.set(Key::find("selev").value(), ground.elevation(source));
+      header.set(Key::find("gelev").value(), ground.elevation(receiver));
+      ground.record(source, receiver, level, out.trace(i));
+      ground.spoil(receiver, level, random_for(spoiling, gather, i), out.trace(i));
+    }
   }
 
   void add_arrivals(std::size_t gather, std::size_t trace, MutableGather& out) const {
@@ -137,7 +154,8 @@ NodeType declare_synth() {
       .summary = "Makes synthetic data whose answer is known",
       .description =
           "A marine line with sea-floor and peg-leg multiples; the shots of one by the wave "
-          "equation, over folded, faulted and finely layered beds; three crossing hyperbolas or "
+          "equation, over folded, faulted and finely layered beds; such shots on land, with hills, "
+          "statics, ringing, ground roll and bursts; three crossing hyperbolas or "
           "planes; random reflectivity; a sand wedge, with its thickness in centimetres in offset; "
           "a 30 m sand bed; or your own events. For the truth, add a second synth node that "
           "differs only in content.",

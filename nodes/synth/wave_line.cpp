@@ -15,7 +15,8 @@ std::vector<Parameter> WaveLine::parameters() {
       defaulted("receiver_depth", distance().above(0), 8.0, "waves: it goes to gelev, negative"),
       defaulted("ghosts", boolean(), true, "waves: false leaves them out of the primaries"),
       defaulted("direct", boolean(), false, "waves: keeps the direct wave"),
-      optional("velocities", output_file(), "waves: a table of the true rms velocities, by cdp"),
+      optional("velocities", output_file(),
+               "waves, land: a table of the true rms velocities, by cdp"),
   };
 }
 
@@ -23,15 +24,17 @@ WaveLine::WaveLine(const Plan& plan, const Survey& survey, const TimeAxis& time,
                    const Strata& strata, const Wavelet& wavelet, double hertz)
     : earth_([strata](double x) { return strata.under(x); }, wavelet, hertz, time.dt),
       water_([](double) { return std::vector<Layer>(1); }, wavelet, hertz, time.dt),
-      sea_{plan["content"].text() != "primaries", plan["ghosts"].boolean(),
-           plan["source_depth"].number(), plan["receiver_depth"].number()},
+      is_land_(plan["model"].text() == "land"),
+      sea_{!is_land_ && plan["content"].text() != "primaries",
+           !is_land_ && plan["ghosts"].boolean(), is_land_ ? 0 : plan["source_depth"].number(),
+           is_land_ ? 0 : plan["receiver_depth"].number()},
       has_direct_wave_(plan["direct"].boolean()),
       only_multiples_(plan["content"].text() == "multiples"),
       direct_waves_(2 * survey.traces_per_gather() * time.samples * sizeof(float)) {
   if (sea_.has_surface && !sea_.has_ghosts)
     plan.refuse("ghosts", "a sea surface makes ghosts; choose content = \"primaries\"");
   for (const char* depth : {"source_depth", "receiver_depth"}) {
-    if (plan[depth].number() <= earth_.deepest_tow()) continue;
+    if (is_land_ || plan[depth].number() <= earth_.deepest_tow()) continue;
     plan.refuse(depth, fmt::format("with this wavelet it can be {:.0f} m at most",
                                    std::floor(earth_.deepest_tow())));
   }

@@ -1,4 +1,4 @@
-// The model "waves" of `synth`: its parameters, its shots and its true velocities.
+// The models "waves" and "land" of `synth`: their parameters, shots and true velocities.
 #pragma once
 
 #include <memory>
@@ -37,6 +37,7 @@ class WaveLine {
 
   WaveShots earth_;
   WaveShots water_;
+  bool is_land_;
   Sea sea_;
   bool has_direct_wave_;
   bool only_multiples_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <utility>
@@ -46,5 +47,10 @@ class PiecewiseLinear {
 
   std::vector<Point> points_;
 };
+
+/// A line goes by absolute offset, unless it has a negative one.
+inline double at_offset(const PiecewiseLinear& line, double offset) {
+  return line(line.points().front()[0] < 0 ? offset : std::abs(offset));
+}
 
 }  // namespace gatherflow

@@ -1,5 +1,5 @@
 // Levinson's recursion, compiled once for each vector target. It takes rows, which solves a system
-// in each lane, or plain complex numbers in double precision.
+// in each lane, or plain numbers in double precision, real or complex.
 #if defined(GATHERFLOW_LEVINSON_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef GATHERFLOW_LEVINSON_INL
 #undef GATHERFLOW_LEVINSON_INL
@@ -18,21 +18,48 @@ namespace gatherflow::HWY_NAMESPACE {
 
 // What lanes-inl.hpp has for rows, for one number.
 using Exact = std::complex<double>;
-HWY_INLINE Exact load(const Exact* values, std::size_t i) { return values[i]; }
-HWY_INLINE void store(Exact value, Exact* values, std::size_t i) { values[i] = value; }
-HWY_INLINE Exact add(Exact a, Exact b) { return a + b; }
-HWY_INLINE Exact scale(double a, Exact b) { return a * b; }
-HWY_INLINE Exact mul(Exact a, Exact b) { return a * b; }
-HWY_INLINE Exact mul_add(Exact a, Exact b, Exact c) { return a * b + c; }
-HWY_INLINE Exact mul_conj_add(Exact a, Exact b, Exact c) { return a * std::conj(b) + c; }
+template <class T>
+concept Plain = std::is_same_v<T, double> || std::is_same_v<T, Exact>;
+HWY_INLINE double conj(double a) { return a; }
+HWY_INLINE double norm(double a) { return a * a; }
+template <Plain T>
+HWY_INLINE T load(const T* values, std::size_t i) {
+  return values[i];
+}
+template <Plain T>
+HWY_INLINE void store(T value, T* values, std::size_t i) {
+  values[i] = value;
+}
+template <Plain T>
+HWY_INLINE T add(T a, T b) {
+  return a + b;
+}
+template <Plain T>
+HWY_INLINE T scale(double a, T b) {
+  return a * b;
+}
+template <Plain T>
+HWY_INLINE T mul(T a, T b) {
+  return a * b;
+}
+template <Plain T>
+HWY_INLINE T mul_add(T a, T b, T c) {
+  return a * b + c;
+}
+template <Plain T>
+HWY_INLINE T mul_conj_add(T a, T b, T c) {
+  return a * conj(b) + c;
+}
 
 HWY_INLINE double positive_part(double x) { return std::max(x, 0.0); }
 HWY_INLINE Real positive_part(Real x) { return hn::ZeroIfNegative(x); }
 
 template <class Value>
 HWY_INLINE Value constant(float value) {
-  if constexpr (std::is_same_v<Value, double>)
+  if constexpr (Plain<Value>)
     return value;
+  else if constexpr (std::is_same_v<Value, Row>)
+    return all(std::complex<float>(value));
   else
     return all(value);
 }
@@ -43,9 +70,8 @@ HWY_INLINE Value constant(float value) {
 template <class Element, class Value>
 Value levinson(const Element* column, Value diagonal, std::size_t size, Element* a) {
   using Number = decltype(load(column, 0));
-  Value nought = constant<Value>(0);
   Value error = diagonal;
-  store(Number{constant<Value>(1), nought}, a, 0);
+  store(constant<Number>(1), a, 0);
   if (size == 1) return error;
   Number excess = load(column, 1);  // what the next row of T makes of a
   for (std::size_t order = 1; order < size; ++order) {
@@ -54,7 +80,7 @@ Value levinson(const Element* column, Value diagonal, std::size_t size, Element*
     store(reflection, a, order);
 
     // Each element is updated along with its mirror image, and goes straight into the next sum.
-    Number low = order + 1 < size ? load(column, order + 1) : Number{nought, nought};
+    Number low = order + 1 < size ? load(column, order + 1) : constant<Number>(0);
     Number high = mul(load(column, 1), reflection);
     for (std::size_t i = 1, j = order - 1; i <= j; ++i, --j) {
       Number early = mul_conj_add(reflection, load(a, j), load(a, i));

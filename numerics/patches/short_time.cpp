@@ -6,6 +6,8 @@
 #include "gatherflow/numerics/tapers.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/parallel.hpp"
+#include "numerics/patches/frame_transform.hpp"
+#include "numerics/simd/bin_kernels.hpp"
 
 namespace gatherflow {
 namespace {
@@ -41,21 +43,14 @@ FxSpectra ShortTimeTransform::forward(Panel<const float> traces, float gain) con
   const std::size_t hop = length() / 2;
   parallel_for_blocks(traces.rows(), traces_a_task, [&](std::size_t begin, std::size_t end) {
     Matrix<float> padded(end - begin, (frames() + 1) * hop);
-    AlignedVector<float> signal(length());
-    AlignedVector<Complex> spectrum(bands() * band_size);
+    FrameTransform transform(fft_);
+    const std::span<float> signal = transform.signal();
     for (std::size_t row = begin; row < end; ++row)
       scale(traces[row], gain, padded[row - begin].first(samples_));
     for (std::size_t frame = 0; frame < frames(); ++frame) {
       for (std::size_t row = begin; row < end; ++row) {
         multiply(padded[row - begin].subspan(frame * hop, length()), tapers_[frame], signal);
-        fft_.forward(signal.data(), spectrum.data());
-        for (std::size_t band = 0; band < bands(); ++band) {
-          Bins& bins = out[frame * bands() + band][row];
-          for (std::size_t i = 0; i < band_size; ++i) {
-            bins.re[i] = spectrum[band * band_size + i].real();
-            bins.im[i] = spectrum[band * band_size + i].imag();
-          }
-        }
+        transform.forward(column_of(out.rows_between(frame * bands(), (frame + 1) * bands()), row));
       }
     }
   });
@@ -68,16 +63,11 @@ void ShortTimeTransform::inverse(const FxSpectra& spectra, Panel<float> traces) 
   const std::size_t hop = length() / 2;
   parallel_for_blocks(traces.rows(), traces_a_task, [&](std::size_t begin, std::size_t end) {
     Matrix<float> padded(end - begin, (frames() + 1) * hop);
-    AlignedVector<float> signal(length());
-    AlignedVector<Complex> spectrum(bands() * band_size);
+    FrameTransform transform(fft_);
+    const std::span<float> signal = transform.signal();
     for (std::size_t frame = 0; frame < frames(); ++frame) {
       for (std::size_t row = begin; row < end; ++row) {
-        for (std::size_t band = 0; band < bands(); ++band) {
-          const Bins& bins = in[frame * bands() + band][row];
-          for (std::size_t i = 0; i < band_size; ++i)
-            spectrum[band * band_size + i] = {bins.re[i], bins.im[i]};
-        }
-        fft_.inverse(spectrum.data(), signal.data());
+        transform.inverse(column_of(in.rows_between(frame * bands(), (frame + 1) * bands()), row));
         multiply(signal, tapers_[frame], signal);
         const std::span<float> part = padded[row - begin].subspan(frame * hop, length());
         add_scaled(part, 1.0F / length(), signal, part);

@@ -87,10 +87,8 @@ HWY_INLINE void transform_up(const filters::RealFilter::Plan& plan, float* rows,
 }
 
 // Transforms down a square of rows, applies the response, and transforms back.
-template <std::size_t Lanes = lanes>
-HWY_INLINE void filter_square(const LaneFft& widest, const float* response, float* square) {
-  const auto weigh = [=](Row term, std::size_t row)
-                         HWY_ATTR { return scale(hn::Load(tag, response + row * lanes), term); };
+template <class Weigh, std::size_t Lanes = lanes>
+HWY_INLINE void filter_square(const LaneFft& widest, const Weigh& weigh, float* square) {
   if constexpr (Lanes == most_lanes) {
     filter_rows(widest, square, weigh);
   } else if constexpr (Lanes == 1) {
@@ -113,7 +111,18 @@ HWY_FLATTEN void real_filter_kernel(const filters::RealFilter::Plan& plan,
   for (std::size_t i = plan.down->size(); i < padded; ++i) store(zero(), rows, i);
   for (std::size_t i = 0; i < padded; i += lanes) {
     transpose(rows + i * row_floats, square);
-    filter_square(*plan.across, &plan.response[i * lanes], square);
+    const float* re = &plan.response[i * lanes];
+    if (plan.quadrature.empty()) {
+      const auto weigh = [=](Row term, std::size_t row)
+                             HWY_ATTR { return scale(hn::Load(tag, re + row * lanes), term); };
+      filter_square(*plan.across, weigh, square);
+    } else {
+      const float* im = &plan.quadrature[i * lanes];
+      const auto weigh = [=](Row term, std::size_t row) HWY_ATTR {
+        return mul({hn::Load(tag, re + row * lanes), hn::Load(tag, im + row * lanes)}, term);
+      };
+      filter_square(*plan.across, weigh, square);
+    }
     transpose(square, rows + i * row_floats);
   }
   transform_up(plan, rows, out);
@@ -134,7 +143,8 @@ static filters::RealFilter::Kernel fastest_real_filter() {
   return HWY_DYNAMIC_DISPATCH(choose_real_filter)();
 }
 
-filters::RealFilter::RealFilter(const std::function<double(double)>& response, std::size_t least)
+filters::RealFilter::RealFilter(const std::function<double(double)>& response, double radians,
+                                std::size_t least)
     : kernel_(fastest_real_filter()) {
   // One size for all vector widths, so that they agree to within rounding.
   const std::size_t size = LaneFft::size_for(
@@ -145,6 +155,7 @@ filters::RealFilter::RealFilter(const std::function<double(double)>& response, s
   plan_.across = &LaneFft::of(most_lanes);
   plan_.twiddles.resize(2 * size);
   plan_.response.resize(round_up(rows, lanes) * lanes);
+  if (radians != 0) plan_.quadrature.resize(plan_.response.size());
 
   const auto root = [&](double power) {
     return std::complex<float>(std::polar(1.0, 2 * std::numbers::pi * power / size));
@@ -160,8 +171,13 @@ filters::RealFilter::RealFilter(const std::function<double(double)>& response, s
       // In a transposed square, this row is a lane and this lane is a row.
       const std::size_t high = lanes == most_lanes ? plan_.across->term_in_row(lane) : lane;
       const double cycles = (static_cast<double>(low + rows * high) - 0.25) / size;
-      plan_.response[(row - row % lanes + lane) * lanes + row % lanes] =
-          static_cast<float>(response(std::abs(cycles - std::round(cycles))) / size);
+      const double signed_cycles = cycles - std::round(cycles);
+      const double gain = response(std::abs(signed_cycles)) / size;
+      const std::size_t at = (row - row % lanes + lane) * lanes + row % lanes;
+      plan_.response[at] = static_cast<float>(gain * std::cos(radians));
+      if (radians == 0) continue;
+      plan_.quadrature[at] =
+          static_cast<float>(gain * std::sin(signed_cycles < 0 ? -radians : radians));
     }
   }
 }

@@ -11,7 +11,7 @@
 
 namespace gatherflow::filters {
 
-/// Multiplies the spectrum of one trace by a real response; quicker than by FFTW.
+/// Multiplies the spectrum of one real trace by a response; quicker than by FFTW.
 ///
 /// A trace padded to 2m samples is taken as z[n] = (x[n] + i x[n + m]) exp(iπn / 2m). Term k of the
 /// DFT of z is then the trace's spectrum at (k - 1/4) / m cycles a sample. That DFT is split into
@@ -19,7 +19,10 @@ namespace gatherflow::filters {
 class RealFilter {
  public:
   /// `response` takes cycles a sample, from 0 to 0.5. Traces are padded to `least` or more.
-  RealFilter(const std::function<double(double)>& response, std::size_t least);
+  RealFilter(const std::function<double(double)>& response, std::size_t least)
+      : RealFilter(response, 0, least) {}
+  /// The same with a constant turn of the phase: a factor exp(i `radians`) at positive frequencies.
+  RealFilter(const std::function<double(double)>& response, double radians, std::size_t least);
 
   /// `out` is as long as `trace`, and may be it.
   void apply(std::span<const float> trace, std::span<float> out) const {
@@ -33,6 +36,7 @@ class RealFilter {
     std::vector<std::complex<float>> twist;  ///< of the first lane
     AlignedVector<float> twiddles;           ///< with the rest of the twist
     AlignedVector<float> response;
+    AlignedVector<float> quadrature;  ///< the response's imaginary part; empty if it has none
   };
   using Kernel = void (*)(const Plan&, std::span<const float>, std::span<float>);
 

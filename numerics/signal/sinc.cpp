@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "numerics/signal/correlation.hpp"
 #include "numerics/simd/scratch.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -150,6 +151,18 @@ void SincInterpolator::apply(std::span<const float> trace, std::span<const std::
   std::ranges::fill(padded.last(margin), 0.0F);
   HWY_DYNAMIC_DISPATCH(sinc_kernel)
   (&padded[margin + 1 - taps() / 2], weights_.panel(), bits_, positions, out.data());
+}
+
+void SincInterpolator::delay(std::span<const float> trace, double samples,
+                             std::span<float> out) const {
+  const std::int64_t first = std::llround(-samples * one_sample());
+  const std::int64_t fraction = first & (one_sample() - 1);
+  const std::ptrdiff_t whole = first >> bits_;
+  if (fraction == 0) {
+    correlate(trace, std::array{1.0F}, whole, out);
+  } else {
+    correlate(trace, weights_[fraction], whole + 1 - static_cast<std::ptrdiff_t>(taps() / 2), out);
+  }
 }
 
 }  // namespace gatherflow

@@ -35,6 +35,13 @@ HWY_INLINE void store(Row value, Bins& bins, std::size_t lane) {
   store(value.im, bins.im, lane);
 }
 
+/// Σ |bins|², and so little more that it can be divided by.
+HWY_INLINE Real energy_of(std::span<const Bins> signals, std::size_t lane) {
+  Real sum = all(1e-30F);
+  for (const Bins& bins : signals) sum += norm(load(bins, lane));
+  return sum;
+}
+
 }  // namespace gatherflow::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

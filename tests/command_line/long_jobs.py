@@ -25,6 +25,17 @@ def run_reference(folder, line, flow):
     return folder
 
 
+def assert_same_bytes(reference, names):
+    for name in names:
+        assert Path(name).read_bytes() == (reference / name).read_bytes(), name
+
+
+def run_a_pass_in_shards(job):
+    for shard in range(3):
+        job.run("--shard", f"{shard + 1}/3")
+    job("merge", "flow.toml", "--shards", 3)
+
+
 def figures(folder):
     nodes = json.loads((folder / "stats.json").read_text())["nodes"]
     return [{k: v for k, v in node.items() if k != "seconds"} for node in nodes]

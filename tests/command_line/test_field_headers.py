@@ -141,3 +141,17 @@ def test_the_marine_flow_bins_along_the_line(gatherflow, degrees, binned):
     stack = traces.read(Path("line_stack.sgy"))
     assert list(np.diff(stack["cdp"])) == [1] * 25
     assert (stack["cdp"][0] == cdp.min()) == binned
+
+
+def test_along_and_binned_follow_what_earlier_nodes_have_set(gatherflow):
+    north = {"sx": 500, "gx": 500, "sy": 1000 + 25 * CHANNELS, "gy": 1200 + 25 * CHANNELS}
+    put(noise(8, 10), fldr=1, tracf=CHANNELS, **north)
+    binning = node("headers", set={"cdp": "binned ? cdp : along / 25", "tracl": "along"})
+    out, warnings = gatherflow.process(
+        node("headers", set={"cdp": "tracf"}), binning, gather="fldr"
+    )
+    assert (
+        list(out["cdp"]) == list(CHANNELS) and set(np.diff(out["tracl"])) == {25} and not warnings
+    )
+    _, warnings = gatherflow.process(node("headers", set={"sx": "sx + 1"}), binning, gather="fldr")
+    assert "along is x here" in warnings

@@ -107,12 +107,12 @@ def test_a_horizon_that_is_not_there_is_named(gatherflow):
 EVENTS = np.array([0.4, 0.8, 1.2, 1.6])
 
 
-def scan(gatherflow, velocities, cdps, **settings):
+def scan(gatherflow, velocities, cdps, spreads=1, **settings):
     """The picks' velocities at EVENTS, for gathers with these velocities there."""
-    arrivals = np.hypot(EVENTS[:, None], OFFSETS / np.array(velocities)[..., None])
+    offsets = np.outer(np.broadcast_to(spreads, len(cdps)), OFFSETS).round()
+    arrivals = np.hypot(EVENTS[:, None], offsets[:, None] / np.array(velocities)[..., None])
     data = ricker(TIME - arrivals[..., None], 25).sum(1).reshape(-1, 500)
-    offsets = np.tile(OFFSETS, len(cdps))
-    put(data + 0.05 * noise(*data.shape), cdp=np.repeat(cdps, 40), offset=offsets)
+    put(data + 0.05 * noise(*data.shape), cdp=np.repeat(cdps, 40), offset=offsets.ravel())
     picker = node("velocity_scan", velocity=[1400, 4000], picks="picks.csv", **settings)
     gatherflow.write_flow(source=node("read", path="in.sgy"), scan=picker)
     gatherflow.run()
@@ -134,6 +134,13 @@ def test_smoothing_mends_a_stray_gather_and_stops_at_a_hole(gatherflow):
         gatherflow.run("--shard", f"{shard}/3")
     gatherflow("merge", "flow.toml", "--shards", 3)
     assert whole == [Path(name).read_bytes() for name in ("picks.csv", "field.png")]
+
+
+def test_short_spreads_at_the_end_of_a_line_have_little_say_in_smoothing(gatherflow):
+    truth = np.array([1550, 1750, 1950, 2150])
+    velocities = np.outer([1.1, 1.1, 1, 1, 1], truth)
+    functions = scan(gatherflow, velocities, range(1, 6), [0.4, 0.4, 1, 1, 1], smooth=4)
+    assert abs(np.interp(EVENTS, *functions[0]) / truth - 1).max() < 0.02
 
 
 @pytest.mark.parametrize("smooth", [0, 2])

@@ -1,4 +1,4 @@
-"""docs/tutorial.md from end to end: the section that comes out is the earth that went in."""
+"""flows/marine_2d.toml from end to end: the section that comes out is the earth that went in."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from harness import FIELD_DATA, ROOT
 from long_jobs import MPIRUN, needs_mpi
 
 FLOW = ROOT / "flows/marine_2d.toml"
-TUTORIAL = ROOT / "examples/tutorial"
+SURVEY = ROOT / "examples/marine_2d"
 DT = 0.004
 FINAL_BAND = [2, 5, 45, 70]
 # Midpoints 71 to 130, which have all their near offsets and most far ones, from 0.4 to 2.8 s.
@@ -27,8 +27,8 @@ def in_final_band(data):
 
 
 def test_the_section_is_the_known_reflectivity(gatherflow):
-    gatherflow("run", TUTORIAL / "1_shots.toml")
-    gatherflow("run", TUTORIAL / "2_velocities.toml")
+    gatherflow("run", SURVEY / "1_shots.toml")
+    gatherflow("run", SURVEY / "2_velocities.toml")
     _, time, velocity = np.loadtxt("picks.csv", delimiter=",", skiprows=1).T
     assert len(time) > 40
     assert np.abs(velocity / np.interp(time, [0.5, 4], [1500, 2900]) - 1).max() < 0.025
@@ -55,7 +55,7 @@ def test_the_section_is_the_known_reflectivity(gatherflow):
 
 @needs_mpi
 def test_ranks_give_the_same_bytes(gatherflow):
-    gatherflow("run", TUTORIAL / "1_shots.toml")
+    gatherflow("run", SURVEY / "1_shots.toml")
     gatherflow("run", FLOW)
     whole = {path: path.read_bytes() for path in Path().glob("line_*")}
     for path in whole:

@@ -12,7 +12,7 @@ import pytest
 import traces
 from gate import OFTEN
 from harness import PROGRAM, ROOT, flow_text
-from long_jobs import MPIRUN, figures, kill_fifty_times, needs_mpi, run_reference
+from long_jobs import MPIRUN, assert_same_bytes, figures, kill_fifty_times, needs_mpi, run_reference
 
 SHOTS, CHANNELS, SAMPLES = 160, 24, 300
 PASSES = 5
@@ -61,8 +61,7 @@ def reference(tmp_path_factory):
 
 
 def assert_whole(job, reference):
-    for name in OUTPUTS:
-        assert Path(name).read_bytes() == (reference / name).read_bytes(), name
+    assert_same_bytes(reference, OUTPUTS)
     assert not [name for name in job.files() if ".gf-" in name]
 
 

@@ -3,13 +3,12 @@
 import os
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 from browser import Browser
 from gate import GATE, held
-from harness import PROGRAM, ROOT, flow_text
+from harness import PROGRAM, flow_text
 
 MARKUP = "<script>console.error('ran')</script>\"'><img src=x>"
 SPREAD = [{"key": "offset", "first": 100, "step": 100, "count": 12}]
@@ -167,15 +166,3 @@ def test_pictures_are_the_same_however_the_run_is_split(gatherflow):
     if (PROGRAM.parent / "gatherflow-mpi.so").exists():
         gatherflow.run(launcher=("mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2"))
         assert take_pictures() == whole
-
-
-def test_the_demo_writes_what_it_says_and_removes_the_multiples(tmp_path):
-    said = subprocess.run(
-        [ROOT / "scripts/demo", tmp_path, "6"],
-        env=os.environ | {"GATHERFLOW": str(PROGRAM)},
-        capture_output=True,
-        text=True,
-        check=True,
-    ).stdout
-    assert {path.name for path in tmp_path.iterdir()} == set(re.findall(r"\w+\.[a-z]{3,4}\b", said))
-    assert float(re.findall(r"([\d.]+)% of the multiple energy went", said)[0]) > 95

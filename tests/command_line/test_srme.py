@@ -8,7 +8,15 @@ import pytest
 import traces
 from field import node, noise, put
 from harness import FIELD_DATA, PROGRAM, flow_text
-from long_jobs import MPIRUN, figures, kill_fifty_times, needs_mpi, run_reference
+from long_jobs import (
+    MPIRUN,
+    assert_same_bytes,
+    figures,
+    kill_fifty_times,
+    needs_mpi,
+    run_a_pass_in_shards,
+    run_reference,
+)
 
 pytestmark = pytest.mark.xdist_group("srme")
 
@@ -285,8 +293,7 @@ def reference(tmp_path_factory):
 
 
 def assert_whole(reference):
-    for name in ("out.sgy", "wavelet.png"):
-        assert Path(name).read_bytes() == (reference / name).read_bytes(), name
+    assert_same_bytes(reference, ("out.sgy", "wavelet.png"))
 
 
 def test_threads_and_shards_give_the_same_bytes(job, reference):
@@ -295,9 +302,7 @@ def test_threads_and_shards_give_the_same_bytes(job, reference):
         assert_whole(reference)
     Path("out.sgy").unlink()
     for _ in range(2):
-        for shard in range(3):
-            job.run("--shard", f"{shard + 1}/3")
-        job("merge", "flow.toml", "--shards", 3)
+        run_a_pass_in_shards(job)
     assert_whole(reference)
 
 

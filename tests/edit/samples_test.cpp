@@ -43,6 +43,20 @@ TEST(RealFilter, MatchesAPlainConvolution) {
   }
 }
 
+TEST(RealFilter, TurnsThePhase) {
+  // i sin(2πf) is the central difference.
+  const auto response = [](double cycles) { return std::sin(2 * std::numbers::pi * cycles); };
+  const std::vector<float> trace = gaussian_noise(300, 1);
+  const auto at = [&](int i) { return i >= 0 && i < 300 ? trace[i] : 0; };
+  std::vector<float> expected;
+  for (int i = 0; i < 300; ++i) expected.push_back((at(i + 1) - at(i - 1)) / 2);
+  for_each_vector_target([&] {
+    std::vector<float> out = trace;
+    filters::RealFilter(response, std::numbers::pi / 2, 301).apply(out, out);
+    EXPECT_GT(snr_db(expected, out), 120);
+  });
+}
+
 TEST(Bandpass, HasItsStatedResponseAndNoPhase) {
   const std::string band = "corners = [8, 16, 50, 90]";
   for (const double hertz : {20, 45}) {

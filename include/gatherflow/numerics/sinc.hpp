@@ -38,6 +38,9 @@ class SincInterpolator {
   void apply(std::span<const float> trace, std::span<const std::int32_t> positions,
              std::span<float> out) const;
 
+  /// The whole trace, later by so many `samples`, to the nearest fraction. `out` may be `trace`.
+  void delay(std::span<const float> trace, double samples, std::span<float> out) const;
+
  private:
   std::size_t taps() const { return weights_.columns(); }
 

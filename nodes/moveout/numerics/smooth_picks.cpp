@@ -62,6 +62,14 @@ PiecewiseLinear function_of(std::span<const Pick> picks) {
   return PiecewiseLinear(std::move(points));
 }
 
+double say_of_offsets(std::span<const double> offsets) {
+  double mean = 0;
+  for (const double x : offsets) mean += x * x / static_cast<double>(offsets.size());
+  double spread = 0;
+  for (const double x : offsets) spread += std::pow(x * x - mean, 2);
+  return spread;
+}
+
 std::vector<Pick> smooth_picks(std::span<const WeightedPicks> gathers, double step,
                                IntervalLimits limits) {
   std::vector<std::pair<PiecewiseLinear, double>> functions;

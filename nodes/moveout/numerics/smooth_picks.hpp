@@ -12,6 +12,9 @@ namespace gatherflow::moveout {
 /// The velocity by time, from one pick or more.
 PiecewiseLinear function_of(std::span<const Pick> picks);
 
+/// How well these offsets tell a velocity. The variance of a slope of t² against x² is the inverse.
+double say_of_offsets(std::span<const double> offsets);
+
 struct WeightedPicks {
   std::span<const Pick> picks;  ///< by time; there may be none
   double weight = 1;

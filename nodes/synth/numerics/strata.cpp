@@ -24,8 +24,9 @@ double two_way_time(const Layer& layer, const Layer& next) {
 
 }  // namespace
 
-Strata::Strata(double duration, Random random)
-    : water_depth_(random.uniform(260, 340)),
+Strata::Strata(double duration, Random random, bool is_land)
+    : top_density_(is_land ? gardner_density(sea_velocity) : 1),
+      water_depth_(random.uniform(260, 340)),
       channel_at_(random.uniform(1200, 3600)),
       fold_length_(random.uniform(2600, 3600)),
       syncline_at_(random.uniform(1700, 2300)),
@@ -75,7 +76,7 @@ std::vector<Layer> Strata::under(double x) const {
         std::max(floor, std::clamp(fault, folded, folded + throw_per_metre * burial));
     if (top <= layers.back().top) layers.pop_back();  // the sea floor or a fault has cut it out
     const double velocity = trend_velocity(top) * bed.velocity;
-    layers.push_back({top, velocity, gardner_density(velocity) * bed.density});
+    layers.push_back({top, velocity, gardner_density(velocity) * bed.density / top_density_});
   }
   return layers;
 }

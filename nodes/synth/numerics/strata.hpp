@@ -10,7 +10,7 @@ namespace gatherflow::synth {
 
 inline constexpr double sea_velocity = 1500;
 
-/// It reaches down to the top of the next. Densities are relative to that of water.
+/// It reaches down to the top of the next. Densities are relative to that of the first.
 struct Layer {
   double top = 0;
   double velocity = sea_velocity;
@@ -20,8 +20,8 @@ struct Layer {
 /// The sea floor has a channel. The folds and the throw of a graben's faults grow with depth.
 class Strata {
  public:
-  /// With beds for `duration` seconds of two-way time.
-  Strata(double duration, Random random);
+  /// With beds for `duration` seconds of two-way time. On land, soft rock takes the sea's place.
+  Strata(double duration, Random random, bool is_land = false);
 
   /// From the water down, at any place along the line.
   std::vector<Layer> under(double x) const;
@@ -37,6 +37,7 @@ class Strata {
   double fold(double x) const;
   double fault_depth(double x) const;
 
+  double top_density_;
   double water_depth_;
   double channel_at_;
   double fold_length_;

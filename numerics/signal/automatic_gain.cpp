@@ -7,7 +7,7 @@
 #include "numerics/simd/flush_denormals.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "edit/numerics/automatic_gain.cpp"
+#define HWY_TARGET_INCLUDE "numerics/signal/automatic_gain.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

@@ -1,4 +1,4 @@
-// The parameter `scratch` of sort and regroup.
+// The parameter `scratch` of the nodes that store their input.
 #pragma once
 
 #include <unistd.h>
@@ -9,7 +9,7 @@
 #include "gatherflow/node.hpp"
 #include "gatherflow/parameter.hpp"
 
-namespace gatherflow::edit {
+namespace gatherflow {
 
 inline Parameter scratch_parameter() {
   return optional("scratch", types::text(),
@@ -29,4 +29,4 @@ inline std::filesystem::path scratch_folder_of(const Plan& plan) {
   return folder;
 }
 
-}  // namespace gatherflow::edit
+}  // namespace gatherflow
