@@ -53,7 +53,9 @@ def test_the_unpacked_package_runs_the_main_job(prefix, tmp_path):
     program = prefix / "bin/gatherflow"
     assert str(prefix) in call("ldd", program)
     examples = prefix / "share/doc/gatherflow/examples"
-    call(program, "run", examples / "demo/1_make_line.toml", "--set", "gathers=4", cwd=tmp_path)
+    call(
+        program, "run", examples / "demultiple/1_make_line.toml", "--set", "gathers=4", cwd=tmp_path
+    )
     call(program, "new", "demultiple", cwd=tmp_path)
     job = ["run", "demultiple.toml", "--set", "input=line.sgy", "--stats", "stats.json"]
     call(program, *job, cwd=tmp_path)

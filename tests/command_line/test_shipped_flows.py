@@ -3,17 +3,21 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from harness import ROOT
 
 FLOWS = sorted([*ROOT.glob("flows/*.toml"), *ROOT.glob("tests/released/*/flows/*.toml")])
 # test_packaging.py builds the plugins and runs their flows.
 PLUGINS = {path.parent for path in ROOT.glob("examples/*/CMakeLists.txt")}
-EXAMPLES = sorted({path.parent for path in ROOT.glob("examples/*/*.toml")} - PLUGINS)
+LINES = {ROOT / "examples/demo", ROOT / "examples/land"}  # test_image.py and test_land.py run them
+EXAMPLES = sorted({path.parent for path in ROOT.glob("examples/*/*.toml")} - PLUGINS - LINES)
 
 SMALL_LINE = {"type": "synth", "gathers": 3, "samples": 500, "noise": 0.01}
 INPUTS = {
+    "land_2d": SMALL_LINE | {"gather": "shot", "gathers": 40},
     "marine_2d": SMALL_LINE | {"gather": "shot"},
+    "marine_image": SMALL_LINE | {"gather": "shot", "gathers": 40},
 }
 # For examples that would take a minute.
 SMALLER = {"multiples/1_make_line": "shots=4", "multiples/2_compare": "cdp=40"}
@@ -40,3 +44,14 @@ def test_examples(gatherflow, folder):
     for flow in sorted(folder.glob("*.toml")):
         smaller = SMALLER.get(f"{folder.name}/{flow.stem}")
         run_and_check_outputs(gatherflow, flow, *(["--set", smaller] if smaller else []))
+
+
+def test_the_demultiple_example_removes_the_multiples(gatherflow):
+    gatherflow("run", ROOT / "examples/demultiple/1_make_line.toml", "--set", "gathers=6")
+    gatherflow("run", ROOT / "examples/demultiple/2_demultiple.toml")
+    # The gathers are of one size, so their mean square errors add up as energies do.
+    before, after = (
+        np.loadtxt(name, delimiter=",", skiprows=1, usecols=2).sum()
+        for name in ("before.csv", "after.csv")
+    )
+    assert 100 * (1 - after / before) > 95
