@@ -42,7 +42,8 @@ bool solve_definite(std::array<Unknowns, unknowns>& matrix, Unknowns& values) {
     if (!(matrix[j][j] > 0)) return false;
     matrix[j][j] = 1 / matrix[j][j];
 #pragma GCC unroll 5
-    for (std::size_t i = j + 1; i < unknowns; ++i) {
+    for (std::size_t i = 0; i < unknowns; ++i) {
+      if (i <= j) continue;
       const double factor = matrix[j][i] * matrix[j][j];
       for (std::size_t k = i; k < unknowns; ++k) matrix[i][k] -= factor * matrix[j][k];
       values[i] -= factor * values[j];

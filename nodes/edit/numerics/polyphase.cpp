@@ -24,7 +24,9 @@ using Sums = std::array<hn::Vec<decltype(phase_floats)>, 8>;
 // GCC 12 would load the vector again for each of its uses.
 HWY_INLINE auto load_once(const float* x) {
   auto value = hn::LoadU(phase_floats, x);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
   asm("" : "+v"(value.raw));
+#endif
   return value;
 }
 
