@@ -42,7 +42,7 @@ Origin Backlog::pop_into(Parcel& target) {
 bool Backlog::spill() {
   if (std::ranges::all_of(in_memory_, [](const Waiting& one) { return one.tickets.empty(); }))
     return false;
-  if (!disk_) disk_ = Tape::scratch();
+  if (!disk_) disk_ = std::make_unique<Tape>();
   for (; !in_memory_.empty(); in_memory_.pop_front(), ++on_disk_) {
     RecordWriter record;
     record.put_gather(in_memory_.front().gather);

@@ -7,8 +7,11 @@
 
 namespace gatherflow {
 
-std::unique_ptr<Tape> Tape::scratch() {
-  return std::make_unique<Tape>(File::temporary(temporary_folder()), Kind::scratch);
+const File& Tape::file() const {
+  std::call_once(opened_, [&] {
+    if (!file_) file_ = File::temporary(temporary_folder());
+  });
+  return *file_;
 }
 
 void Tape::append(std::span<const std::byte> bytes) {
@@ -16,15 +19,15 @@ void Tape::append(std::span<const std::byte> bytes) {
   if (bytes.empty()) return;
   const std::scoped_lock lock(mutex_);
   if (kind_ == Kind::stream) {
-    file_.write(bytes);
+    file().write(bytes);
   } else {
-    file_.write_at(size_, bytes);
+    file().write_at(size_, bytes);
   }
   size_ += bytes.size();
   // Whole steps only: a page that is on its way to the disk may block the next write to it.
   const std::uint64_t whole = size_ - size_ % writeback_step;
   if (kind_ == Kind::durable && whole > sent_to_disk_) {
-    file_.start_writeback(sent_to_disk_, whole - sent_to_disk_);
+    file().start_writeback(sent_to_disk_, whole - sent_to_disk_);
     sent_to_disk_ = whole;
   }
 }
@@ -38,27 +41,27 @@ void Tape::append_record(std::span<const std::byte> record) {
 void Tape::append_all_of(const Tape& other) {
   if (kind_ == Kind::stream) {
     std::vector<std::byte> bytes(other.size_);
-    other.file_.read_exactly_at(0, bytes);
+    other.file().read_exactly_at(0, bytes);
     return append(bytes);
   }
-  file_.copy_from(other.file_, 0, size_, other.size_);
+  file().copy_from(other.file(), 0, size_, other.size_);
   size_ = sent_to_disk_ = size_ + other.size_;
 }
 
 void Tape::resize(std::uint64_t size) {
   // ext4 takes truncating for the start of a replacement, and then writes the file out when it is
   // closed.
-  if (file_.size() != size) file_.truncate(size);
+  if (file().size() != size) file().truncate(size);
   move_to(size);
 }
 
 RecordReader Tape::record_at(std::uint64_t& offset, std::vector<std::byte>& buffer) const {
   RecordLength length = 0;
-  file_.read_exactly_at(offset, std::as_writable_bytes(std::span(&length, 1)));
+  file().read_exactly_at(offset, std::as_writable_bytes(std::span(&length, 1)));
   offset += sizeof length;
-  if (length > size_ - offset) throw DataError(file_.name() + " is damaged: a record ends early");
+  if (length > size_ - offset) throw DataError(file().name() + " is damaged: a record ends early");
   buffer.resize(length);
-  file_.read_exactly_at(offset, buffer);
+  file().read_exactly_at(offset, buffer);
   offset += length;
   return RecordReader(buffer);
 }

@@ -3,8 +3,8 @@
 
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <mutex>
+#include <optional>
 #include <span>
 
 #include "core/file.hpp"
@@ -22,10 +22,10 @@ class Tape {
   Tape(File file, Kind kind, std::uint64_t size = 0)
       : file_(std::move(file)), kind_(kind), size_(size) {}
 
-  /// An empty tape in a temporary file.
-  static std::unique_ptr<Tape> scratch();
+  /// An empty tape in a temporary file, which is made when it is first needed.
+  Tape() = default;
 
-  const File& file() const { return file_; }
+  const File& file() const;
   std::uint64_t size() const { return size_; }
 
   /// For a durable tape that may be removed before it ever needs to reach the disk.
@@ -48,8 +48,9 @@ class Tape {
   void for_each_record(const std::function<void(RecordReader)>& visit) const;
 
  private:
-  File file_;
-  Kind kind_;
+  mutable std::optional<File> file_;
+  mutable std::once_flag opened_;
+  Kind kind_ = Kind::scratch;
   std::mutex mutex_;
   std::uint64_t size_ = 0;
   std::uint64_t sent_to_disk_ = 0;

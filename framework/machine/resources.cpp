@@ -11,6 +11,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/clock.hpp"
+
 namespace gatherflow {
 namespace {
 
@@ -88,6 +90,16 @@ std::size_t usable_memory(const fs::path& root) {
   lower_to(bytes, left_under(RLIMIT_AS, "VmSize:"));
   lower_to(bytes, left_under(RLIMIT_DATA, "VmData:"));
   return static_cast<std::size_t>(bytes);
+}
+
+Resources usable_resources() {
+  thread_local Resources known;
+  thread_local Clock::time_point asked;
+  if (known.cores == 0 || seconds_since(asked) > 1) {
+    known = {usable_cores(), usable_memory()};
+    asked = Clock::now();
+  }
+  return known;
 }
 
 std::size_t peak_memory() {

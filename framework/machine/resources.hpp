@@ -11,6 +11,14 @@ namespace gatherflow {
 std::size_t usable_cores(const std::filesystem::path& root = "/");
 /// Bytes, by the machine's size, control group and `ulimit`.
 std::size_t usable_memory(const std::filesystem::path& root = "/");
+
+struct Resources {
+  std::size_t cores = 0;
+  std::size_t memory = 0;
+};
+/// Both, as they were at most a second ago: asking takes longer than many a run from Python.
+Resources usable_resources();
+
 /// The most bytes that have been resident.
 std::size_t peak_memory();
 

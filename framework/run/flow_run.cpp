@@ -20,8 +20,8 @@ Detail detail_for(const RunOptions& options) {
 FlowRun::FlowRun(const Flow& flow, const RunOptions& options)
     : written_flow_(flow), options_(options) {
   apply_vector_limit();
-  if (options_.threads == 0) options_.threads = usable_cores();
-  if (options_.memory == 0) options_.memory = usable_memory() / 2;
+  if (options_.threads == 0) options_.threads = usable_resources().cores;
+  if (options_.memory == 0) options_.memory = usable_resources().memory / 2;
   summary_.name = flow.spec().name;
   summary_.file = flow.spec().file;
   summary_.params = flow.spec().params;

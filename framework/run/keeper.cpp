@@ -104,7 +104,8 @@ void Keeper::update_ledger() {
   ledger_.tallies = run_.tallies();
   ledger_.warnings = run_.flow().warnings.about_result();
   ledger_.seconds = earlier_seconds_ + seconds_since(start_);
-  ledger_.peak_memory = std::max(ledger_.peak_memory, peak_memory());
+  if (role_.kept != Workspace::Kept::outputs)  // else the ledger is never stored
+    ledger_.peak_memory = std::max(ledger_.peak_memory, peak_memory());
   last_sound_ = ledger_;
 }
 

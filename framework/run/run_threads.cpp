@@ -5,27 +5,22 @@
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 
-#include <future>
 #include <optional>
+
+#include "run/watcher.hpp"
 
 namespace gatherflow {
 namespace {
 
-void watch(const RunOptions& options, const Meter& meter, const std::atomic<bool>& saves_progress,
-           const std::future<void>& end, tbb::task_group_context& context) {
-  constexpr std::chrono::milliseconds tick(100);
-  try {
-    while (end.wait_for(tick) == std::future_status::timeout) {
-      if (options.on_progress) options.on_progress(meter.progress());
-      const StopSwitch* stop = options.stop;
-      if (stop != nullptr && (stop->cancelled() || (stop->suspended() && !saves_progress))) {
-        context.cancel_group_execution();
-      }
-    }
-  } catch (...) {
+void look_at_run(const RunOptions& options, const Meter& meter, bool saves_progress,
+                 tbb::task_group_context& context) try {
+  if (options.on_progress) options.on_progress(meter.progress());
+  const StopSwitch* stop = options.stop;
+  if (stop != nullptr && (stop->cancelled() || (stop->suspended() && !saves_progress)))
     context.cancel_group_execution();
-    throw;
-  }
+} catch (...) {
+  context.cancel_group_execution();
+  throw;
 }
 
 }  // namespace
@@ -39,10 +34,7 @@ void call_on_threads(const RunOptions& options, const Meter& meter,
   }
 
   tbb::task_group_context context(tbb::task_group_context::isolated);
-  std::promise<void> ended;
-  std::future<void> watcher = std::async(std::launch::async, [&, end = ended.get_future()] {
-    watch(options, meter, saves_progress, end, context);
-  });
+  Watcher watcher([&] { look_at_run(options, meter, saves_progress, context); });
 
   // A cancelled task group would drop the exception, and may not even start the task.
   std::exception_ptr error = std::make_exception_ptr(Cancelled());
@@ -57,8 +49,7 @@ void call_on_threads(const RunOptions& options, const Meter& meter,
       }
     });
   });
-  ended.set_value();
-  watcher.get();
+  if (const std::exception_ptr of_watcher = watcher.end()) std::rethrow_exception(of_watcher);
   if (error) std::rethrow_exception(error);
 }
 

@@ -85,7 +85,7 @@ Workspace::Slot Workspace::open_slot(std::size_t tape) const {
   if (const std::optional<std::size_t> store = store_of_tape(flow_, tape))
     return open_store(*store, tape);
   if (tape < flow_.outputs.size() && !flow_.outputs[tape].path.empty()) return open_output(tape);
-  if (kept_ < Kept::results) return {Tape::scratch()};
+  if (kept_ < Kept::results) return {std::make_unique<Tape>()};
   const fs::path path = tape_path(flow_, tag_, tape);
   return {open_locked(path, path, Tape::Kind::durable), path};
 }

@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <stdexcept>
+#include <tuple>
+#include <utility>
 
 #include "gatherflow/methods/filters.hpp"
 #include "gatherflow/numerics/tapers.hpp"
@@ -34,8 +36,14 @@ Bandpass::Bandpass(std::array<double, 4> corners, std::size_t samples, double dt
     return cosine_taper(hertz - corners[0], corners[1] - corners[0]) *
            cosine_taper(corners[3] - hertz, corners[3] - corners[2]);
   };
-  planned_ = std::make_shared<const Planned>(
-      Planned{samples, {response, samples + ringing_samples(corners, samples, dt)}});
+  // A loop in Python plans one filter for each gather.
+  thread_local std::pair<std::tuple<std::array<double, 4>, std::size_t, double>, decltype(planned_)>
+      last;
+  if (const std::tuple design(corners, samples, dt); design != last.first) {
+    last = {design, std::make_shared<const Planned>(Planned{
+                        samples, {response, samples + ringing_samples(corners, samples, dt)}})};
+  }
+  planned_ = last.second;
 }
 
 void Bandpass::apply(std::span<const float> trace, std::span<float> out) const {

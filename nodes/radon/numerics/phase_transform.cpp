@@ -208,11 +208,7 @@ class PhaseTransform final : public Transform {
         PhaseOperator(shape, moveouts, setup.bin_hertz()).adjoint(live.spectra, live.bins);
     if (setup.settings.method == RadonSettings::Method::adjoint || shape.empty()) return stack;
 
-    // The step and the damping follow from the key and the settings.
-    const auto normal = planned_.get({vector_lanes(), live.bins, moveouts.size(), shape}, [&] {
-      return NormalEquations(shape, moveouts.size(), moveouts[1] - moveouts[0], live.bins,
-                             setup.bin_hertz(), damping_for(setup, shape.size(), moveouts.size()));
-    });
+    const auto normal = normal_equations(shape, moveouts, live.bins);
     const PhaseProblem problem{setup, moveouts, shape.size(), stack, *normal};
     const Observer record = [&](const FxSpectra& model) {
       misfits->values.push_back(relative_misfit(problem, model, live.energy));
@@ -223,8 +219,27 @@ class PhaseTransform final : public Transform {
     return model;
   }
 
-  // Lanes, bins, slopes and the traces' moveout shape.
-  using Geometry = std::tuple<std::size_t, std::size_t, std::size_t, std::vector<double>>;
+  std::shared_ptr<const NormalEquations> normal_equations(const std::vector<double>& shape,
+                                                          std::span<const double> moveouts,
+                                                          std::size_t bins) const {
+    const double step = moveouts[1] - moveouts[0];
+    const double damping = damping_for(setup, shape.size(), moveouts.size());
+    Geometry geometry{vector_lanes(), bins, moveouts.size(), step, setup.bin_hertz(),
+                      damping,        shape};
+    // The last outlives its transform, since a loop in Python makes one for each gather.
+    constexpr std::size_t most_bytes_left = 4 << 20;
+    thread_local std::pair<Geometry, std::shared_ptr<const NormalEquations>> last;
+    if (last.first == geometry) return last.second;
+    auto normal = planned_.get(geometry, [&] {
+      return NormalEquations(shape, moveouts.size(), step, bins, setup.bin_hertz(), damping);
+    });
+    if (normal->bytes() <= most_bytes_left) last = {std::move(geometry), normal};
+    return normal;
+  }
+
+  // Lanes, bins, slopes, their step, that of the bins, the damping and the traces' moveout shape.
+  using Geometry = std::tuple<std::size_t, std::size_t, std::size_t, double, double, double,
+                              std::vector<double>>;
   LruCache<Geometry, NormalEquations> planned_;
 };
 
