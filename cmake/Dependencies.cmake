@@ -1,9 +1,10 @@
-# scripts/install-packages names the Debian package of each.
+# scripts/install-packages names the Debian package of each, and environment.yml that of conda-forge.
 
 find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(CLI11 REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(muparser REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(PNG 1.6 REQUIRED)
@@ -17,7 +18,7 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
 endif()
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(cairo REQUIRED IMPORTED_TARGET cairo)
+pkg_check_modules(cairo REQUIRED IMPORTED_TARGET cairo>=1.16 cairo-ft fontconfig)
 pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
 
 if(GATHERFLOW_MPI)

@@ -1,6 +1,5 @@
 #include "cli/console.hpp"
 
-#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -26,22 +25,6 @@ bool has_terminal() {
 std::size_t terminal_width() {
   winsize size{};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
-}
-
-std::string progress_text(const Progress& progress) {
-  std::string text;
-  if (progress.fraction) text = fmt::format("{:3.0f}%  ", 100 * *progress.fraction);
-  if (progress.passes > 1) text += fmt::format("pass {} of {}, ", progress.pass, progress.passes);
-  text += fmt::format("{}, {:.0f} traces/s", counted(progress.gathers, "gather"),
-                      static_cast<double>(progress.traces) / progress.seconds);
-  if (progress.seconds_left) text += ", " + format_duration(*progress.seconds_left) + " left";
-  return text;
-}
-
-std::string bar(double fraction) {
-  constexpr std::size_t width = 20;
-  const auto filled = static_cast<std::size_t>(std::clamp(fraction, 0.0, 1.0) * width);
-  return "[" + std::string(filled, '#') + std::string(width - filled, '-') + "] ";
 }
 
 }  // namespace
@@ -75,14 +58,12 @@ void Console::clear_bar() {
 void Console::show(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
   if (on_terminal_) {
-    const std::string line =
-        (progress.fraction ? bar(*progress.fraction) : "") + progress_text(progress);
-    put("\r" + line.substr(0, terminal_width() - 1) + "\033[K");
+    put("\r" + progress_bar(progress).substr(0, terminal_width() - 1) + "\033[K");
     bar_shown_ = true;
   } else if (progress.seconds >= next_line_) {
     // Lines thin out to one in five minutes, so that a job of days keeps a readable log.
     next_line_ = progress.seconds + std::clamp(progress.seconds / 4, 5.0, 300.0);
-    print_message(progress_text(progress));
+    print_message(to_string(progress));
   }
 }
 

@@ -2,9 +2,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "core/plugins.hpp"
 #include "core/text.hpp"
-#include "formats/file_info.hpp"
+#include "gatherflow/describe.hpp"
+#include "gatherflow/plugins.hpp"
 #include "reference/node_reference.hpp"
 #include "reference/schema.hpp"
 #include "report/dot.hpp"

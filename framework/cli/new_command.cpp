@@ -5,9 +5,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "core/installation.hpp"
 #include "core/text.hpp"
 #include "flow/spec.hpp"
+#include "gatherflow/describe.hpp"
 
 namespace gatherflow::cli {
 namespace {

@@ -6,7 +6,7 @@
 namespace gatherflow {
 
 std::filesystem::path library_folder();
-/// The flows that come with gatherflow.
-std::filesystem::path flows_folder();
+/// Of an installed tree: it holds the ready flows, and in the wheel the fonts.
+std::filesystem::path data_folder();
 
 }  // namespace gatherflow

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <utility>
 
-#include "core/plugins.hpp"
+#include "gatherflow/plugins.hpp"
 
 namespace gatherflow {
 namespace {

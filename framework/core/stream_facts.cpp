@@ -70,11 +70,12 @@ void describe_line(Stream& stream, std::span<const TraceHeader> probes) {
 }
 
 void describe_ground(Stream& stream, std::span<const TraceHeader> probes) {
+  const std::array heights{Key::find("selev").value(), Key::find("gelev").value()};
   double sum = 0;
   double count = 0;
   for (const TraceHeader& header : probes) {
     if (header.is_auxiliary()) continue;
-    for (const char* name : {"selev", "gelev"}) sum += header.get(Key::find(name).value());
+    for (const Key key : heights) sum += header.get(key);
     count += 2;
   }
   set_attribute(stream, ground_fact, std::round(sum / std::max(count, 1.0)));
@@ -94,6 +95,36 @@ void describe_from_probes(Stream& stream, std::span<const TraceHeader> probes) {
   set_start_times(stream, starts);
   describe_line(stream, probes);
   describe_ground(stream, probes);
+}
+
+void describe_times(Stream& stream, std::span<const Gather> gathers) {
+  std::vector<double> starts;
+  for (const Gather& gather : gathers) {
+    for (const TraceHeader& header : gather.headers()) {
+      if (starts.empty() || header.start_time() != starts.back())
+        starts.push_back(header.start_time());
+    }
+  }
+  stream.time = {gathers.front().sample_count(), gathers.front().dt()};
+  if (!starts.empty()) set_start_times(stream, starts);
+}
+
+void note_new_values(Stream& stream, std::span<const Key> keys) {
+  const auto has_any = [&](std::initializer_list<std::string_view> names) {
+    return std::ranges::find_first_of(keys, names, {}, &Key::name) != keys.end();
+  };
+  if (has_any({"sx", "sy", "gx", "gy", "scalco"})) {
+    set_attribute(stream, course_fact, {});
+    note_binned(stream, false);
+  }
+  if (has_any({"selev", "gelev", "scalel"})) set_attribute(stream, ground_fact, {});
+  if (has_any({"cdp"})) note_binned(stream, is_constant(stream, keys::cdp) == false);
+}
+
+bool have_one_value(std::span<const TraceHeader> headers, Key key) {
+  return !headers.empty() && std::ranges::all_of(headers, [&](const TraceHeader& header) {
+    return header.get(key) == headers[0].get(key);
+  });
 }
 
 std::vector<double> start_times(const Stream& stream) {
@@ -136,8 +167,6 @@ std::optional<Course> course_of(const Stream& stream) {
   return Course{{parts[0], parts[1]}, {parts[2], parts[3]}};
 }
 
-void forget_course(Stream& stream) { set_attribute(stream, course_fact, {}); }
-
 bool is_binned(const Stream& stream) { return lookup(stream.attributes, binned_fact).present(); }
 
 void note_binned(Stream& stream, bool has_bins) { set_flag(stream, binned_fact, has_bins); }
@@ -154,6 +183,13 @@ std::optional<bool> is_constant(const Stream& stream, Key key) {
 void note_constant(Stream& stream, Key key, bool is_constant) {
   if (key == keys::cdp || key == keys::iline || key == keys::xline)
     set_attribute(stream, constant_fact(key), is_constant);
+}
+
+void note_constants(Stream& stream, std::span<const TraceHeader> probes, bool all_along) {
+  for (const Key key : {keys::cdp, keys::iline, keys::xline}) {
+    const bool is_alike = have_one_value(probes, key);
+    set_attribute(stream, constant_fact(key), all_along || !is_alike ? Value(is_alike) : Value());
+  }
 }
 
 bool is_flattened(const Stream& stream) {
@@ -181,8 +217,6 @@ std::optional<std::array<double, 2>> fan_applied(const Stream& stream) {
 void note_fan(Stream& stream, std::array<double, 2> velocities) {
   set_attribute(stream, fan_fact, List{velocities[0], velocities[1]});
 }
-
-void forget_ground(Stream& stream) { set_attribute(stream, ground_fact, {}); }
 
 std::optional<double> ground_level(const Stream& stream) {
   const Value& fact = lookup(stream.attributes, ground_fact);

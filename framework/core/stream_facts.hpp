@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/positions.hpp"
+#include "gatherflow/gather.hpp"
 #include "gatherflow/stream.hpp"
 
 namespace gatherflow {
@@ -18,6 +19,13 @@ void set_attribute(Stream& stream, std::string_view name, Value value);
 
 /// Notes the start times and the course of the line, from headers all along the stream, in order.
 void describe_from_probes(Stream& stream, std::span<const TraceHeader> probes);
+/// The time axis and the start times of gathers, of which there is at least one.
+void describe_times(Stream& stream, std::span<const Gather> gathers);
+/// Forgets what followed from these headers, after `note_constant` has been told of them.
+void note_new_values(Stream& stream, std::span<const Key> keys);
+
+/// False if there is no header.
+bool have_one_value(std::span<const TraceHeader> headers, Key key);
 
 /// The times at which traces are known to start, the first trace's among them.
 std::vector<double> start_times(const Stream& stream);
@@ -38,7 +46,6 @@ struct Course {
 
 /// Nothing if no file has shown it, or if the headers that it follows from have been set since.
 std::optional<Course> course_of(const Stream& stream);
-void forget_course(Stream& stream);
 
 /// True if the file's `cdp` counts the midpoints along that course, or if the flow has numbered
 /// them.
@@ -51,6 +58,8 @@ bool is_one_line(const Stream& stream);
 std::optional<bool> is_constant(const Stream& stream, Key key);
 /// Does nothing for any other key than those three.
 void note_constant(Stream& stream, Key key, bool is_constant);
+/// For all three. Unless the probes are from `all_along` the stream, they can only show a change.
+void note_constants(Stream& stream, std::span<const TraceHeader> probes, bool all_along);
 
 /// How often the stream repeats each trace that was read, for its size.
 std::size_t copies_of_each_trace(const Stream& stream);
@@ -67,7 +76,6 @@ void note_fan(Stream& stream, std::array<double, 2> velocities);
 /// The mean elevation of sources and receivers along the file. Nothing if no file has shown it, or
 /// if they have been set since.
 std::optional<double> ground_level(const Stream& stream);
-void forget_ground(Stream& stream);
 
 /// How the flow has arranged the traces, for the headers of files.
 struct Arrangement {

@@ -9,6 +9,7 @@
 #include <numbers>
 #include <string_view>
 
+#include "drawing/fonts.hpp"
 #include "drawing/png.hpp"
 #include "drawing/visible_text.hpp"
 #include "gatherflow/error.hpp"
@@ -37,10 +38,10 @@ cairo_status_t append_to_string(void* text, const unsigned char* bytes, unsigned
   }
 }
 
-// Cairo numbers surfaces and images through the whole process. Numbering them afresh makes a
-// file's bytes independent of what else was drawn.
+// Cairo numbers surfaces and images, which version 1.18 calls sources, through the whole process.
+// Numbering them afresh makes a file's bytes independent of what else was drawn.
 std::string with_fresh_ids(std::string svg) {
-  for (const std::string_view kind : {"surface", "image"}) {
+  for (const std::string_view kind : {"surface", "image", "source-"}) {
     std::map<std::string, std::size_t> numbers;
     for (std::size_t at = svg.find(kind); at != std::string::npos; at = svg.find(kind, at + 1)) {
       const std::size_t first = at + kind.size();
@@ -67,8 +68,7 @@ void use_colour(cairo_t* cairo, Colour colour, double opacity = 1) {
 }
 
 void use_font(cairo_t* cairo, Font font) {
-  cairo_select_font_face(cairo, "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
-                         font.bold ? CAIRO_FONT_WEIGHT_BOLD : CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_set_font_face(cairo, typeface(font.bold));
   cairo_set_font_size(cairo, font.size);
 }
 

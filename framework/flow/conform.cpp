@@ -7,7 +7,7 @@
 
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "flow/type_text.hpp"
+#include "gatherflow/describe.hpp"
 
 namespace gatherflow {
 namespace {

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "core/own_headers.hpp"
+#include "core/stream_facts.hpp"
+#include "flow/function_node.hpp"
 #include "flow/loader.hpp"
 #include "flow/memory_nodes.hpp"
 #include "flow/spec.hpp"
@@ -53,8 +55,14 @@ Flow& Flow::add(std::string name, std::string type, Table parameters,
 }
 
 Flow& Flow::feed(std::string name, std::vector<Gather> gathers, std::vector<Key> gather_keys) {
-  add_below(*spec_, node_of_own_type(std::move(name),
-                                     feed_type(std::move(gathers), std::move(gather_keys))));
+  Stream stream{.gather_keys = std::move(gather_keys)};
+  if (!gathers.empty()) describe_times(stream, gathers);
+  return feed(std::move(name), std::move(stream), std::move(gathers));
+}
+
+Flow& Flow::feed(std::string name, Stream stream, std::vector<Gather> gathers) {
+  add_below(*spec_,
+            node_of_own_type(std::move(name), feed_type(std::move(stream), std::move(gathers))));
   return *this;
 }
 
@@ -65,10 +73,27 @@ Flow& Flow::feed(std::string name, Stream stream, std::function<std::optional<Ga
 }
 
 Flow& Flow::collect(std::string input, std::function<void(const Gather&)> take) {
+  return collect(std::move(input), std::move(take), {});
+}
+
+Flow& Flow::collect(std::string input, std::function<void(const Gather&)> take,
+                    std::function<void(const Stream&)> planned) {
   NodeSpec node = node_of_own_type(fmt::format("collect #{}", spec_->nodes.size() + 1),
-                                   collect_type(std::move(take)));
+                                   collect_type(std::move(take), std::move(planned)));
   node.inputs = {{std::move(input)}};
   spec_->nodes.push_back(std::move(node));
+  return *this;
+}
+
+Flow& Flow::apply(std::string name, Function function, std::vector<std::string> inputs) {
+  NodeSpec node = node_of_own_type(std::move(name), function_type(std::move(function)));
+  for (std::string& input : inputs) node.inputs.push_back({std::move(input)});
+  add_below(*spec_, std::move(node));
+  return *this;
+}
+
+Flow& Flow::keep_no_progress() {
+  spec_->keeps_progress = false;
   return *this;
 }
 

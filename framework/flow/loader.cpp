@@ -7,12 +7,12 @@
 
 #include "core/file.hpp"
 #include "core/own_headers.hpp"
-#include "core/plugins.hpp"
 #include "core/text.hpp"
 #include "flow/limits.hpp"
 #include "flow/substitution.hpp"
 #include "flow/toml_reader.hpp"
 #include "formats/text_file.hpp"
+#include "gatherflow/plugins.hpp"
 
 namespace gatherflow {
 namespace {

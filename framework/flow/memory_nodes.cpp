@@ -4,29 +4,17 @@
 #include <memory>
 
 #include "core/node_traits.hpp"
-#include "core/stream_facts.hpp"
 
 namespace gatherflow {
 namespace {
 
 class ListFeed final : public Source, public LightNode {
  public:
-  ListFeed(Plan& plan, const std::vector<Gather>& gathers, const std::vector<Key>& gather_keys)
+  ListFeed(Plan& plan, const Stream& stream, const std::vector<Gather>& gathers)
       : gathers_(gathers), end_(gathers.size()) {
     if (gathers.empty()) plan.refuse("", "it has no gathers; feed it at least one");
     for (const Gather& gather : gathers) starts_.push_back(starts_.back() + gather.trace_count());
-    const Gather& first = gathers.front();
-    Stream& stream = plan.output();
-    stream.time = {first.sample_count(), first.dt(),
-                   first.trace_count() == 0 ? 0 : first.header(0).start_time()};
-    stream.gather_keys = gather_keys;
-    std::vector<double> starts{stream.time.start};
-    for (const Gather& gather : gathers) {
-      for (const TraceHeader& header : gather.headers()) {
-        if (header.start_time() != starts.back()) starts.push_back(header.start_time());
-      }
-    }
-    set_start_times(stream, starts);
+    plan.output() = stream;
   }
 
   std::optional<Gather> next() override {
@@ -81,9 +69,9 @@ NodeType feed_made_by(std::function<std::unique_ptr<Node>(Plan&)> make) {
 
 }  // namespace
 
-NodeType feed_type(std::vector<Gather> gathers, std::vector<Key> gather_keys) {
-  return feed_made_by([gathers = std::move(gathers), keys = std::move(gather_keys)](Plan& plan) {
-    return std::make_unique<ListFeed>(plan, gathers, keys);
+NodeType feed_type(Stream stream, std::vector<Gather> gathers) {
+  return feed_made_by([stream = std::move(stream), gathers = std::move(gathers)](Plan& plan) {
+    return std::make_unique<ListFeed>(plan, stream, gathers);
   });
 }
 
@@ -94,11 +82,15 @@ NodeType feed_type(Stream stream, std::function<std::optional<Gather>()> next) {
   });
 }
 
-NodeType collect_type(std::function<void(const Gather&)> take) {
+NodeType collect_type(std::function<void(const Gather&)> take,
+                      std::function<void(const Stream&)> planned) {
   return {.name = "collect",
           .summary = "Gathers to the program",
           .ports = {},
-          .make = [take = std::move(take)](Plan&) { return std::make_unique<Collector>(take); }};
+          .make = [take = std::move(take), planned = std::move(planned)](Plan& plan) {
+            if (planned) planned(plan.input());
+            return std::make_unique<Collector>(take);
+          }};
 }
 
 }  // namespace gatherflow

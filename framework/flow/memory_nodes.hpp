@@ -9,8 +9,9 @@
 
 namespace gatherflow {
 
-NodeType feed_type(std::vector<Gather> gathers, std::vector<Key> gather_keys);
+NodeType feed_type(Stream stream, std::vector<Gather> gathers);
 NodeType feed_type(Stream stream, std::function<std::optional<Gather>()> next);
-NodeType collect_type(std::function<void(const Gather&)> take);
+NodeType collect_type(std::function<void(const Gather&)> take,
+                      std::function<void(const Stream&)> planned);
 
 }  // namespace gatherflow

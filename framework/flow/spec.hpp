@@ -49,6 +49,7 @@ struct FlowSpec {
   std::vector<std::string> plugins;
   std::vector<Key> own_headers;
   Faults faults;
+  bool keeps_progress = true;
 };
 
 }  // namespace gatherflow

@@ -1,10 +1,9 @@
-#include "flow/type_text.hpp"
-
 #include <fmt/format.h>
 
 #include <limits>
 
 #include "core/text.hpp"
+#include "gatherflow/describe.hpp"
 
 namespace gatherflow {
 namespace {

@@ -1,5 +1,3 @@
-#include "formats/file_info.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -12,6 +10,7 @@
 #include "formats/segy.hpp"
 #include "formats/text_header.hpp"
 #include "formats/trace_reader.hpp"
+#include "gatherflow/describe.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {

@@ -54,12 +54,12 @@ NumberTable NumberTable::parse(std::string_view text, std::string name,
   const TableScanner scanner(text, table.name_, columns);
   table.heading_line_ = scanner.heading_line();
 
-  struct Origin {
+  struct ColumnSource {
     std::size_t cell;
     const Column& column;
     int power;
   };
-  std::vector<Origin> origins;
+  std::vector<ColumnSource> origins;
   for (std::size_t i = 0; i < scanner.heading().cells.size(); ++i) {
     const auto& [heading, column, unit, rank] = scanner.heading().cells[i];
     if (column != nullptr) {

@@ -165,6 +165,13 @@ class NodePlan final : public Plan {
   }
 
   void record_history() {
+    // Gathers that a program feeds may bring theirs, which a loop could lengthen without end.
+    constexpr std::size_t most_brought = 100;
+    if (input_count() == 0 && !output().history.empty()) {
+      std::vector<std::string>& brought = output().history;
+      brought.erase(brought.begin(), brought.end() - std::min(brought.size(), most_brought));
+      return;
+    }
     std::vector<std::string> history;
     for (std::size_t i = 0; i < input_count(); ++i) {
       for (const std::string& line : input(i).history) {

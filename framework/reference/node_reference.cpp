@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/text.hpp"
-#include "flow/type_text.hpp"
+#include "gatherflow/describe.hpp"
 
 namespace gatherflow {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/json.hpp"
 #include "flow/loader.hpp"
-#include "flow/type_text.hpp"
+#include "gatherflow/describe.hpp"
 #include "gatherflow/registry.hpp"
 
 namespace gatherflow {

@@ -27,7 +27,8 @@ void plan_as_asked(FlowRun& run, PlannedFlow::Purpose purpose) {
 }
 
 Workspace::Kept what_can_be_kept(const PlannedFlow& flow) {
-  if (!has_file_output(flow) || stream_output(flow)) return Workspace::Kept::outputs;
+  if (!flow.spec.keeps_progress || !has_file_output(flow) || stream_output(flow))
+    return Workspace::Kept::outputs;
   return flow.obstacle ? Workspace::Kept::results : Workspace::Kept::all;
 }
 

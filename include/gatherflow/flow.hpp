@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -41,11 +42,31 @@ class Flow {
   /// Adds a source that gives these gathers, of which there must be at least one.
   Flow& feed(std::string name, std::vector<Gather> gathers,
              std::vector<Key> gather_keys = {keys::cdp});
+  /// The same for gathers of a known stream, such as `stream_of` finds.
+  Flow& feed(std::string name, Stream stream, std::vector<Gather> gathers);
   /// Adds a source that calls `next`, on one thread at a time, until it gives nothing.
   Flow& feed(std::string name, Stream stream, std::function<std::optional<Gather>()> next);
 
   /// Hands the gathers of "node" or "node.port" to `take`, in order, on one thread at a time.
   Flow& collect(std::string input, std::function<void(const Gather&)> take);
+  /// `planned` is first told of their stream, also by `check`.
+  Flow& collect(std::string input, std::function<void(const Gather&)> take,
+                std::function<void(const Stream&)> planned);
+
+  struct Function {
+    /// From the n-th gather of each input to any number of gathers. It runs on many threads at
+    /// once.
+    std::function<std::vector<Gather>(std::span<const Gather>)> call;
+    /// The headers that it changes. It is warned of others, if later nodes may rely on them.
+    std::vector<Key> sets = {};
+    /// May change the output's stream, which starts as the first input's.
+    std::function<void(std::span<const Stream> inputs, Stream& output)> plan = {};
+  };
+  /// Adds a node that calls a function.
+  Flow& apply(std::string name, Function function, std::vector<std::string> inputs = {});
+
+  /// A run then saves no checkpoints, and one that is stopped leaves no files.
+  Flow& keep_no_progress();
 
   /// Declares a header of the flow's own, unless it has been. Throws Error if the name is taken.
   Key own_header(std::string_view name);

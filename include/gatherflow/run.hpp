@@ -25,6 +25,11 @@ struct Progress {
   std::size_t passes = 1;
 };
 
+/// " 40%  120 gathers, 9000 traces/s, 3 s left".
+std::string to_string(const Progress& progress);
+/// The same, after a bar of characters if the fraction is known.
+std::string progress_bar(const Progress& progress);
+
 /// Stops a run from another thread or from a signal handler. `run` then throws Cancelled.
 class StopSwitch {
  public:
@@ -76,6 +81,11 @@ Summary check(const Flow& flow, const RunOptions& options = {});
 /// Throws FlowError before any work; later DataError, SystemError or Cancelled.
 /// Existing outputs are replaced only if the whole run succeeds.
 Summary run(const Flow& flow, const RunOptions& options = {});
+
+/// As `run`, but it returns the JSON of `--stats`. It writes the page of `--report` too, if
+/// `report` names a file, and then also after a failure.
+std::string run_for_statistics(const Flow& flow, RunOptions options = {},
+                               const std::string& report = {});
 
 /// Joins the work of shards 1 to `shards`, and so closes the pass that they shared. After the last
 /// pass, the outputs are what one run writes.

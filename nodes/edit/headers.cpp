@@ -120,16 +120,7 @@ class Headers : public Map, public LightNode, public TraceForTrace {
         set_start_times(out, starts);
       }
     }
-    const auto is_set = [&](Key key) { return includes(targets_, {key}); };
-    if (std::ranges::any_of(std::array{keys::sx, keys::sy, keys::gx, keys::gy, keys::scalco},
-                            is_set)) {
-      forget_course(out);
-      note_binned(out, false);
-    }
-    for (const char* name : {"selev", "gelev", "scalel"}) {
-      if (is_set(Key::find(name).value())) forget_ground(out);
-    }
-    if (is_set(keys::cdp)) note_binned(out, is_constant(out, keys::cdp) == false);
+    note_new_values(out, targets_);
   }
 
   // A row for each of the targets.

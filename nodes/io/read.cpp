@@ -60,13 +60,6 @@ GatherChoice choice_of(const Plan& plan, const Grouping& grouping) {
   return choice;
 }
 
-bool have_one_value(const std::vector<TraceHeader>& headers, Key key) {
-  const auto differs = [&](const TraceHeader& a, const TraceHeader& b) {
-    return a.raw(key) != b.raw(key);
-  };
-  return !headers.empty() && std::ranges::adjacent_find(headers, differs) == headers.end();
-}
-
 std::unique_ptr<Node> make_reader(Plan& plan) {
   const std::vector<std::string> paths = paths_of(plan);
   ReadOptions options = options_of(plan);
@@ -96,11 +89,7 @@ std::unique_ptr<Node> make_reader(Plan& plan) {
         fmt::format("{} has one offset throughout, so it is read as a stack, {} traces at a time",
                     paths.front(), grouping.traces));
   }
-  for (const Key key : {keys::cdp, keys::iline, keys::xline}) {
-    // Of a pipe only the start has been seen.
-    const bool is_alike = have_one_value(probes, key);
-    if (traces.size() || !is_alike) note_constant(stream, key, is_alike);
-  }
+  note_constants(stream, probes, traces.size().has_value());  // of a pipe only the start is seen
   stream.distance_unit = traces.layout().distance_unit;
   stream.file_headers = traces.layout().file_headers;
   return std::make_unique<GatherReader>(std::move(traces), std::move(grouping), choice,

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <fstream>
 
-#include "formats/file_info.hpp"
 #include "formats/sample_codec.hpp"
 #include "formats/seismic_file.hpp"
 #include "formats/stored_files.hpp"
 #include "formats/trace_reader.hpp"
+#include "gatherflow/describe.hpp"
 #include "support/flows.hpp"
 #include "support/paths.hpp"
 #include "support/signals.hpp"

@@ -7,8 +7,8 @@
 #include <string>
 
 #include "formats/encoder.hpp"
-#include "formats/file_info.hpp"
 #include "formats/trace_reader.hpp"
+#include "gatherflow/describe.hpp"
 #include "gatherflow/error.hpp"
 #include "gatherflow/node.hpp"
 #include "targets.hpp"

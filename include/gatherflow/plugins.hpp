@@ -3,9 +3,11 @@
 
 #include <filesystem>
 
+#pragma GCC visibility push(default)
 namespace gatherflow {
 
 /// Registers the library's node types, once for each library. Throws Error, saying why not.
 void load_plugin(const std::filesystem::path& library);
 
 }  // namespace gatherflow
+#pragma GCC visibility pop
