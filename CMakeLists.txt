@@ -3,6 +3,7 @@ project(gatherflow VERSION 0.2.0 DESCRIPTION "Seismic processing with sparse met
 
 option(GATHERFLOW_TESTS "Build the tests and the kernel benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(GATHERFLOW_MPI "Build the module that runs flows under mpirun, if MPI is found" ON)
+option(GATHERFLOW_PYTHON "Build the Python package; this needs nanobind and NumPy" OFF)
 option(GATHERFLOW_UNITY "Compile each folder as one unit: quick from scratch, slow after an edit" ON)
 option(GATHERFLOW_WERROR "Treat warnings as errors" OFF)
 option(GATHERFLOW_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
@@ -29,7 +30,7 @@ target_link_libraries(gatherflow_internal INTERFACE gatherflow_options fmt::fmt)
 # The library's code. The tests link it directly, since they reach beyond the public symbols.
 add_library(gatherflow_objects OBJECT ${library_sources})
 target_link_libraries(gatherflow_objects PUBLIC gatherflow_internal PRIVATE
-  Boost::headers Eigen3::Eigen hwy::hwy muparser::muparser nlohmann_json::nlohmann_json
+  Boost::headers Eigen3::Eigen hwy::hwy Iconv::Iconv muparser::muparser nlohmann_json::nlohmann_json
   PkgConfig::cairo PkgConfig::fftw3f PNG::PNG TBB::tbb tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
 add_library(gatherflow_commands OBJECT ${command_sources})
@@ -53,7 +54,6 @@ target_link_options(gatherflow PRIVATE
 set_target_properties(gatherflow PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION 0 LINK_DEPENDS ${exports})
 
-set(flows_destination ${CMAKE_INSTALL_DATADIR}/gatherflow/flows)
 file(RELATIVE_PATH library_to_flows
   ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/gatherflow/flows)
 set_property(SOURCE framework/core/installation.cpp PROPERTY COMPILE_DEFINITIONS
@@ -76,6 +76,10 @@ set_target_properties(gatherflow_cli PROPERTIES OUTPUT_NAME gatherflow EXPORT_NA
 
 gatherflow_unite_folders(gatherflow_objects)
 gatherflow_unite_folders(gatherflow_commands)
+
+if(GATHERFLOW_PYTHON)
+  add_subdirectory(python)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/Install.cmake)

@@ -6,10 +6,13 @@ import json
 import os
 import shlex
 import subprocess
+import sysconfig
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
+
+import nanobind
 
 ROOT = Path(__file__).resolve().parent.parent
 PASSES = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "gatherflow" / "lint"
@@ -30,13 +33,19 @@ def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> list
 
 
 @functools.cache
-def flags() -> list[str]:
+def build_flags() -> list[str]:
     """Every definition and include folder of the build, which together suit any source."""
     entries = json.loads((ROOT / "build" / "compile_commands.json").read_text())
     commands = (entry["command"].replace("-isystem ", "-isystem") for entry in entries)
     wanted = ("-D", "-I", "-isystem", "-std")
     found = {word for line in commands for word in shlex.split(line) if word.startswith(wanted)}
     return [ONE_VECTOR_TARGET, *sorted(found)]
+
+
+def flags() -> list[str]:
+    """With those of the Python binding, which has a build of its own."""
+    folders = (nanobind.include_dir(), sysconfig.get_path("include"))
+    return [*build_flags(), f"-I{ROOT / 'python'}", *(f"-isystem{one}" for one in folders)]
 
 
 def files_read_for(source: str) -> list[str]:
@@ -57,6 +66,6 @@ def version_of(tool: str) -> str:
 
 def mark_of_pass(tool: str, files: Iterable[str]) -> Path:
     """A file that exists once the tool has passed these contents, with these flags."""
-    state = [tool, version_of(tool), *flags(), *map(content_hash, files)]
+    state = [tool, version_of(tool), *build_flags(), *map(content_hash, files)]
     PASSES.mkdir(parents=True, exist_ok=True)
     return PASSES / hashlib.sha256("\n".join(state).replace(str(ROOT), "").encode()).hexdigest()
