@@ -6,7 +6,7 @@ _gatherflow() {
   if [[ $word == -* ]]; then
     ((COMP_CWORD > 1)) || command=
     choices=$("$program" ${command:+"$command"} --help 2>/dev/null |
-      sed -nE 's/^  (-h,)?(--[a-z]+).*/\2/p')
+      sed -nE 's/^ {2,10}(-h, *)?(--[a-z]+).*/\2/p')
   elif ((COMP_CWORD == 1)); then
     choices=$("$program" --help | sed -nE 's/^  ([a-z]+) .*/\1/p')
   elif ((COMP_CWORD == 2)) && [[ $before == nodes || $before == new ]]; then

@@ -79,7 +79,7 @@ class FlowFile {
   void connect_inputs(const NodeSpec& includer) {
     const Value declared = setting("inputs");
     const std::vector<Reference> names =
-        declared.present() ? texts_of(declared, "inputs") : std::vector<Reference>{{"input"}};
+        texts_of(declared.present() ? declared : Value(List{"input"}), "inputs");
     const bool implied = includer.inputs.empty() || includer.inputs.front().implied;
     const bool agree = includer.inputs.size() == names.size();
     if (!agree && (!implied || (declared.present() && !names.empty()))) {

@@ -1,5 +1,6 @@
 """`despike`, `fk_filter` and `denoise`, on records whose signal is known."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -191,9 +192,8 @@ def test_a_plot_draws_the_fan_where_its_velocity_lies(gatherflow):
     for velocity in (1100, 2200):
         picture = node("plot", style="fk", path="fk.svg")
         gatherflow.process(FAN | {"reject": [0, velocity]}, picture, gather="fldr")
-        (edge,) = [
-            line for line in Path("fk.svg").read_text().splitlines() if "stroke-width:1.5;" in line
-        ]
+        lines = Path("fk.svg").read_text().splitlines()
+        (edge,) = [line for line in lines if re.search(r'stroke-width(:|=")1\.5[;"]', line)]
         _, top, _, bottom = map(float, edge.split('d="M ')[1].replace("L", "").split()[:4])
         slopes.append(bottom - top)
     assert slopes[1] == pytest.approx(2 * slopes[0], rel=0.01)

@@ -13,6 +13,8 @@ import traces
 from harness import PROGRAM, ROOT, flow_text
 
 RELEASED = ROOT / "tests/released/0.1"
+CACHE = (PROGRAM.parent / "CMakeCache.txt").read_text()
+HAS_DEBIANS_LIBRARIES = shutil.which("dpkg-shlibdeps") and "TBB_DIR:PATH=/usr/lib/" in CACHE
 
 pytestmark = pytest.mark.xdist_group("packaging")
 
@@ -25,15 +27,22 @@ def call(*words, status=0, **options) -> str:
 
 @pytest.fixture(scope="module")
 def package(tmp_path_factory) -> Path:
+    if not HAS_DEBIANS_LIBRARIES:
+        pytest.skip("a .deb needs Debian's libraries")
     folder = tmp_path_factory.mktemp("package")
     call("cpack", "--config", PROGRAM.parent / "CPackConfig.cmake", cwd=folder)
     return next(folder.glob("gatherflow_*.deb"))
 
 
 @pytest.fixture(scope="module")
-def prefix(package) -> Path:
-    call("dpkg-deb", "--extract", package, package.parent / "moved here")
-    return package.parent / "moved here" / "usr"
+def prefix(request, tmp_path_factory) -> Path:
+    folder = tmp_path_factory.mktemp("prefix")
+    if HAS_DEBIANS_LIBRARIES:
+        call("dpkg-deb", "--extract", request.getfixturevalue("package"), folder / "moved here")
+    else:
+        call("cmake", "--install", PROGRAM.parent, "--prefix", folder / "installed/usr")
+        (folder / "installed").rename(folder / "moved here")
+    return folder / "moved here/usr"
 
 
 def build(source: Path, folder: Path, *settings: str) -> Path:
@@ -92,14 +101,16 @@ def test_a_consumer_finds_the_package(prefix, tmp_path):
 
 def test_a_consumer_fetches_the_source(tmp_path):
     origin = tmp_path / "origin"
-    unwanted = shutil.ignore_patterns(".*", "build", "demo", "__pycache__")
+    unwanted = shutil.ignore_patterns(".*", "build", "build-*", "demo", "dist", "__pycache__")
     shutil.copytree(ROOT, origin, ignore=unwanted)
     git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@invalid"]
     call(*git, "init", "--initial-branch=main")
     call(*git, "add", ".")
     call(*git, "commit", "--message=Source")
     settings = [f"-DGATHERFLOW_URL={origin.as_uri()}", "-DCMAKE_BUILD_TYPE=Release"]
-    built = build(RELEASED / "consumer", tmp_path / "consumer", *settings, "-DGATHERFLOW_WERROR=1")
+    # With the flags of build/, ccache spares a second build of the library.
+    settings.append("-D" + re.search(r"GATHERFLOW_WERROR:.*", CACHE)[0])
+    built = build(RELEASED / "consumer", tmp_path / "consumer", *settings)
     assert_consumer_works(built)
     fetched = {path.name for path in (built / "_deps/gatherflow-src/build").iterdir()}
     assert "libgatherflow.so" in fetched
