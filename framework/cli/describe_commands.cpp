@@ -29,7 +29,7 @@ void graph_command(const Request& request) {
 }
 
 void info_command(const Request& request) {
-  print_result(describe_seismic_file(request.subject, request.json));
+  print_result(describe_seismic_files(request.seismic_files, request.json));
 }
 
 void schema_command(const Request& request) {

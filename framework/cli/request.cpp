@@ -220,8 +220,12 @@ class Grammar {
   }
 
   void add_other_commands() {
-    command("info", info_command, "Describe a SEG-Y or SU file");
-    option("FILE", " ", "The seismic file", request_.subject)->required();
+    command("info", info_command, "Describe SEG-Y, SU, SEG-D or SEG-2 files");
+    command_
+        ->add_option("FILE", request_.seismic_files,
+                     "A seismic file; several, or a pattern, are summed up")
+        ->option_text("...")
+        ->required();
     command_->add_flag("--json", request_.json, "Print JSON");
 
     command("nodes", nodes_command, "List the node types, or describe one");

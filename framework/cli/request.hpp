@@ -26,8 +26,9 @@ struct Request {
   std::vector<std::string> variations;
   std::size_t trial_gathers = 0;
 
-  std::string subject;  ///< a node type, a seismic file or the name of a flow
-  std::string target;   ///< the file that `new` or `try` writes
+  std::string subject;  ///< a node type or the name of a flow
+  std::vector<std::string> seismic_files;
+  std::string target;  ///< the file that `new` or `try` writes
   std::vector<std::string> plugins;
   bool json = false;
   bool markdown = false;

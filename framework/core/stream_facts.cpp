@@ -5,6 +5,8 @@
 #include <string>
 #include <utility>
 
+#include "core/survey_keys.hpp"
+
 namespace gatherflow {
 namespace {
 
@@ -70,12 +72,11 @@ void describe_line(Stream& stream, std::span<const TraceHeader> probes) {
 }
 
 void describe_ground(Stream& stream, std::span<const TraceHeader> probes) {
-  const std::array heights{Key::find("selev").value(), Key::find("gelev").value()};
   double sum = 0;
   double count = 0;
   for (const TraceHeader& header : probes) {
     if (header.is_auxiliary()) continue;
-    for (const Key key : heights) sum += header.get(key);
+    sum += header.get(keys::selev) + header.get(keys::gelev);
     count += 2;
   }
   set_attribute(stream, ground_fact, std::round(sum / std::max(count, 1.0)));
@@ -93,6 +94,10 @@ void describe_from_probes(Stream& stream, std::span<const TraceHeader> probes) {
   std::vector<double> starts;
   for (const TraceHeader& header : probes) starts.push_back(header.start_time());
   set_start_times(stream, starts);
+  describe_places(stream, probes);
+}
+
+void describe_places(Stream& stream, std::span<const TraceHeader> probes) {
   describe_line(stream, probes);
   describe_ground(stream, probes);
 }
@@ -221,6 +226,10 @@ void note_fan(Stream& stream, std::array<double, 2> velocities) {
 std::optional<double> ground_level(const Stream& stream) {
   const Value& fact = lookup(stream.attributes, ground_fact);
   return fact.present() ? std::optional(fact.number()) : std::nullopt;
+}
+
+void note_ground(Stream& stream, std::optional<double> level) {
+  set_attribute(stream, ground_fact, level ? Value(*level) : Value());
 }
 
 Arrangement arrangement_of(const Stream& stream) {

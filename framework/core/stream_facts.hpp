@@ -19,6 +19,8 @@ void set_attribute(Stream& stream, std::string_view name, Value value);
 
 /// Notes the start times and the course of the line, from headers all along the stream, in order.
 void describe_from_probes(Stream& stream, std::span<const TraceHeader> probes);
+/// The same but for the times.
+void describe_places(Stream& stream, std::span<const TraceHeader> probes);
 /// The time axis and the start times of gathers, of which there is at least one.
 void describe_times(Stream& stream, std::span<const Gather> gathers);
 /// Forgets what followed from these headers, after `note_constant` has been told of them.
@@ -76,6 +78,7 @@ void note_fan(Stream& stream, std::array<double, 2> velocities);
 /// The mean elevation of sources and receivers along the file. Nothing if no file has shown it, or
 /// if they have been set since.
 std::optional<double> ground_level(const Stream& stream);
+void note_ground(Stream& stream, std::optional<double> level);
 
 /// How the flow has arranged the traces, for the headers of files.
 struct Arrangement {

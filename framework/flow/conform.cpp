@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/file_pattern.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "gatherflow/describe.hpp"
@@ -141,10 +142,35 @@ class Conformer {
       case Kind::map:
         return check_map(value.table(), type.parts.front(), path);
       case Kind::either:
-        return check(value, alternative_for(value, type), path);
+        return check_either(value, type, path);
       default:
         return value;
     }
+  }
+
+  // Where a list of files may stand, so may a pattern.
+  Value check_either(const Value& value, const Type& type, const std::string& path) {
+    const bool takes_files = std::ranges::any_of(type.parts, [](const Type& part) {
+      return part.kind == Kind::list && part.parts[0].kind == Kind::input_file;
+    });
+    const std::size_t known = result_.input_files.size();
+    Value checked = check(value, alternative_for(value, type), path);
+    if (!takes_files) return checked;
+    const std::vector<Mention> patterns(result_.input_files.begin() + known,
+                                        result_.input_files.end());
+    result_.input_files.erase(result_.input_files.begin() + known, result_.input_files.end());
+    for (const Mention& pattern : patterns) {
+      const std::vector<std::string> files = files_matching(pattern.value.text());
+      if (files.empty()) {
+        fault(pattern.value.where(), path,
+              "no file matches " + pattern.value.text() + backslash_hint(pattern.value.text()));
+      }
+      for (Value file : files) {
+        file.place_at(pattern.value.where());
+        result_.input_files.push_back({path, std::move(file)});
+      }
+    }
+    return checked;
   }
 
   static const Type& alternative_for(const Value& value, const Type& type) {

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "core/file_pattern.hpp"
 #include "core/json.hpp"
 #include "core/positions.hpp"
 #include "core/text.hpp"
+#include "formats/file_doubts.hpp"
 #include "formats/header_watch.hpp"
 #include "formats/segy.hpp"
 #include "formats/text_header.hpp"
@@ -28,6 +30,8 @@ struct FileFacts {
   TimeAxis time = {};  ///< from the earliest start
   double latest_start = 0;
   std::uint64_t traces = 0;
+  std::size_t files = 1;
+  std::size_t records = layout.recorded.records.size();
   TraceHeader first = {};
   std::vector<HeaderRange> ranges = {};  ///< of the headers that are not always zero
 
@@ -38,7 +42,9 @@ struct FileFacts {
     return layout.file_headers.extended.size() / segy::text_bytes;
   }
   double end() const { return time.end() + latest_start - time.start; }
-  const char* kind() const { return layout.kind == FileKind::su ? "SU" : "SEG-Y"; }
+  const char* kind() const {
+    return std::array{"SEG-Y", "SU", "SEG-D", "SEG-2"}[static_cast<std::size_t>(layout.kind)];
+  }
 };
 
 void scan_headers(TraceReader& reader, FileFacts& facts) {
@@ -73,6 +79,7 @@ FileFacts examine(const std::filesystem::path& path) {
   FileFacts facts{bytes.name(), decide_layout(bytes)};
   std::vector<std::string>& warnings = facts.layout.warnings;
   if (facts.layout.ambiguity) warnings.push_back(*facts.layout.ambiguity);
+  if (facts.layout.damage) warnings.push_back(*facts.layout.damage);
   if (facts.layout.leftover > 0) {
     warnings.push_back(fmt::format("it is cut off {} into trace {}",
                                    counted(facts.layout.leftover, "byte"),
@@ -92,25 +99,66 @@ FileFacts examine(const std::filesystem::path& path) {
   if (has_angles(facts.first)) {
     warnings.emplace_back("its coordinates are angles (counit), so they give no distances or bins");
   }
-  std::erase_if(facts.ranges,
-                [](const HeaderRange& range) { return range.lowest == 0 && range.highest == 0; });
   return facts;
+}
+
+void join_facts(FileFacts& all, const FileFacts& next) {
+  ++all.files;
+  all.traces += next.traces;
+  all.records += next.records;
+  all.time = {std::max(all.time.samples, next.time.samples), all.time.dt,
+              std::min(all.time.start, next.time.start)};
+  all.latest_start = std::max(all.latest_start, next.latest_start);
+  if (all.ranges.empty()) all.ranges = next.ranges;
+  for (std::size_t k = 0; k < next.ranges.size(); ++k) {
+    all.ranges[k].lowest = std::min(all.ranges[k].lowest, next.ranges[k].lowest);
+    all.ranges[k].highest = std::max(all.ranges[k].highest, next.ranges[k].highest);
+  }
+}
+
+// The layout is that of the first file that can be read.
+FileFacts examine_together(const std::vector<std::string>& paths) {
+  std::optional<FileFacts> all;
+  FileDoubts doubts;
+  std::vector<std::string> faults;
+  for (const std::string& path : paths) {
+    try {
+      const FileFacts facts = examine(path);
+      for (const std::string& text : facts.layout.warnings) doubts.add(path, text);
+      if (all) {
+        join_facts(*all, facts);
+      } else {
+        all = facts;
+      }
+      if (facts.time.dt != all->time.dt)
+        doubts.add(path, fmt::format("its interval is {:g} ms", facts.time.dt * 1000));
+    } catch (const Error& error) {
+      faults.emplace_back(error.what());
+    }
+  }
+  if (!all) throw DataError(faults.front());
+  all->name = fmt::format("{} to {}", paths.front(), paths.back());
+  all->layout.warnings = doubts.lines();
+  all->layout.warnings.insert(all->layout.warnings.begin(), faults.begin(), faults.end());
+  return *all;
 }
 
 std::string as_json(const FileFacts& facts) {
   const Layout& layout = facts.layout;
   nlohmann::ordered_json json;
   json["file"] = facts.name;
+  json["files"] = facts.files;
   json["format"] = facts.kind();
   json["byte_order"] = layout.order == ByteOrder::big ? "big" : "little";
-  json["sample_format"] = facts_of(layout.format).name;
+  json["sample_format"] =
+      layout.is_recorded() ? layout.recorded.format : facts_of(layout.format).name;
   json["traces"] = facts.traces;
   json["samples"] = facts.time.samples;
   json["dt"] = facts.time.dt;
   json["start"] = facts.time.start;
   json["latest_start"] = facts.latest_start;
   json["end"] = facts.end();
-  if (layout.kind == FileKind::segy) {
+  if (layout.kind != FileKind::su) {
     json["revision"] = layout.revision;
     json["distance_unit"] = layout.distance_unit;
     json["trace_header_extensions"] = layout.extensions;
@@ -137,9 +185,12 @@ std::string as_page(const FileFacts& facts) {
   const auto row = [&](std::string_view label, std::string_view value) {
     page += fmt::format("  {:<13} {}\n", label, value);
   };
+  if (facts.files > 1) row("files", std::to_string(facts.files));
   row("format", facts.kind() + (layout.revision.empty() ? "" : ", revision " + layout.revision));
   row("byte order", name_of(layout.order));
-  row("sample format", facts_of(layout.format).description);
+  row("sample format",
+      layout.is_recorded() ? layout.recorded.format : facts_of(layout.format).description);
+  if (layout.kind == FileKind::segd) row("records", std::to_string(facts.records));
   row("traces", std::to_string(facts.traces));
   row("time axis",
       fmt::format("{} at {:g} ms, from {:g} to {:g} s", counted(facts.time.samples, "sample"),
@@ -159,18 +210,30 @@ std::string as_page(const FileFacts& facts) {
                      (highest == lowest ? "" : fmt::format(" to {}", highest)));
   }
   std::vector<std::string> cards = cards_of(facts.stored_text());
-  while (!cards.empty() && cards.back().empty()) cards.pop_back();
+  const std::size_t blank_size = layout.is_recorded() ? std::string_view("C40").size() : 0;
+  while (!cards.empty() && cards.back().size() <= blank_size) cards.pop_back();
   const std::string_view encoding = name_of(encoding_of_header(facts.stored_text()));
   return printable(page + section("Read so because", layout.reasons) +
                    section("Warnings", layout.warnings) +
                    section("Trace headers that are not zero, with scalars applied", ranges) +
-                   section(fmt::format("Text header ({})", encoding), cards));
+                   section(layout.is_recorded() ? "Text header that SEG-Y would get"
+                                                : fmt::format("Text header ({})", encoding),
+                           cards));
 }
 
 }  // namespace
 
-std::string describe_seismic_file(const std::filesystem::path& path, bool json) {
-  const FileFacts facts = examine(path);
+std::string describe_seismic_files(const std::vector<std::string>& patterns, bool json) {
+  std::vector<std::string> paths;
+  for (const std::string& pattern : patterns) {
+    const std::vector<std::string> files = files_matching(pattern);
+    if (files.empty()) throw SystemError("no file matches " + pattern);
+    paths.insert(paths.end(), files.begin(), files.end());
+  }
+  if (paths.empty()) throw SystemError("no file is named");
+  FileFacts facts = paths.size() == 1 ? examine(paths[0]) : examine_together(paths);
+  std::erase_if(facts.ranges,
+                [](const HeaderRange& range) { return range.lowest == 0 && range.highest == 0; });
   return json ? as_json(facts) : as_page(facts);
 }
 

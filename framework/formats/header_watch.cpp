@@ -13,7 +13,7 @@ std::vector<std::string> HeaderWatch::see(const TraceHeader& header, const Layou
   const auto raise = [&](bool& seen, std::optional<std::string> doubt) {
     if (doubt && !std::exchange(seen, true)) doubts.push_back(std::move(*doubt));
   };
-  if (!saw_auxiliary_ && header.is_auxiliary()) {
+  if (!saw_auxiliary_ && !layout.is_recorded() && header.is_auxiliary()) {
     raise(saw_auxiliary_,
           "it has auxiliary or dummy traces (trid 3 to 10, 18 to 21), which pass unchanged and "
           "take no part in sums and fits; if they are data, add a headers node with "

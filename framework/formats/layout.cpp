@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "formats/framing.hpp"
 #include "formats/other_formats.hpp"
+#include "formats/recording.hpp"
 #include "formats/segy.hpp"
 #include "gatherflow/error.hpp"
 
@@ -314,9 +315,24 @@ Layout decide_layout(ByteWindow& bytes, const LayoutHints& hints) {
   const bool whole = bytes.size().has_value();
   const std::uint64_t extent = bytes.size().value_or(pipe_preview);
   if (extent == 0) throw DataError(bytes.name() + " is empty");
-  const std::optional<Evidence> evidence = find_framing(bytes, extent, whole, hints);
-  if (!evidence) throw DataError(bytes.name() + " " + why_unreadable(bytes, extent, hints));
-  return LayoutJudge(bytes, *evidence, hints).judge(whole);
+  const auto as_segy_or_su = [&] {
+    const std::optional<Evidence> evidence = find_framing(bytes, extent, whole, hints);
+    if (!evidence) throw DataError(bytes.name() + " " + why_unreadable(bytes, extent, hints));
+    return LayoutJudge(bytes, *evidence, hints).judge(whole);
+  };
+  try {
+    if (std::optional<Layout> layout = hints.kind ? std::nullopt : recorded_layout(bytes, hints))
+      return std::move(*layout);
+  } catch (const DataError&) {
+    // SU starts with any number, which may be a recorder's mark.
+    try {
+      if (Layout layout = as_segy_or_su(); layout.leftover == 0 || layout.regular_headers)
+        return layout;
+    } catch (const DataError&) { /* the first fault is the one to tell */
+    }
+    throw;
+  }
+  return as_segy_or_su();
 }
 
 }  // namespace gatherflow

@@ -1,4 +1,4 @@
-// How a SEG-Y or SU file is laid out, decided from its content.
+// How a seismic file is laid out, decided from its content.
 #pragma once
 
 #include <array>
@@ -18,7 +18,7 @@ inline constexpr std::size_t max_samples = 1'000'000;    ///< in a trace
 inline constexpr std::size_t max_extensions = 100;       ///< of a trace header
 inline constexpr std::size_t max_extended_texts = 1000;  ///< of a file
 
-enum class FileKind : std::uint8_t { segy, su };
+enum class FileKind : std::uint8_t { segy, su, segd, seg2 };
 
 /// What the user knows better than the file's headers.
 struct LayoutHints {
@@ -57,6 +57,21 @@ struct Framing {
   std::optional<TraceShape> stated_shape(ByteWindow& bytes, std::uint64_t offset) const;
 };
 
+/// Of a recorder's file, to which no Framing applies but for its kind, order and sample count.
+struct RecordedLayout {
+  struct Place {
+    std::uint64_t offset = 0;
+    std::uint64_t first_trace = 0;
+  };
+
+  std::vector<Place> records;  ///< of SEG-D
+  std::uint64_t first_number = 0;
+  std::uint64_t last_number = 0;
+  double interval = 0;  ///< as stated for the traces that are read
+  std::string format;
+  bool has_components = false;
+};
+
 struct Layout : Framing {
   /// Where traces vary in length, the offset of every so many is kept.
   static constexpr std::uint64_t traces_per_landmark = 1024;
@@ -78,6 +93,11 @@ struct Layout : Framing {
   std::vector<std::string> warnings;  ///< where a header was overridden or is doubted
   /// Set if the headers leave the interval in doubt. The file must then not be processed.
   std::optional<std::string> ambiguity;
+  /// Why nothing can be read after `trace_count` traces of a recorder's file.
+  std::optional<std::string> damage;
+  RecordedLayout recorded;
+
+  bool is_recorded() const { return kind == FileKind::segd || kind == FileKind::seg2; }
 };
 
 /// Reads little of a file unless its traces vary in length, and only the start of a pipe.

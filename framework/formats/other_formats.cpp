@@ -11,13 +11,9 @@ namespace gatherflow {
 namespace {
 
 // Bytes 3 and 4 of the general header hold the format code, as four decimal digits.
-bool starts_as_segd(std::string_view start) {
-  constexpr std::size_t label_bytes = 128;
-  if (start.size() > label_bytes && start.substr(4, 2) == "SD" && start[7] == '.') return true;
-  constexpr std::string_view demultiplexed = "\x80\x90";
+bool starts_as_multiplexed_segd(std::string_view start) {
   constexpr std::string_view encodings = "\x15\x22\x24\x36\x38\x42\x44\x48\x58\x80";
-  return start.size() >= 32 && (start[2] == 0 || demultiplexed.find(start[2]) != start.npos) &&
-         encodings.find(start[3]) != start.npos &&
+  return start.size() >= 32 && start[2] == 0 && encodings.find(start[3]) != start.npos &&
          std::ranges::all_of(start.substr(10, 6),
                              [](unsigned char digits) {  // the date
                                return digits >> 4U < 10 && (digits & 0xFU) < 10;
@@ -32,8 +28,7 @@ std::optional<std::string> other_seismic_format(std::string_view start) {
     return "is compressed, so it is not SEG-Y or SU as it stands; unpack it first";
   }
   const char* name = nullptr;
-  if (starts_as_segd(start)) name = "SEG-D";
-  if (start.starts_with("U:") || start.starts_with(":U")) name = "SEG-2";  // 0x3A55, either way
+  if (starts_as_multiplexed_segd(start)) name = "multiplexed SEG-D";
   if (start.starts_with("\x89HDF")) name = "HDF5";
   if (start.starts_with("\x93NUMPY")) name = "a NumPy array";
   if (start.find("data_format=") != start.npos) name = "a Madagascar (RSF) header";

@@ -7,7 +7,7 @@
 
 namespace gatherflow {
 
-/// "is SEG-2, ...", from the first few hundred bytes of a file that is neither SEG-Y nor SU.
+/// "is HDF5, ...", from the first few hundred bytes of a file that is neither SEG-Y nor SU.
 std::optional<std::string> other_seismic_format(std::string_view start);
 
 /// "this is a Seismic Unix parameter file", for text that could not be read as a table.

@@ -15,35 +15,38 @@
 namespace gatherflow {
 namespace {
 
-constexpr std::size_t max_table_bytes = std::size_t{1} << 30U;
-
 // Dividing, not multiplying by 0.001, makes 700 ms the same double as 0.7 s.
 double times_ten_to(double value, int power) {
   if (power == 0) return value;
   return power < 0 ? value / std::pow(10.0, -power) : value * std::pow(10.0, power);
 }
 
-std::optional<std::string> fault_of(double value, const Column& column) {
+std::optional<std::string> fault_of(double value, const Column& column, bool has_heading) {
   if (!std::isfinite(value)) return column.name + " is too large";
   if (column.quantity != Column::Quantity::velocity) return std::nullopt;
   if (value <= 0) return fmt::format("{} is {:g}, but it must be positive", column.name, value);
   const std::optional<std::string> slip = velocity_slip(value);
   if (!slip) return std::nullopt;
+  if (!has_heading) return column.name + " " + *slip;
   return fmt::format("{0} {1}, or head the column '{0} (km/s)'", column.name, *slip);
 }
 
 }  // namespace
 
 NumberTable NumberTable::read(const std::filesystem::path& path, std::span<const Column> columns) {
-  const std::string text = read_text_file(path, max_table_bytes);
+  return parse_or_name(read_text_file(path, max_table_bytes), path, columns);
+}
+
+NumberTable NumberTable::parse_or_name(std::string_view text, const std::string& name,
+                                       std::span<const Column> columns) {
   try {
-    return parse(text, path, columns);
+    return parse(text, name, columns);
   } catch (const DataError&) {
     const std::optional<std::string> other = other_table_format(text);
     if (!other) throw;
-    throw DataError(
-        fmt::format("{}:1: {}, which is not read; give a table with named columns, such as CSV",
-                    path.string(), *other));
+    throw DataError(fmt::format(
+        "{}:1: {}, which cannot serve here; give a table with named columns, such as CSV", name,
+        *other));
   }
 }
 
@@ -76,7 +79,7 @@ NumberTable NumberTable::parse(std::string_view text, std::string name,
     for (std::size_t i = 0; i < origins.size(); ++i) {
       const auto& [cell, column, power] = origins[i];
       const double value = times_ten_to(scanner.number(line, cells[cell], column), power);
-      if (const auto fault = fault_of(value, column)) scanner.fail(line, *fault);
+      if (const auto fault = fault_of(value, column, true)) scanner.fail(line, *fault);
       table.columns_[i].numbers.push_back(value);
     }
     for (Other& other : table.others_) other.see(cells[other.cell], table.lines_.size());
@@ -84,6 +87,13 @@ NumberTable NumberTable::parse(std::string_view text, std::string name,
   });
   if (table.lines_.empty()) scanner.fail(scanner.heading_line(), "no rows follow the heading");
   return table;
+}
+
+void NumberTable::add_column(const Column& column, std::vector<double> values) {
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    if (const auto fault = fault_of(values[row], column, false)) refuse(row, *fault);
+  }
+  columns_.push_back({.name = column.name, .numbers = std::move(values)});
 }
 
 void NumberTable::Other::see(const std::string& text, std::size_t row) {
@@ -149,8 +159,10 @@ void NumberTable::require_seconds(std::string_view column, double trace_end) con
   if (times.unit_stated) return;
   for (std::size_t row = 0; row < row_count(); ++row) {
     if (const std::optional<std::string> slip = time_slip(times.numbers[row], trace_end)) {
-      refuse(row, fmt::format("{0} {1}, or head the column '{0} (ms)'{2}", column, *slip,
-                              has("velocity") ? depth_advice : ""));
+      const std::string heading =
+          heading_line_ > 0 ? fmt::format(", or head the column '{} (ms)'", column) : "";
+      refuse(row,
+             fmt::format("{} {}{}{}", column, *slip, heading, has("velocity") ? depth_advice : ""));
     }
   }
 }

@@ -8,12 +8,15 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "gatherflow/error.hpp"
 #include "gatherflow/node.hpp"
 
 namespace gatherflow {
+
+inline constexpr std::size_t max_table_bytes = std::size_t{1} << 30U;
 
 /// A column that a node asks for. Its heading may be in any case, and may end in a unit.
 struct Column {
@@ -40,6 +43,16 @@ class NumberTable {
   /// The same for text that `decode_text` has given.
   static NumberTable parse(std::string_view text, std::string name,
                            std::span<const Column> columns);
+  /// Its error names another package's format, if the text is of one.
+  static NumberTable parse_or_name(std::string_view text, const std::string& name,
+                                   std::span<const Column> columns);
+
+  NumberTable() = default;
+  /// For what was read in another way. `lines` has the line of each row.
+  NumberTable(std::string name, std::vector<unsigned> lines)
+      : name_(std::move(name)), lines_(std::move(lines)) {}
+  /// Checks the values as `read` does.
+  void add_column(const Column& column, std::vector<double> values);
 
   std::size_t row_count() const { return lines_.size(); }
   /// False for an optional column that the file lacks.

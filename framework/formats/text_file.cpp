@@ -53,12 +53,16 @@ void unify_line_ends(std::string& text) {
 
 bool is_binary(char c) { return is_control(c) && (c < '\t' || c > '\r') && c != '\x1A'; }
 
+bool starts_as_archive(std::string_view bytes) {
+  return bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0");
+}
+
 std::span<std::byte> writable(std::string& text) { return std::as_writable_bytes(std::span(text)); }
 
 }  // namespace
 
 std::string decode_text(std::string bytes, const std::string& name) {
-  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
+  if (starts_as_archive(bytes)) {
     throw DataError(name +
                     " is a workbook, a document or an archive; save it as CSV or plain text");
   }
@@ -95,7 +99,7 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t byte_l
 bool is_text_file(const std::filesystem::path& path) {
   std::string start(probe_size, '\0');
   start.resize(File::open_to_read(path).read_at(0, writable(start)));
-  return std::ranges::none_of(as_utf8(std::move(start)), is_binary);
+  return starts_as_archive(start) || std::ranges::none_of(as_utf8(std::move(start)), is_binary);
 }
 
 }  // namespace gatherflow

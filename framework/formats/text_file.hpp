@@ -17,7 +17,7 @@ std::string decode_text(std::string bytes, const std::string& name);
 /// and SystemError if it cannot be read.
 std::string read_text_file(const std::filesystem::path& path, std::size_t byte_limit = 16 << 20);
 
-/// True if the file starts as text does, which tells a table from a seismic file.
+/// True if the file starts as text or a workbook does, which tells a table from a seismic file.
 bool is_text_file(const std::filesystem::path& path);
 
 }  // namespace gatherflow

@@ -169,6 +169,17 @@ std::vector<std::string> cards_of(std::string_view stored) {
   return cards;
 }
 
+std::vector<std::uint8_t> text_header_of(const std::vector<std::string>& lines) {
+  std::string ascii;
+  for (std::size_t i = 0; i < card_count; ++i) {
+    const bool is_used = i < std::min(lines.size(), card_count / 2);
+    ascii +=
+        card(i, is_used ? plain_ascii(lines[i]).substr(0, card_room) : "", TextEncoding::ascii);
+  }
+  const std::string stored = to_ebcdic(ascii);
+  return {stored.begin(), stored.end()};
+}
+
 AmendedText with_history(std::string_view stored, const std::vector<std::string>& history,
                          int revision) {
   const bool is_new =

@@ -22,6 +22,9 @@ bool is_end_stanza(std::string_view stored);
 /// The cards in UTF-8, without control characters or trailing spaces.
 std::vector<std::string> cards_of(std::string_view stored);
 
+/// A new header that starts with these lines, or as many of them as leave room for a history.
+std::vector<std::uint8_t> text_header_of(const std::vector<std::string>& lines);
+
 struct AmendedText {
   std::string stored;
   bool complete = true;  ///< false if the blank cards could not take all of the history

@@ -180,15 +180,21 @@ std::size_t decode_trace(const std::byte* stored, std::size_t count, const Layou
                          const ReadOptions& options, std::span<float> samples) {
   std::ranges::fill(samples.subspan(count), 0.0F);
   if (decode_samples(stored, layout.format, layout.sample_order, samples.first(count))) return 0;
+  return settle_non_finite(samples, layout, options);
+}
+
+std::size_t settle_non_finite(std::span<float> samples, const Layout& layout,
+                              const ReadOptions& options) {
   std::size_t zeroed = 0;
-  for (std::size_t i = 0; i < count; ++i) {
+  for (std::size_t i = 0; i < samples.size(); ++i) {
     if (std::isfinite(samples[i])) continue;
     if (!options.zero_non_finite) {
-      throw DataError(fmt::format(
-          "sample {} is {}; check sample_format, or set non_finite = \"zero\" in read", i + 1,
-          std::isnan(samples[i])                ? "NaN"
-          : layout.format == SampleFormat::ieee ? "infinite"
-                                                : "too large for a 4-byte IEEE float"));
+      throw DataError(fmt::format("sample {} is {}; {}set non_finite = \"zero\" in read", i + 1,
+                                  std::isnan(samples[i]) ? "NaN"
+                                  : layout.format == SampleFormat::ieee
+                                      ? "infinite"
+                                      : "too large for a 4-byte IEEE float",
+                                  layout.is_recorded() ? "" : "check sample_format, or "));
     }
     samples[i] = 0;
     ++zeroed;

@@ -38,6 +38,10 @@ void decode_header(std::span<const std::byte> stored, const Layout& layout,
 std::size_t decode_trace(const std::byte* stored, std::size_t count, const Layout& layout,
                          const ReadOptions& options, std::span<float> samples);
 
+/// Zeroes the samples that are not finite and returns their number, or refuses them.
+std::size_t settle_non_finite(std::span<float> samples, const Layout& layout,
+                              const ReadOptions& options);
+
 /// Integers count in units of 2 to the power of minus `trwf`. Scales the samples so and clears the
 /// field, unless it is junk or the options say not to.
 void apply_weighting(const Layout& layout, const ReadOptions& options, TraceHeader& header,

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "formats/file_doubts.hpp"
 #include "gatherflow/error.hpp"
 
 namespace gatherflow {
@@ -22,11 +23,7 @@ TraceReader::TraceReader(const std::vector<std::string>& paths, ReadOptions opti
     admit(layout, bytes.name());
     add(std::move(bytes), std::move(layout));
   }
-  for (const Input& input : inputs_) {
-    if (input.layout.samples == time_.samples || !warn_) continue;
-    warn_(fmt::format("{}: its traces of {} samples are padded with zeros to the {} of other files",
-                      input.name, input.layout.samples, time_.samples));
-  }
+  if (warn_) tell_doubts();
 }
 
 TraceReader::TraceReader(ByteWindow bytes, ReadOptions options, std::optional<Layout> layout)
@@ -44,15 +41,27 @@ TraceReader TraceReader::reopened() const {
   other.inputs_ = inputs_;
   other.time_ = time_;
   other.known_traces_ = known_traces_;
-  other.open(0);
+  other.open_for(0);
   return other;
 }
 
 void TraceReader::admit(const Layout& layout, const std::string& name) const {
   if (layout.ambiguity) throw DataError(name + ": " + *layout.ambiguity);
   if (layout.leftover > 0) report_cut(name, layout.trace_count.value_or(0), layout.leftover);
-  if (!inputs_.empty()) {
-    const Input& first = inputs_.front();
+  if (layout.damage) {
+    if (!options_.keep_truncated) {
+      throw DataError(
+          fmt::format("{}: {}; get a whole copy, or set truncated = \"keep\" in read to take the "
+                      "{} before that",
+                      name, *layout.damage, counted(layout.trace_count.value_or(0), "trace")));
+    }
+    if (warn_) warn_(fmt::format("{}: {}; the rest of the file is left out", name, *layout.damage));
+  }
+  if (layout.is_recorded() && !options_.mappings.empty())
+    throw DataError(name +
+                    ": headers in read names bytes of SEG-Y or SU, and this is a recorder's file");
+  if (!inputs_->empty()) {
+    const Input& first = inputs_->front();
     if (std::abs(layout.dt - time_.dt) > 1e-9 * time_.dt) {
       throw DataError(
           fmt::format("{} has an interval of {:g} ms, but {} has {:g} ms; read them "
@@ -65,8 +74,25 @@ void TraceReader::admit(const Layout& layout, const std::string& name) const {
                         layout.distance_unit, first.name, unit));
     }
   }
-  if (!warn_) return;
-  for (const std::string& warning : layout.warnings) warn_(name + ": " + warning);
+}
+
+void TraceReader::tell_doubts() const {
+  FileDoubts doubts;
+  const Layout* before = nullptr;
+  for (const auto& [name, bytes, first_trace, layout] : *inputs_) {
+    for (const std::string& text : layout.warnings) doubts.add(name, text);
+    if (layout.samples != time_.samples) {
+      doubts.add(
+          name,
+          fmt::format("its traces of {} samples are padded with zeros to the {} of other files",
+                      layout.samples, time_.samples));
+    }
+    if (before != nullptr && before->is_recorded() && layout.is_recorded() &&
+        before->recorded.last_number == layout.recorded.first_number)
+      doubts.add(name, repeated_record_doubt);
+    before = &layout;
+  }
+  for (const std::string& line : doubts.lines()) warn_(line);
 }
 
 void TraceReader::report_cut(const std::string& name, std::uint64_t traces,
@@ -83,90 +109,95 @@ void TraceReader::report_cut(const std::string& name, std::uint64_t traces,
 }
 
 void TraceReader::add(ByteWindow bytes, Layout layout) {
-  if (!inputs_.empty()) layout.file_headers = {};
+  if (!inputs_->empty()) layout.file_headers = {};
   time_.samples = std::max(time_.samples, layout.samples);
-  inputs_.push_back({bytes.name(), bytes.size().value_or(0), known_traces_, std::move(layout)});
-  known_traces_ += inputs_.back().layout.trace_count.value_or(0);
-  if (inputs_.size() > 1) return;
+  inputs_->push_back({bytes.name(), bytes.size().value_or(0), known_traces_, std::move(layout)});
+  known_traces_ += inputs_->back().layout.trace_count.value_or(0);
+  if (inputs_->size() > 1) return;
   const Layout& first = this->layout();
-  bytes_ = std::move(bytes);
-  fixed_shape_ = first.shape();
-  cursor_ = held_ = {0, first.begin};
+  open_ = std::make_unique<Open>(Open{&inputs_->front(), std::move(bytes)});
   time_.dt = first.dt;
   if (TraceHeader leading; header(0, leading)) time_.start = leading.start_time();
 }
 
 std::optional<std::uint64_t> TraceReader::size() const {
-  return bytes_->is_pipe() ? std::nullopt : std::optional(known_traces_);
+  return open_->bytes.is_pipe() ? std::nullopt : std::optional(known_traces_);
 }
 
-std::size_t TraceReader::input_of(std::uint64_t index) const {
-  return std::ranges::upper_bound(inputs_, index, {}, &Input::first_trace) - inputs_.begin() - 1;
+const TraceReader::Input& TraceReader::input_of(std::uint64_t index) const {
+  return *(std::ranges::upper_bound(*inputs_, index, {}, &Input::first_trace) - 1);
 }
 
 std::string TraceReader::place_of(std::uint64_t index) const {
-  const Input& input = inputs_[input_of(index)];
+  const Input& input = input_of(index);
   return fmt::format("{}, trace {}", input.name, index - input.first_trace + 1);
 }
 
-void TraceReader::open(std::size_t input) {
-  const Input& wanted = inputs_[input];
-  ByteWindow bytes(wanted.name);
-  if (bytes.size() != wanted.bytes) {
-    throw DataError(fmt::format(
-        "{} changed from {} to {} bytes during the run; run again when nothing writes to it",
-        wanted.name, wanted.bytes, bytes.size().value_or(0)));
+bool TraceReader::open_for(std::uint64_t index) {
+  if (!layout().trace_count) return true;
+  if (index >= known_traces_) return false;
+  const auto has_it = [&](const std::unique_ptr<Open>& file) {
+    return file && index - file->input->first_trace < file->input->layout.trace_count;
+  };
+  if (has_it(open_)) return true;
+  if (!has_it(before_)) {
+    const Input& wanted = input_of(index);
+    ByteWindow bytes(wanted.name);
+    if (bytes.size() != wanted.bytes) {
+      throw DataError(fmt::format(
+          "{} changed from {} to {} bytes during the run; run again when nothing writes to it",
+          wanted.name, wanted.bytes, bytes.size().value_or(0)));
+    }
+    before_ = std::make_unique<Open>(Open{&wanted, std::move(bytes)});
   }
-  bytes_ = std::move(bytes);
-  open_ = input;
-  fixed_shape_ = wanted.layout.shape();
-  cursor_ = held_ = {0, wanted.layout.begin};
+  std::swap(open_, before_);
+  return true;
 }
 
 std::optional<TraceReader::Located> TraceReader::locate(std::uint64_t index) {
-  if (index >= known_traces_ && layout().trace_count) return std::nullopt;
-  if (inputs_.size() > 1 && input_of(index) != open_) open(input_of(index));
-  const Input& input = inputs_[open_];
+  const Input& input = *open_->input;
   const std::uint64_t trace = index - input.first_trace;
   if (!input.layout.varying && input.layout.trace_count) {
-    return Located{input.layout.begin + trace * fixed_shape_.bytes, fixed_shape_};
+    return Located{input.layout.begin + trace * open_->fixed_shape.bytes, open_->fixed_shape};
   }
   const std::optional<TraceShape> shape = walk_to(trace);
   if (!shape) return std::nullopt;
-  return Located{cursor_.offset, *shape};
+  return Located{open_->cursor.offset, *shape};
 }
 
 std::optional<TraceShape> TraceReader::walk_to(std::uint64_t trace) {
-  const Layout& layout = inputs_[open_].layout;
-  if (cursor_.trace > trace) cursor_ = held_.trace <= trace ? held_ : Cursor{0, layout.begin};
+  const Layout& layout = open_->input->layout;
+  if (open_->cursor.trace > trace)
+    open_->cursor = open_->held.trace <= trace ? open_->held : Cursor{0, layout.begin};
   if (const std::uint64_t mark = trace / Layout::traces_per_landmark;
-      mark < layout.landmarks.size() && mark * Layout::traces_per_landmark > cursor_.trace) {
-    cursor_ = {mark * Layout::traces_per_landmark, layout.landmarks[mark]};
+      mark < layout.landmarks.size() && mark * Layout::traces_per_landmark > open_->cursor.trace) {
+    open_->cursor = {mark * Layout::traces_per_landmark, layout.landmarks[mark]};
   }
   for (;;) {
     const std::optional<TraceShape> shape = shape_at_cursor();
-    if (!shape || cursor_.trace == trace) return shape;
-    cursor_ = {cursor_.trace + 1, cursor_.offset + shape->bytes};
+    if (!shape || open_->cursor.trace == trace) return shape;
+    open_->cursor = {open_->cursor.trace + 1, open_->cursor.offset + shape->bytes};
   }
 }
 
 std::optional<TraceShape> TraceReader::shape_at_cursor() {
-  const Input& input = inputs_[open_];
+  const Input& input = *open_->input;
   const std::optional<TraceShape> shape =
-      input.layout.varying ? input.layout.stated_shape(*bytes_, cursor_.offset) : fixed_shape_;
+      input.layout.varying ? input.layout.stated_shape(open_->bytes, open_->cursor.offset)
+                           : open_->fixed_shape;
   if (shape && (shape->samples == 0 || shape->samples > input.layout.samples)) {
     throw DataError(fmt::format(
         "{}: its header gives {} samples, but {} were planned for; {}",
-        place_of(input.first_trace + cursor_.trace), shape->samples, input.layout.samples,
-        bytes_->is_pipe() ? "if the traces really vary so, read them from a file, not a pipe"
-                          : "the file has changed during the run"));
+        place_of(input.first_trace + open_->cursor.trace), shape->samples, input.layout.samples,
+        open_->bytes.is_pipe() ? "if the traces really vary so, read them from a file, not a pipe"
+                               : "the file has changed during the run"));
   }
   if (input.layout.trace_count) return shape;
   // Only reading shows where a pipe ends.
-  const std::size_t wanted = shape ? shape->bytes : fixed_shape_.header_bytes;
-  const std::size_t left = bytes_->view(cursor_.offset, wanted).size();
+  const std::size_t wanted = shape ? shape->bytes : open_->fixed_shape.header_bytes;
+  const std::size_t left = open_->bytes.view(open_->cursor.offset, wanted).size();
   if (left == wanted) return shape;
-  if (left > 0) report_cut(input.name, cursor_.trace, left);
+  if (left > 0) report_cut(input.name, open_->cursor.trace, left);
   return std::nullopt;
 }
 
@@ -179,11 +210,37 @@ void TraceReader::naming(std::uint64_t index, Action action) const {
   }
 }
 
+RecordedSamples TraceReader::find_recorded(std::uint64_t index, TraceHeader& header) {
+  header = {};
+  RecordedSamples found;
+  naming(index, [&] {
+    found = open_->recording->find(open_->bytes, index - open_->input->first_trace, header);
+  });
+  for (const Key key : {keys::tracl, keys::tracr})
+    header.set_raw(key, static_cast<std::int32_t>(index + 1));
+  return found;
+}
+
+void TraceReader::read_recorded(std::uint64_t index, TraceHeader& header,
+                                std::span<float> samples) {
+  const RecordedSamples found = find_recorded(index, header);
+  const auto stored = open_->bytes.view(found.offset, found.bytes());
+  naming(index, [&] {
+    if (stored.size() < found.bytes() || found.count > samples.size())
+      throw DataError("the file has changed during the run");
+    std::ranges::fill(samples.subspan(found.count), 0.0F);
+    if (!found.decode(stored.data(), samples))
+      zeroed_ += settle_non_finite(samples, open_->input->layout, options_);
+  });
+}
+
 bool TraceReader::header(std::uint64_t index, TraceHeader& header) {
+  if (!open_for(index)) return false;
+  if (open_->recording) return find_recorded(index, header), true;
   const std::optional<Located> at = locate(index);
   if (!at) return false;
-  const auto stored = bytes_->view(at->offset, at->shape.header_bytes);
-  naming(index, [&] { decode_header(stored, inputs_[open_].layout, options_, header); });
+  const auto stored = open_->bytes.view(at->offset, at->shape.header_bytes);
+  naming(index, [&] { decode_header(stored, open_->input->layout, options_, header); });
   return true;
 }
 
@@ -215,14 +272,16 @@ Gather TraceReader::read(std::uint64_t first, std::size_t count) {
 }
 
 void TraceReader::read_trace(std::uint64_t index, TraceHeader& header, std::span<float> samples) {
-  const std::optional<Located> at = locate(index);
+  const bool is_open = open_for(index);
+  release();
+  if (is_open && open_->recording) return read_recorded(index, header, samples);
+  const std::optional<Located> at = is_open ? locate(index) : std::nullopt;
   if (!at) throw DataError(place_of(index) + ": the file has no such trace");
   const TraceShape& shape = at->shape;
-  bytes_->release();
-  const auto stored = bytes_->view(at->offset, shape.bytes);
+  const auto stored = open_->bytes.view(at->offset, shape.bytes);
   if (stored.size() < shape.bytes)
     throw DataError(place_of(index) + ": the file has changed during the run");
-  const Layout& layout = inputs_[open_].layout;
+  const Layout& layout = open_->input->layout;
   naming(index, [&] {
     decode_header(stored.first(shape.header_bytes), layout, options_, header);
     zeroed_ +=
@@ -231,22 +290,29 @@ void TraceReader::read_trace(std::uint64_t index, TraceHeader& header, std::span
   apply_weighting(layout, options_, header, samples);
   if (!warn_) return;
   for (const std::string& doubt : watch_.see(header, layout, options_))
-    warn_(inputs_[open_].name + ": " + doubt);
+    warn_(open_->input->name + ": " + doubt);
 }
 
 void TraceReader::expect(std::uint64_t first, std::size_t count) {
+  if (!open_for(first) || open_->recording) return;
   if (const std::optional<Located> at = locate(first))
-    bytes_->load(at->offset, count * at->shape.bytes);
+    open_->bytes.load(at->offset, count * at->shape.bytes);
 }
 
 void TraceReader::hold(std::uint64_t index) {
+  if (!open_for(index)) return;
+  if (TraceHeader header; open_->recording) {
+    constexpr std::uint64_t usual_header_bytes = 1024;
+    const std::uint64_t samples = find_recorded(index, header).offset;
+    return open_->bytes.hold(samples - std::min(samples, usual_header_bytes));
+  }
   const std::optional<Located> at = locate(index);
   if (!at) return;
-  held_ = {index - inputs_[open_].first_trace, at->offset};
-  bytes_->hold(at->offset);
+  open_->held = {index - open_->input->first_trace, at->offset};
+  open_->bytes.hold(at->offset);
 }
 
-void TraceReader::release() { bytes_->release(); }
+void TraceReader::release() { open_->bytes.release(); }
 
 std::size_t TraceReader::take_zeroed_count() { return std::exchange(zeroed_, 0); }
 

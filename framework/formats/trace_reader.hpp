@@ -1,15 +1,18 @@
-// The traces of one or more SEG-Y or SU inputs, as one sequence.
+// The traces of one or more seismic files, as one sequence.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "formats/header_watch.hpp"
+#include "formats/recording.hpp"
 #include "formats/trace_decoder.hpp"
 #include "gatherflow/gather.hpp"
 
@@ -22,7 +25,7 @@ class TraceReader {
  public:
   using Warn = std::function<void(const std::string&)>;
 
-  /// "-" is standard input. A pipe must be the only input. One file is open at a time.
+  /// "-" is standard input. A pipe must be the only input. Two files are open at most.
   TraceReader(const std::vector<std::string>& paths, ReadOptions options, Warn warn = {});
   /// One input. If its layout has been decided, its doubts are left to the caller.
   TraceReader(ByteWindow bytes, ReadOptions options, std::optional<Layout> layout = {});
@@ -32,8 +35,8 @@ class TraceReader {
   TraceReader reopened() const;
 
   /// Of the first input.
-  const Layout& layout() const { return inputs_.front().layout; }
-  const std::string& name() const { return inputs_.front().name; }
+  const Layout& layout() const { return inputs_->front().layout; }
+  const std::string& name() const { return inputs_->front().name; }
   const TimeAxis& time() const { return time_; }
   /// At least 1; nothing for a pipe, which cannot be read twice.
   std::optional<std::uint64_t> size() const;
@@ -77,13 +80,26 @@ class TraceReader {
     TraceShape shape;
   };
 
+  struct Open {
+    const Input* input;
+    ByteWindow bytes;
+    std::unique_ptr<Recording> recording = open_recording(input->layout);
+    TraceShape fixed_shape = input->layout.shape();
+    Cursor cursor{0, input->layout.begin};
+    Cursor held = cursor;
+  };
+
   TraceReader() = default;
 
   void add(ByteWindow bytes, Layout layout);
   void admit(const Layout& layout, const std::string& name) const;
+  void tell_doubts() const;
   void report_cut(const std::string& name, std::uint64_t traces, std::uint64_t leftover) const;
-  std::size_t input_of(std::uint64_t index) const;
-  void open(std::size_t input);
+  const Input& input_of(std::uint64_t index) const;
+  /// False past the last trace, if that is known.
+  bool open_for(std::uint64_t index);
+  RecordedSamples find_recorded(std::uint64_t index, TraceHeader& header);
+  void read_recorded(std::uint64_t index, TraceHeader& header, std::span<float> samples);
   std::optional<Located> locate(std::uint64_t index);
   std::optional<TraceShape> walk_to(std::uint64_t trace);
   std::optional<TraceShape> shape_at_cursor();
@@ -92,15 +108,13 @@ class TraceReader {
 
   ReadOptions options_;
   Warn warn_;
-  std::vector<Input> inputs_;
+  std::shared_ptr<std::deque<Input>> inputs_ = std::make_shared<std::deque<Input>>();
   TimeAxis time_;
   std::uint64_t known_traces_ = 0;
 
-  std::optional<ByteWindow> bytes_;
-  std::size_t open_ = 0;
-  TraceShape fixed_shape_;
-  Cursor cursor_;
-  Cursor held_;
+  std::unique_ptr<Open> open_;
+  /// The end of a gather shows in the next file, after which this one is read.
+  std::unique_ptr<Open> before_;
   std::size_t zeroed_ = 0;
   HeaderWatch watch_;
 };

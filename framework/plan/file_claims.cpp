@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <system_error>
 
@@ -67,10 +68,10 @@ std::optional<std::string> FileClaims::claim_input(const std::string& path,
     if (fs::is_directory(status_or_none(path))) return path + " is a folder; name a file";
   }
   const fs::path identity = real_path(path == "-" ? "/dev/stdin" : path);
-  for (const Claim& claim : inputs_) {
-    if (claim.identity == identity && is_stream(path)) {
-      return fmt::format("{} can be read only once, and {} reads it", path, claim.user);
-    }
+  if (is_stream(path)) {
+    if (const auto claim = std::ranges::find(inputs_, identity, &Claim::identity);
+        claim != inputs_.end())
+      return fmt::format("{} can be read only once, and {} reads it", path, claim->user);
   }
   inputs_.push_back({identity, user});
   return std::nullopt;

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "gatherflow/parameter.hpp"
 
@@ -13,8 +14,9 @@ namespace gatherflow {
 std::string describe(const Type& type);
 
 /// The text header, the layout and the reasons for it, the time axis and the range of each header
-/// that is not zero. It ends with a newline. Throws DataError or SystemError.
-std::string describe_seismic_file(const std::filesystem::path& path, bool json);
+/// that is not zero. Several files, or patterns of them, are summed up. It ends with a newline.
+/// Throws DataError or SystemError.
+std::string describe_seismic_files(const std::vector<std::string>& patterns, bool json);
 
 /// The flows that come with gatherflow.
 std::filesystem::path flows_folder();

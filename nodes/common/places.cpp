@@ -89,10 +89,13 @@ std::optional<NumberTable> Places::read_table(const Value& parameter, std::strin
                                               std::vector<Column> values, Plan& plan) {
   std::ranges::move(columns(), std::back_inserter(values));
   std::optional<NumberTable> table = given_table(plan, parameter, what, values);
-  if (!table) return table;
-  if (table->has("time")) table->require_seconds("time", recorded_times(plan.input())[1]);
-  table->require_distance_unit(plan.input().distance_unit);
+  if (table) require_units(*table, plan);
   return table;
+}
+
+void Places::require_units(const NumberTable& table, const Plan& plan) {
+  if (table.has("time")) table.require_seconds("time", recorded_times(plan.input())[1]);
+  table.require_distance_unit(plan.input().distance_unit);
 }
 
 Places::Places(const NumberTable& table, Notes& notes)

@@ -22,6 +22,7 @@ class Places {
   /// A table with the columns `values` too, in units that suit the input.
   static std::optional<NumberTable> read_table(const Value& parameter, std::string_view what,
                                                std::vector<Column> values, Plan& plan);
+  static void require_units(const NumberTable& table, const Plan& plan);
 
   /// One place, for all traces.
   Places() = default;

@@ -1,9 +1,10 @@
-// read: gathers from SEG-Y and SU files, or from a pipe.
+// read: gathers from seismic files, or from a pipe.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>
 
+#include "core/file_pattern.hpp"
 #include "core/stream_facts.hpp"
 #include "gatherflow/registry.hpp"
 #include "io/byte_order.hpp"
@@ -18,14 +19,6 @@ class UnreadPipe : public Source {
  public:
   std::optional<Gather> next() override { return std::nullopt; }
 };
-
-std::vector<std::string> paths_of(const Plan& plan) {
-  const Value& path = plan["path"];
-  if (path.is_text()) return {path.text()};
-  std::vector<std::string> paths;
-  for (const Value& each : path.list()) paths.push_back(each.text());
-  return paths;
-}
 
 std::optional<SampleFormat> format_of(const Value& name) {
   return name.present() ? sample_format_named(name.text()) : std::nullopt;
@@ -61,7 +54,8 @@ GatherChoice choice_of(const Plan& plan, const Grouping& grouping) {
 }
 
 std::unique_ptr<Node> make_reader(Plan& plan) {
-  const std::vector<std::string> paths = paths_of(plan);
+  const std::vector<std::string> paths = files_named_by(plan["path"]);
+  if (paths.empty()) plan.refuse("path", "no file matches it");
   ReadOptions options = options_of(plan);
   Grouping grouping = Grouping::from(plan["gather"]);
   const GatherChoice choice = choice_of(plan, grouping);
@@ -80,7 +74,10 @@ std::unique_ptr<Node> make_reader(Plan& plan) {
   stream.time = traces.time();
   const std::vector<TraceHeader> probes = traces.probe();
   describe_from_probes(stream, probes);
-  if (plan["gather_of_stack"].present() && have_one_value(probes, keys::offset)) {
+  if (traces.layout().is_recorded() && !plan.given("gather")) {
+    grouping = Grouping::from(Value("fldr"));
+    grouping.describe(stream);
+  } else if (plan["gather_of_stack"].present() && have_one_value(probes, keys::offset)) {
     grouping = Grouping::from(plan["gather_of_stack"]);
     grouping.describe(stream);
     if (choice.range)
@@ -110,9 +107,10 @@ NodeType declare_read() {
 
   return {
       .name = "read",
-      .summary = "Reads gathers from SEG-Y or SU",
+      .summary = "Reads gathers from SEG-Y, SU, SEG-D or SEG-2",
       .description =
-          "Reads SEG-Y revisions 0 to 2.1 and SU, in either byte order. The layout is decided from "
+          "Reads SEG-Y revisions 0 to 2.1 and SU, in either byte order, and recorders' SEG-D and "
+          "SEG-2, in millivolts. The layout is decided from "
           "the content, not the name; `gatherflow info` shows how. A list of files is read as if "
           "they were joined. Gathers that are not chosen are not decoded.",
       .inputs = no_inputs,
@@ -120,10 +118,11 @@ NodeType declare_read() {
       .parameters =
           {
               required("path", either({input_file().or_standard_stream(), list(input_file())}),
-                       "a file, a list of files, or \"-\" for standard input"),
+                       "a file, a pattern such as \"shots/*.segd\", a list of those, or \"-\" for "
+                       "standard input"),
               defaulted("gather", Grouping::type(), "cdp",
                         "the headers that are equal throughout a gather, a number of traces, or "
-                        "\"all\" for one gather"),
+                        "\"all\" for one gather; a recorder's files go by fldr unless it is given"),
               optional("gather_of_stack", from_one,
                        "a number of traces that replaces `gather` if all traces have one offset, "
                        "for a flow that takes gathers or a stack"),
@@ -147,11 +146,13 @@ NodeType declare_read() {
               optional("samples", either({from_one.at_most(max_samples), one_of({"varying"})}),
                        "overrides the sample count of every trace; \"varying\" believes each "
                        "trace's own header"),
-              optional("dt", seconds().above(0).below(1), "overrides the sample interval"),
+              optional("dt", seconds().above(0).below(1),
+                       "overrides the sample interval, or chooses among those of SEG-D"),
               defaulted("non_finite", one_of({"error", "zero"}), "error",
                         "what becomes of a sample that is NaN or infinite"),
               defaulted("truncated", one_of({"error", "keep"}), "error",
-                        "\"keep\" takes the whole traces of a file that is cut off"),
+                        "\"keep\" takes the whole traces of a file that is cut off, or of a "
+                        "recorder's up to any damage"),
           },
       .example = "path = \"line.sgy\"\ngather = \"cdp\"\nevery = 10\n",
       .make = make_reader,

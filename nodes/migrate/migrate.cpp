@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "common/automatic.hpp"
+#include "common/given_table.hpp"
 #include "common/scratch_parameter.hpp"
 #include "common/trace_kinds.hpp"
 #include "core/stream_facts.hpp"
@@ -19,9 +20,9 @@ enum Port : std::uint8_t { image_port, gathers_port };
 
 // Unlike NMO, which a wrong unit leaves visibly unflattened, migration would only blur.
 void check_velocity_unit(Plan& plan, const ValuesByPlace& velocities) {
-  constexpr double water_in_feet = 4600;    // a little under; rms velocities in m/s stay below
-  constexpr double beyond_any_rock = 8500;  // m/s
-  if (plan["velocity"].is_table()) return;  // an estimate has the survey's unit
+  constexpr double water_in_feet = 4600;      // a little under; rms velocities in m/s stay below
+  constexpr double beyond_any_rock = 8500;    // m/s
+  if (is_estimate(plan["velocity"])) return;  // an estimate has the survey's unit
   const auto [slowest, fastest] =
       std::ranges::minmax(velocities.at(Blend::only(0), plan.input().time));
   const std::string& unit = plan.input().distance_unit;

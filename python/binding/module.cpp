@@ -47,8 +47,8 @@ NB_MODULE(_core, core) {  // NOLINT: the macro's own names and globals
   core.def("flows_folder", [] { return python_text(flows_folder().native()); });
   core.def("info", [](nb::handle path) {
     const std::string file = text_from(path);
-    const nb::gil_scoped_release released;
-    return describe_seismic_file(file, true);
+    const WithoutGil released;
+    return describe_seismic_files({file}, true);
   });
   bind_declarations(core);
   bind_gathers(core);

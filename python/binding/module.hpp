@@ -8,6 +8,7 @@
 
 #include <string>
 
+#include "binding/gil.hpp"
 #include "binding/values.hpp"
 #include "gatherflow/flow.hpp"
 

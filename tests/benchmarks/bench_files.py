@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import records
 import traces
 from harness import Bench, Timing
 
@@ -40,7 +41,50 @@ def copy_with_segyio(source: Path, target: Path) -> None:
         os.fsync(file.fileno())
 
 
+def read_records(bench: Bench) -> None:
+    """Only reading, on one thread, of the same 400 MB as 1000 shots."""
+    data = np.random.default_rng(1).integers(-30000, 30000, (FOLD, SAMPLES))
+    numbers = range(1, GATHERS + 1)
+    traces.write(
+        bench.folder / "shots.sgy", np.tile(data, (GATHERS, 1)), fldr=np.repeat(numbers, FOLD)
+    )
+
+    def read(path: str) -> Timing:
+        source = {"type": "read", "path": path, "gather": "fldr"}
+        return bench.flow(
+            source=source,
+            none={"type": "select", "where": "0"},
+            sink={"type": "write", "path": "/dev/null"},
+        )
+
+    def compare(job: str, path: str, target: float = 0.5) -> None:
+        bench.compare(
+            f"reading {job}", "IEEE SEG-Y", *bench.in_turns(read, path, "shots.sgy"), target
+        )
+
+    sets = [records.ChannelSet(data, power=-11.5, extensions=7)]
+    for code in (8058, 8036, 8015):
+        shots = [records.segd(sets, number, code=code) for number in numbers]
+        for number, shot in zip(numbers, shots, strict=True):
+            (bench.folder / f"{number}.shot").write_bytes(shot)
+        compare(f"SEG-D {code}, 1000 files", "*.shot")
+        if code == 8058:
+            (bench.folder / "all.segd").write_bytes(b"".join(shots))
+            compare("the same as one file", "all.segd")
+    shot = records.seg2(data, DESCALING_FACTOR=1e-4, DELAY=0, RECEIVER_LOCATION=list(range(FOLD)))
+    for number in numbers:
+        (bench.folder / f"{number}.shot").write_bytes(shot)
+    compare("SEG-2, 1000 files", "*.shot", 0)
+    for file in [
+        *bench.folder.glob("*.shot"),
+        bench.folder / "all.segd",
+        bench.folder / "shots.sgy",
+    ]:
+        file.unlink()
+
+
 def measure(bench: Bench) -> None:
+    read_records(bench)
     write_ibm_line(bench)
     job = "IBM to IEEE copy, 400 MB"
     plain = bench.shell("dd if=ibm.sgy of=out.sgy bs=4M conv=fsync")

@@ -291,14 +291,14 @@ TEST_F(Layouts, FilesAboveFourGigabytes) {
 
 TEST_F(Layouts, InfoSaysWhatWasDecidedAndWhy) {
   write_file("in", with(file_header(1500), 5, 1, 0x1B) + body + "rest");
-  const std::string page = describe_seismic_file("in", false);
+  const std::string page = describe_seismic_files({"in"}, false);
   for (const char* part :
        {"SEG-Y, revision 1.0", "big-endian", "100 samples at 4 ms", "resemble",
         "gives 1500 samples", "into trace 41", "tracl   1 to 40", "C 1  LIENT"}) {
     EXPECT_THAT(page, HasSubstr(part));
   }
   EXPECT_THAT(page, testing::Not(HasSubstr("offset")));
-  EXPECT_THAT(describe_seismic_file("in", true), HasSubstr("\"traces\": 40,"));
+  EXPECT_THAT(describe_seismic_files({"in"}, true), HasSubstr("\"traces\": 40,"));
 }
 
 }  // namespace

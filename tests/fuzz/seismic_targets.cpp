@@ -38,6 +38,10 @@ class MemoryFile : Interface {
 
 ReadOptions options_from(unsigned bits, FileKind kind) {
   ReadOptions options{.zero_non_finite = (bits & 1U) != 0, .keep_truncated = (bits & 2U) != 0};
+  if (kind == FileKind::segd || kind == FileKind::seg2) {
+    if ((bits & 4U) != 0) options.hints.dt = 0.001;
+    return options;
+  }
   if ((bits & 4U) != 0) options.hints.kind = kind;
   if ((bits & 8U) != 0) options.hints.format = SampleFormat::i24;
   if ((bits & 16U) != 0) options.hints.samples = 5;
@@ -70,7 +74,7 @@ void exercise_seismic(std::string_view input, FileKind kind) {
   const auto bits = static_cast<unsigned char>(input.front());
   const MemoryFile file(input.substr(1));
   try {
-    if ((bits & 128U) != 0) describe_seismic_file(file.path(), (bits & 1U) != 0);
+    if ((bits & 128U) != 0) describe_seismic_files({file.path()}, (bits & 1U) != 0);
     TraceReader reader({file.path()}, options_from(bits, kind), [](const std::string&) {});
     const std::size_t count =
         std::min(reader.size().value_or(0), most_gather_bytes / reader.trace_bytes());
@@ -89,5 +93,7 @@ void exercise_seismic(std::string_view input, FileKind kind) {
 
 void exercise_segy(std::string_view input) { exercise_seismic(input, FileKind::segy); }
 void exercise_su(std::string_view input) { exercise_seismic(input, FileKind::su); }
+void exercise_segd(std::string_view input) { exercise_seismic(input, FileKind::segd); }
+void exercise_seg2(std::string_view input) { exercise_seismic(input, FileKind::seg2); }
 
 }  // namespace gatherflow::test
