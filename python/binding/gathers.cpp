@@ -54,7 +54,7 @@ Column<double> column_of(const Gather& gather, const std::string& name) {
 Gather on_samples(const Gather& gather, const Samples& samples, double dt, bool may_borrow) {
   const std::shared_ptr<const void> owner =
       may_borrow ? std::make_shared<Samples>(samples) : nullptr;
-  const nb::gil_scoped_release released;
+  const WithoutGil released;
   return with_samples(gather, {samples.data(), samples.shape(0), samples.shape(1)}, dt, owner);
 }
 
@@ -116,6 +116,7 @@ void bind_streams(nb::module_& core) {
       .def_prop_ro("samples", [](const Stream& stream) { return stream.time.samples; })
       .def_prop_ro("dt", [](const Stream& stream) { return stream.time.dt; })
       .def_prop_ro("keys", [](const Stream& stream) { return names_of(stream.gather_keys); })
+      .def_ro("single_traces", &Stream::single_traces)
       .def("__getstate__", pickled_stream)
       .def("__setstate__", unpickle_stream);
   core.def("facts_of", [](const std::vector<Gather>& gathers, std::optional<Stream> known,
@@ -152,6 +153,7 @@ void bind_gathers(nb::module_& core) {
 
   nb::class_<Gather>(core, "Traces")
       .def_prop_ro("dt", &Gather::dt)
+      .def_prop_ro("sample_count", &Gather::sample_count)
       .def("samples", samples_of)
       .def("column", column_of)
       .def("marks", marks_of)

@@ -1,5 +1,6 @@
 // One run of a flow. It has a thread of its own, so that the caller's stays free to take signals,
 // raise warnings and hand out gathers.
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <future>
@@ -108,7 +109,7 @@ class Job {
     }
     statistics_ =
         std::async(patience > 0 ? std::launch::deferred : std::launch::async, work, options);
-    const nb::gil_scoped_release released;
+    const WithoutGil released;
     if (patience > 0) statistics_.wait();
   }
 
@@ -117,7 +118,7 @@ class Job {
   nb::tuple take() {
     Mail mail;
     {
-      const nb::gil_scoped_release released;
+      const WithoutGil released;
       mail = mailbox_.take();
     }
     nb::list gathers;
@@ -145,16 +146,24 @@ class Job {
   }
 
   void cancel() {
-    const nb::gil_scoped_release released;
+    const WithoutGil released;
     stop_.cancel();
     mailbox_.close();
+  }
+
+  bool ends_within(double seconds) const {
+    const std::shared_future<std::string> result = statistics_;
+    const WithoutGil released;
+    return !result.valid() ||
+           result.wait_for(std::chrono::duration<double>(seconds)) == std::future_status::ready;
   }
 
   void end() {
     if (statistics_.valid()) {
       cancel();
-      const nb::gil_scoped_release released;
-      statistics_.wait();
+      const std::shared_future<std::string> result = std::exchange(statistics_, {});
+      const WithoutGil released;
+      result.wait();
     }
     flow_ = {};
     functions_.clear();
@@ -170,7 +179,7 @@ class Job {
   std::vector<nb::object> functions_;
   std::deque<Stream> collected_;
   std::vector<NodeSummary> nodes_;
-  std::future<std::string> statistics_;
+  std::shared_future<std::string> statistics_;
 };
 
 }  // namespace
@@ -204,7 +213,9 @@ void bind_jobs(nb::module_& core) {
       .def("statistics", &Job::statistics)
       .def("tallies_of", &Job::tallies_of)
       .def("cancel", &Job::cancel)
+      .def("ends_within", &Job::ends_within)
       .def("end", &Job::end);
+  core.def("keep_forever", [](nb::handle object) { object.inc_ref(); });
   core.def("interrupt_thread", [](unsigned long thread) {
     PyThreadState_SetAsyncExc(thread, PyExc_KeyboardInterrupt);
   });

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, overload
 
 from gatherflow._errors import DataError, FlowError
-from gatherflow._gather import Gather, require_interval
+from gatherflow._gather import Gather, header_names, require_interval, unknown_header
 from gatherflow._graph import Node, Outlet
 from gatherflow._run import Run
 from gatherflow._stream import Stream, gathers_from, outlet_of, streams_from
@@ -17,23 +17,25 @@ Axis = tuple[int | None, float | None, float | None]  # samples, dt and start, w
 
 
 def _results(function: Callable[..., Any], gathers: Sequence[Gather], axis: Axis) -> list[Gather]:
-    given = gathers[0]
-    result = function(*map(copy.copy, gathers))
-    if isinstance(result, Gather):
-        return [result]
-    if isinstance(result, list | tuple) and all(isinstance(one, Gather) for one in result):
-        return list(result)
+    _, dt, start = axis
+    given = list(map(copy.copy, gathers))
+    result = function(*given)
     if result is None:
         raise TypeError(
             "the function gave None; return samples, a Gather, or [] to drop the gather"
         )
-    changed = copy.copy(given)
-    changed.samples = result
-    _, dt, start = axis
-    changed.dt = dt or given.dt
+    if isinstance(result, Gather):
+        results = [copy.copy(result)]
+    elif isinstance(result, list | tuple) and all(isinstance(one, Gather) for one in result):
+        results = list(map(copy.copy, result))
+    else:
+        results = given[:1]  # with whatever headers the function has set
+        given[0].samples = result
+        given[0].dt = dt or given[0].dt
     if start is not None:
-        changed["delrt"] = 1000 * start
-    return [changed]
+        for one in results:
+            one["delrt"] = 1000 * start
+    return results
 
 
 def _require_axis(results: Iterable[Gather], given: Gather, axis: Axis) -> None:
@@ -132,5 +134,7 @@ def apply(
     at_once = all(isinstance(one, Gather) for one in inputs)
     axis = (samples, None if dt is None else require_interval(dt), start)
     names = [sets] if isinstance(sets, str) else list(sets)
+    if unknown := set(names) - set(header_names()):
+        raise unknown_header(min(unknown))
     node = _Applied([outlet_of(one, not at_once) for one in inputs], function, names, axis)
     return (gathers_from if at_once else streams_from)([Outlet(node)])[0]

@@ -122,9 +122,11 @@ def _example(type_: Any) -> str:
     except tomllib.TOMLDecodeError:
         return type_.example
     inputs = given.pop("input", ["data"] * type_.fewest_inputs)
+    own = given.pop("flow", {}).get("headers", [])
+    lines = [f">>> gf.declare_header({name!r})" for name in own]
     words = [name.replace(".", "_") for name in ([inputs] if isinstance(inputs, str) else inputs)]
     words += [f"{python_name(name)}={value!r}" for name, value in given.items()]
-    return f">>> gf.{python_name(type_.name)}({', '.join(words)})"
+    return "\n".join([*lines, f">>> gf.{python_name(type_.name)}({', '.join(words)})"])
 
 
 def docstring(type_: Any) -> str:

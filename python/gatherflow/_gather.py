@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextvars
 import copy
 import difflib
+import itertools
 import tempfile
 from pathlib import Path
 from typing import Any, overload
@@ -16,6 +18,10 @@ from gatherflow._errors import DataError, FlowError, warn
 
 # They are set before the fields that they scale.
 _SCALARS = ("scalco", "scalel", "sctrh")
+_SHARING_A_SCALAR = {
+    "scalco": {"sx", "sy", "gx", "gy", "cdpx", "cdpy"},
+    "scalel": {"gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"},
+}
 # A gather's samples decide these, whatever the headers' bytes hold.
 _OF_THE_SAMPLES = ("ns", "dt")
 # Coordinates of seven digits keep two decimals, which is no cause for a warning.
@@ -30,12 +36,12 @@ def declare_header(name: str) -> None:
     _core.declare_header(name)
 
 
-def _header_names() -> list[str]:
+def header_names() -> list[str]:
     return [*_core.standard_headers(), *_core.own_headers()]
 
 
 def unknown_header(name: str) -> KeyError:
-    close = difflib.get_close_matches(name, _header_names(), n=1)
+    close = difflib.get_close_matches(name, header_names(), n=1)
     advice = f"did you mean '{close[0]}'?" if close else "gf.declare_header adds one of your own"
     return KeyError(f"there is no header '{name}'; {advice}")
 
@@ -57,15 +63,37 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
 
 def _as_samples(samples: ArrayLike) -> NDArray[np.float32]:
     array = _real_array(samples, "samples")
+    if array.ndim == 2 and getattr(samples, "dims", [None])[0] == "time":
+        raise ValueError("samples: time is the first dimension; give [trace, sample], as by .T")
     if array.ndim not in (1, 2) or array.shape[-1] == 0:
         raise ValueError(f"samples: the shape is {array.shape}; give [trace, sample], or one trace")
     return _read_only(np.require(np.atleast_2d(array), np.float32, "CA"))
+
+
+def _warn_of_rounding(name: str, wanted: NDArray[Any], stored: NDArray[Any]) -> None:
+    errors = np.abs(stored - wanted)
+    if not errors.any():
+        return
+    spread = np.ptp(wanted)
+    if errors.max() > (
+        min(_HARMLESS_ROUNDING, spread / 1000) if spread > 0 else _HARMLESS_ROUNDING
+    ):
+        worst = errors.argmax()
+        warn(f"the header '{name}' rounds its values: {wanted[worst]} is {stored[worst]}")
 
 
 def require_interval(dt: float) -> float:
     if not 0 < dt < 1:
         raise FlowError(f"dt: {dt} is not allowed; give a time in seconds, above 0 and below 1")
     return float(str(dt)) if isinstance(dt, np.floating) else float(dt)  # float32(0.004) is 0.004
+
+
+class _Columns(dict[str, NDArray[Any]]):
+    def __setitem__(self, name: str, values: Any) -> None:
+        raise TypeError(f"this is a copy of the headers; set one as gather[{name!r}] = ...")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 class Gather:
@@ -87,9 +115,13 @@ class Gather:
     `gather.samples = 2 * gather.samples` and `gather["cdp"] = 7`.
     """
 
+    _is_joined = False  # of several gathers of a stream
+
     def __init__(
         self, samples: ArrayLike, dt: float, start: float | None = None, **headers: ArrayLike
     ) -> None:
+        if isinstance(samples, Gather):
+            raise TypeError("samples: give its .samples; copy.copy(gather) keeps the headers too")
         self._samples = _as_samples(samples)
         self._dt = require_interval(dt)
         self._headers = _core.blank(len(self._samples), 0, self._dt)
@@ -107,14 +139,36 @@ class Gather:
     @classmethod
     def _of(cls, traces: Any, facts: Any) -> Gather:
         made = cls.__new__(cls)
-        made._samples, made._dt, made._headers = traces.samples(), traces.dt, traces
-        made._facts, made._statistics = facts, {}
-        made._has_new_headers, made._is_frozen = False, True
+        vars(made).update(
+            _samples=traces.samples(),
+            _dt=traces.dt,
+            _headers=traces,
+            _facts=facts,
+            _statistics={},
+            _has_new_headers=False,
+            _is_frozen=True,
+        )
         return made
 
     def _traces(self, for_later: bool) -> Any:
         """For the library. What it keeps `for_later` must not change when the user's array does."""
+        if self._is_frozen and self._headers.sample_count and self._headers.dt == self._dt:
+            return self._headers  # which still has these samples
         return self._headers.with_samples(self._samples, self._dt, self._is_frozen or not for_later)
+
+    def _as_they_came(self) -> list[Gather]:
+        """The gathers that were joined into this one, unless they were a section's traces."""
+        if not (self._is_joined and self._facts.keys) or self._facts.single_traces:
+            return [self]
+        changes = np.diff([self[key] for key in self._facts.keys]).any(axis=0)
+        edges = [0, *(np.flatnonzero(changes) + 1), len(self)]
+        return [self[start:end] for start, end in itertools.pairwise(edges)]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name[0] != "_" and name not in ("samples", "dt"):
+            header = "delrt" if name in ("start", "times") else name
+            raise AttributeError(f"only samples and dt can be set so; try gather[{header!r}] = ...")
+        super().__setattr__(name, value)
 
     def _drop_old_samples(self) -> None:
         self._headers = self._headers.headers_of(np.arange(len(self), dtype=np.uintp))
@@ -155,12 +209,16 @@ class Gather:
     @property
     def headers(self) -> dict[str, NDArray[Any]]:
         """The columns that are not all zero, as `pandas.DataFrame` takes them."""
-        columns = {name: self[name] for name in _header_names() if name not in _OF_THE_SAMPLES}
-        return {name: column for name, column in columns.items() if column.any()}
+        columns = {name: self[name] for name in header_names() if name not in _OF_THE_SAMPLES}
+        return _Columns({name: column for name, column in columns.items() if column.any()})
 
     @property
     def picks(self) -> NDArray[np.float64]:
         """A row of [time, velocity] for each pick of a `velocity_scan`, as `nmo` takes them."""
+        if self._is_joined:
+            raise DataError(
+                "several gathers were joined here; loop over the stream for their picks"
+            )
         return np.array(self._headers.marks(), np.float64).reshape(-1, 2)
 
     @property
@@ -212,11 +270,12 @@ class Gather:
             changed = self._headers.with_column(name, wanted)
         except KeyError:
             raise unknown_header(name) from None
-        if given.dtype.kind == "f" and len(self) > 0:
-            stored = changed.column(name)
-            worst = np.abs(stored - wanted).argmax()
-            if abs(stored[worst] - wanted[worst]) > _HARMLESS_ROUNDING:
-                warn(f"the header '{name}' rounds its values: {wanted[worst]} is {stored[worst]}")
+        if given.dtype.kind == "f":
+            _warn_of_rounding(name, wanted, changed.column(name))
+        for scalar, fields in _SHARING_A_SCALAR.items():
+            if name in fields and (changed.column(scalar) > self._headers.column(scalar)).any():
+                for other in fields - {name}:
+                    _warn_of_rounding(other, self._headers.column(other), changed.column(other))
         self._headers, self._has_new_headers = changed, True
 
     def __copy__(self) -> Gather:
@@ -249,7 +308,8 @@ class Gather:
             return None
         with tempfile.TemporaryDirectory() as folder:
             picture = Path(folder, "gather.png")
-            node_function("plot")(self, path=picture)
+            # Outside any `together` block.
+            contextvars.Context().run(node_function("plot"), self, path=picture)
             return picture.read_bytes()
 
     def to_xarray(self) -> Any:

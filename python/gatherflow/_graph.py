@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import gatherflow._core as _core
 from gatherflow._errors import DataError, FlowError, warn
@@ -16,7 +16,8 @@ from gatherflow._values import plain
 class Node:
     kind: str
     inputs: Sequence[Outlet] = ()
-    is_used = False  # a run has had it, or has been refused
+    borrowed: Sequence[Any] = ()  # the user's arrays that it gives without a copy
+    is_used = False  # a run has had it and was not abandoned, or has been refused
 
     def needs(self) -> Iterable[Node]:
         return (outlet.node for outlet in self.inputs)
@@ -68,7 +69,7 @@ class Declared(Node):
     def __del__(self) -> None:
         if self._files and not self.is_used:
             warn(
-                f"{self._files[0]} was not written, as its {self.kind} never ran; use gf.run on it"
+                f"{self._files[0]} was not written, as its {self.kind} never ran to its end; use gf.run on it"
             )
 
 
@@ -97,6 +98,7 @@ class Held(Node):
             raise DataError("a stream needs at least one gather")
         self._traces = [_require_gather(one)._traces(for_later) for one in gathers]
         self._facts = _facts_of(gathers, self._traces, is_whole=True)
+        self.borrowed = [one.samples for one in gathers if not (for_later or one._is_frozen)]
 
     def add_to(self, run: Run, names: Mapping[Node, str]) -> None:
         run.job.feed(names[self], self._facts, self._traces)
@@ -106,6 +108,15 @@ class Supplied(Node):
     """Gives the gathers of an iterator, once."""
 
     kind = "gathers"
+    # By their iterators, which have given their first gather to a flow that has not run.
+    _waiting: ClassVar[dict[int, Supplied]] = {}
+
+    @classmethod
+    def of(cls, gathers: Iterator[Gather]) -> Supplied:
+        """A call that is tried again after a mistake gets that first gather too."""
+        if id(gathers) not in cls._waiting:
+            cls._waiting[id(gathers)] = cls(gathers)
+        return cls._waiting[id(gathers)]
 
     def __init__(self, gathers: Iterator[Gather]) -> None:
         self._rest = gathers
@@ -125,6 +136,7 @@ class Supplied(Node):
 
     def _next(self) -> Any:
         if self._first:
+            self._waiting.pop(id(self._rest), None)
             return self._first.pop()
         for gather in self._rest:
             return _require_gather(gather)._traces(for_later=True)

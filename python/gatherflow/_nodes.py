@@ -9,7 +9,7 @@ import gatherflow._core as _core
 from gatherflow import _declarations
 from gatherflow._gather import Gather
 from gatherflow._graph import Declared, Outlet
-from gatherflow._stream import File, call_at_once, outlet_of, run_sink, streams_from
+from gatherflow._stream import File, call_at_once, outlet_of, run_sink, sinks_wait, streams_from
 
 
 def declared_types() -> dict[str, Any]:
@@ -41,10 +41,13 @@ class _Call:
             raise TypeError(f"{kind} takes {wanted}, not {len(inputs)}; give parameters by name")
 
         at_once = most > 0 and all(isinstance(one, Gather) for one in inputs)
-        outlets = [outlet_of(one, for_later=not at_once) for one in inputs]
+        if at_once and not self._is_sink:
+            outlets = [outlet_of(one._as_they_came(), for_later=False) for one in inputs]
+        else:
+            outlets = [outlet_of(one, for_later=not at_once or sinks_wait()) for one in inputs]
         node = Declared(kind, outlets, parameters, self._files)
         if self._is_sink:
-            statistics = run_sink(node, may_wait=not at_once)
+            statistics = run_sink(node)
             return inputs[0] if self._type.ports else statistics
         give = call_at_once if at_once else streams_from
         if port is None or isinstance(port, str):

@@ -37,6 +37,8 @@ class options:
     ) -> None:
         if threads is not None and not 0 <= operator.index(threads) <= _MOST_THREADS:
             raise FlowError(f"threads: {threads} is not allowed; give 1 to {_MOST_THREADS}, or 0")
+        if isinstance(memory, str):
+            raise TypeError(f"memory: give bytes as a number, such as 8e9, not {memory!r}")
         if memory and memory < _LEAST_MEMORY:
             raise FlowError(f"memory: {memory} bytes is too little; give a size such as 8e9")
         given = {"threads": threads, "memory": memory and int(memory), "progress": progress}

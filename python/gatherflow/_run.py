@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import atexit
+import os
+import re
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -16,6 +18,8 @@ Aim = _core.Aim
 
 # Their threads must end before Python does.
 _unfinished: set[Run] = set()
+_python_is_ending = threading.Event()
+_SECONDS_FOR_A_FUNCTION = 1  # that a cancelled run waits for one of the user's to return
 
 
 class Run:
@@ -26,6 +30,7 @@ class Run:
         self.is_done = False
         self.statistics = ""  # JSON, once it is done, if that was its aim
         self._has_ended = False
+        self._is_of_parent = False  # of the process that this one was forked from
         self._only_checks = False
         self._bar = Bar()
         self._failures: list[BaseException] = []
@@ -55,6 +60,7 @@ class Run:
         patience: float = 0,
     ) -> None:
         self._only_checks = aim is Aim.check
+        _stay_if_ending()
         _unfinished.add(self)
         self.job.start(
             threads=_options.current["threads"],
@@ -68,6 +74,8 @@ class Run:
 
     def take(self) -> list[tuple[int, Any]]:
         """The next gathers, which may be none, each with its collector's number."""
+        if self._is_of_parent:
+            raise Error("this loop began before the process was forked; start another")
         if self._has_ended:
             self._finish()
             return []
@@ -89,31 +97,69 @@ class Run:
 
     def _finish(self) -> None:
         self.is_done = True
+        _stay_if_ending()
         try:
             self.statistics = self.job.statistics()
-        except Error:
+        except Error as error:
             if not self._failures:
+                error.args = (self._in_pythons_terms(error.args[0]),)
                 raise
         if self._failures:
             raise self._failures[0]
+
+    @staticmethod
+    def _in_pythons_terms(message: str) -> str:
+        message = re.sub(r"node 'collect #\d+': input: ", "", message)
+        return message.replace("[flow] headers", "[flow] headers, or by gf.declare_header")
 
     def __enter__(self) -> Run:
         return self
 
     def __exit__(self, kind: object, *exception: object) -> None:
-        self.job.cancel()
-        if kind is KeyboardInterrupt:
-            for thread in list(self._calling):
-                _core.interrupt_thread(thread)
-        # The garbage collector can close an abandoned loop on one of the run's own threads.
-        if threading.get_ident() not in self._calling:
+        if self._is_of_parent:
+            return
+        self._bar.remove()
+        if self._stop(kind is KeyboardInterrupt):
             self.job.end()
             self._failures.clear()
             _unfinished.discard(self)
-        self._bar.remove()
+
+    def _stop(self, interrupts: bool) -> bool:
+        """False if it must be left to end by itself, as when a generator waits for its input."""
+        if self.is_done:
+            return True
+        self.job.cancel()
+        for thread in list(self._calling) if interrupts else ():
+            _core.interrupt_thread(thread)
+        # The garbage collector can close an abandoned loop on one of the run's own threads.
+        if threading.get_ident() in self._calling:
+            return False
+        while not self.job.ends_within(_SECONDS_FOR_A_FUNCTION):
+            if self._calling:
+                return False
+        return True
+
+
+def _stay_if_ending() -> None:
+    """Holds a daemon thread, whose run would outlast Python."""
+    if _python_is_ending.is_set() and threading.current_thread() is not threading.main_thread():
+        threading.Event().wait()
 
 
 @atexit.register
 def _end_all() -> None:
+    _python_is_ending.set()
     for run in list(_unfinished):
-        run.__exit__(KeyboardInterrupt)
+        if not run._stop(interrupts=True):
+            _core.keep_forever(run)
+
+
+def _disown_all() -> None:
+    """In a forked child, which has none of their threads."""
+    while _unfinished:
+        run = _unfinished.pop()
+        run._is_of_parent = True
+        _core.keep_forever(run)
+
+
+os.register_at_fork(after_in_child=_disown_all)

@@ -11,6 +11,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from typing import Any
 
+import numpy as np
+
 import gatherflow._core as _core
 from gatherflow._gather import Gather
 from gatherflow._graph import Held, Node, Outlet, Supplied, build
@@ -23,8 +25,8 @@ File = str | os.PathLike[str]
 _QUICK_SECONDS = 0.05
 _last_seconds: dict[str, float] = {}  # of a call on gathers, by node type
 
-# The sinks of the `together` block that is open.
-_deferred: ContextVar[list[Node] | None] = ContextVar("deferred", default=None)
+# The sinks of the `together` block that is open, and its statistics.
+_deferred: ContextVar[tuple[list[Node], Statistics] | None] = ContextVar("deferred", default=None)
 
 
 class Stream(Estimate):
@@ -39,13 +41,16 @@ class Stream(Estimate):
 
     def __iter__(self) -> Iterator[Gather]:
         with Run(is_iterated=True) as run:
-            run.job.collect(self._outlet.name(build(run, [self._node])))
+            names = build(run, [self._node], is_use=False)
+            run.job.collect(self._outlet.name(names))
             run.start(Aim.gathers)
             facts = None
             while not run.is_done:
                 for _, traces in run.take():
                     facts = facts or run.job.collected_facts(0)
                     yield Gather._of(traces, facts)
+            for node in names:
+                node.is_used = True
 
     def gather(self) -> Gather:
         """Runs the flow, and gives all its traces as one gather, such as a stacked section."""
@@ -100,13 +105,18 @@ def gathers_from(outlets: Sequence[Outlet], patience: float = 0) -> list[Gather]
         if run.job.is_cancelled():
             return []
         taken = run.take_all()
+        borrowed = [array for node in names for array in node.borrowed]
         gathers = []
         for i, outlet in enumerate(outlets):
             parts = [traces for number, traces in taken if number == i]
             facts = run.job.collected_facts(i)
             joined = _core.concatenate(parts or [_core.blank(0, facts.samples, facts.dt)])
-            gathers.append(Gather._of(joined, facts))
-            gathers[-1]._statistics = run.job.tallies_of(names[outlet.node])
+            gather = Gather._of(joined, facts)
+            gather._statistics = run.job.tallies_of(names[outlet.node])
+            gather._is_joined = len(parts) > 1
+            if any(np.may_share_memory(gather.samples, one) for one in borrowed):
+                gather.samples = gather.samples.copy()
+            gathers.append(gather)
         return gathers
 
 
@@ -122,12 +132,15 @@ def _statistics_of(sinks: list[Node], drained: Outlet | None = None, **settings:
     return statistics
 
 
-def run_sink(node: Node, may_wait: bool) -> Statistics:
-    deferred = _deferred.get()
-    if may_wait and deferred is not None:
-        deferred.append(node)
-        return {}
-    return _statistics_of([node])
+def sinks_wait() -> bool:
+    return _deferred.get() is not None
+
+
+def run_sink(node: Node) -> Statistics:
+    if (deferred := _deferred.get()) is None:
+        return _statistics_of([node])
+    deferred[0].append(node)
+    return deferred[1]
 
 
 def stream(gathers: Iterable[Gather]) -> Stream:
@@ -146,10 +159,10 @@ def outlet_of(given: object, for_later: bool) -> Outlet:
     if isinstance(given, list | tuple):
         return Outlet(Held(given, for_later))
     if isinstance(given, Iterable) and not isinstance(given, str) and not hasattr(given, "shape"):
-        return Outlet(Supplied(iter(given)))
+        return Outlet(Supplied.of(iter(given)))
     advice = "gf.Gather(samples, dt=...) makes one"
     if isinstance(given, str | os.PathLike):
-        advice = "gf.read(path) makes one, and a parameter goes by its name, as in path=..."
+        advice = "a parameter goes by its name, as in path=..., and gf.read(path) makes a stream"
     raise TypeError(f"give a Gather or a Stream, not {type(given).__name__}; {advice}")
 
 
@@ -187,14 +200,16 @@ def run(
 
 @contextlib.contextmanager
 def together(report: File | None = None) -> Iterator[Statistics]:
-    """Makes one run, at the end of the block, of the streams that are written or plotted in it.
+    """Makes one run, at the end of the block, of all that is written or plotted in it.
 
     What they share is computed once, and their files appear all or not at all. The dictionary that
     the block gets is then filled with the statistics.
     """
+    if sinks_wait():
+        raise FlowError("one gf.together block cannot lie inside another")
     statistics: Statistics = {}
     sinks: list[Node] = []
-    token = _deferred.set(sinks)
+    token = _deferred.set((sinks, statistics))
     try:
         yield statistics
     except BaseException:

@@ -52,6 +52,24 @@ def test_a_call_sees_the_array_as_it_is_but_a_stream_keeps_it_as_it_was(samples,
     np.testing.assert_array_equal(kept.gather(), before)
 
 
+def test_a_result_never_changes_with_the_users_array():
+    room = np.ones(200, np.float32)
+    for shift in range(16):  # one of which can be read in place
+        result = gf.select(gf.Gather(room[shift:][:160], dt=0.004), where="1")
+        assert not np.shares_memory(result.samples, room)
+
+
+def test_what_would_have_no_effect_is_refused(gather):
+    with pytest.raises(AttributeError, match=r"gather\['cdp'\]"):
+        gather.cdp = 3
+    with pytest.raises(TypeError, match=r"gather\['cdp'\]"):
+        gather.headers["cdp"] = 3
+    with pytest.raises(TypeError, match="headers too"):
+        gf.Gather(gather, dt=0.004)
+    with pytest.raises(ValueError, match="time is the first"):
+        gf.Gather(gather.to_xarray().T, dt=0.004)
+
+
 def test_arrays_are_assigned_and_never_written_to(samples, gather):
     for array in (gather.samples, gather["offset"], gather["sx"], gf.stack(gather).samples):
         with pytest.raises(ValueError, match="read-only"):
@@ -83,6 +101,10 @@ def test_a_header_that_rounds_says_so():
     with pytest.warns(gf.FlowWarning, match="'offset' rounds.* 12.4 is 12") as caught:
         gf.Gather(RAMP[:2], dt=0.004, offset=[0, 12.4])
     assert caught[0].filename == __file__
+    with pytest.warns(gf.FlowWarning, match="'sx' rounds"):
+        gf.Gather(RAMP[:2], dt=0.004, sx=[5.1234, 5.1236])
+    with pytest.warns(gf.FlowWarning, match="'sx' rounds"):
+        gf.Gather(RAMP[:2], dt=0.004, sx=1234.567, sy=6.1e8)
 
 
 @pytest.mark.parametrize(

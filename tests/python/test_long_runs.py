@@ -80,9 +80,30 @@ def test_a_call_that_was_quick_and_is_now_slow_still_ends_and_shows_progress(gat
     assert seen[-1].seconds > 0.5
 
 
-def test_python_ends_with_a_loop_unfinished():
-    child = start(f"loop = iter(gf.apply({ENDLESS}, lambda g: 2 * g.samples)); next(loop)")
-    assert child.communicate(timeout=60) == ("", "") and child.returncode == 0
+@pytest.mark.parametrize(
+    "job",
+    [
+        f"loop = iter(gf.apply({ENDLESS}, lambda g: 2 * g.samples)); next(loop)",
+        "waiting = queue.Queue(); waiting.put(one); next(iter(gf.stream(iter(waiting.get, None))))",
+        "daemon(lambda: gf.gain(one, scale=2))",
+        "daemon(lambda: gf.apply(one, lambda g: g))",
+        f"loop = iter({ENDLESS}); next(loop); os.fork() or sys.exit(); assert os.wait()[1] == 0",
+    ],
+    ids=["loop", "blocked generator", "daemon", "daemon in a function", "forked"],
+)
+def test_python_ends_with_work_unfinished(job):
+    child = start(
+        "import os, queue, threading, warnings\n"
+        "warnings.simplefilter('ignore', DeprecationWarning)\n"
+        "one = gf.synth(gathers=1).gather()\n"
+        "def daemon(call):\n"
+        "    threading.Thread(target=lambda: all(map(len, iter(call, 0))), daemon=True).start()\n"
+        f"    time.sleep(0.3)\n{job}"
+    )
+    try:
+        assert child.communicate(timeout=60) == ("", "") and child.returncode == 0
+    finally:
+        child.kill()
 
 
 def test_other_threads_run_while_the_engine_waits(gather):

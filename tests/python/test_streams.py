@@ -59,6 +59,25 @@ def test_a_generator_may_refill_one_array_and_is_read_once(samples):
         list(ordered)
 
 
+def test_a_generator_loses_no_gather_to_a_mistake_or_a_second_call(samples):
+    gathers = (gf.Gather(samples, dt=0.004, cdp=cdp) for cdp in CDPS)
+    with pytest.raises(gf.FlowError, match="scal"):
+        gf.gain(gathers, scal=2)
+    first, second = gf.gain(gathers, scale=2), gf.gain(gathers, scale=3)
+    assert [g["cdp"][0] for g in first] == CDPS.tolist()
+    with pytest.raises(gf.FlowError, match="has been used"):
+        list(second)
+
+
+def test_joined_gathers_are_still_processed_one_by_one(line):
+    whole = line.gather()
+    np.testing.assert_array_equal(gf.stack(whole), gf.stack(line).gather())
+    shuffled = gf.Gather(whole.samples[::-1], whole.dt, cdp=whole["cdp"][::-1])
+    assert gf.stack(gf.sort(shuffled, "cdp"))["cdp"].tolist() == CDPS.tolist()
+    with pytest.raises(gf.DataError, match="loop over"):
+        _ = gf.velocity_scan(whole, [1500, 3000]).picks
+
+
 def test_gathers_of_a_stream_share_a_time_axis(gather):
     unlike = [gather, gf.resample(gather, dt=0.002)]
     for given in (unlike, iter(unlike)):
@@ -77,6 +96,8 @@ def test_files_are_written_or_said_not_to_be(line):
     assert gf.plot(line, path="line.png") is line and Path("line.png").exists()
     with pytest.warns(gf.FlowWarning, match="picks.csv was not written"):
         gf.velocity_scan(line, [1500, 3000], picks="picks.csv")
+    with pytest.warns(gf.FlowWarning, match="picks.csv was not written"):
+        next(iter(gf.velocity_scan(gf.synth(gathers=500), [1500, 3000], picks="picks.csv")))
     statistics = gf.run(gf.velocity_scan(line, [1500, 3000], picks="picks.csv"))
     assert [node["gathers"] for node in statistics["nodes"]] == [10] * 2
     assert len(Path("picks.csv").read_text().splitlines()) == 11
@@ -87,9 +108,10 @@ def test_sinks_together_share_one_run(samples, line):
     counted = gf.apply(line, lambda g: calls.append(g) or g)
     with gf.together(report="report.html") as statistics:
         gf.write(counted, "copy.sgy")
-        gf.write(gf.stack(counted), "stack.sgy")
-        assert not Path("copy.sgy").exists()
-    assert len(calls) == 10 and len(statistics["outputs"]) == 2
+        assert gf.write(gf.stack(counted), "stack.sgy") is statistics
+        gf.write(gf.Gather(samples, dt=0.004), "one.sgy")
+        assert not Path("copy.sgy").exists() and not Path("one.sgy").exists()
+    assert len(calls) == 10 and len(statistics["outputs"]) == 3
     np.testing.assert_array_equal(written("copy.sgy"), written("in.sgy"))
     assert "stack.sgy" in Path("report.html").read_text()
 
@@ -184,13 +206,19 @@ class TestApply:
         back = gf.read("out.sgy").gather()
         np.testing.assert_array_equal(back, written("in.sgy")[:, 100::2])
         np.testing.assert_allclose(back.times[:2], [0.4, 0.408])
+
+        def as_gather(gather):
+            gather.samples = gather.samples[:, 100:]
+            return gather
+
+        assert gf.apply(line, as_gather, samples=200, start=0.4).gather().times[0] == 0.4
         with pytest.raises(gf.DataError, match="`samples`"):
             list(gf.apply(line, late_and_coarse))
 
     def test_it_must_name_the_headers_that_planning_relies_on(self, line):
         def renumber(gather):
             gather["cdp"] = gather["cdp"] + 100
-            return gather
+            return gather.samples
 
         assert gf.apply(line, renumber, sets=["cdp"]).gather()["cdp"][0] == 101
         with pytest.warns(gf.FlowWarning, match="'cdp'.*`sets`"):
