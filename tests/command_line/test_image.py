@@ -7,8 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import traces
+from field import scaled
 from harness import PROGRAM, ROOT
 from long_jobs import MPIRUN, needs_mpi
+from records import ChannelSet, segd
 
 pytestmark = pytest.mark.xdist_group("image")
 
@@ -56,6 +59,23 @@ def test_the_tables_that_it_writes_give_the_same_result_back(gatherflow, made):
     gatherflow("run", FLOW, f"--set=input={folder}/shots.sgy", *tables, wavelet)
     for name in ("image.sgy", "deconvolved.sgy"):
         assert Path(name).read_bytes()[-500000:] == (folder / name).read_bytes()[-500000:]
+
+
+def test_it_starts_from_a_recorders_files_and_navigation(gatherflow, made):
+    shots = traces.read(made[0] / "shots.sgy")
+    fixes = ["fldr,x,y"]
+    for number in range(1, 81):  # from the last shot to the first, so that the spread is behind
+        shot = shots[shots["fldr"] == 81 - number]
+        Path(f"{number}.segd").write_bytes(
+            segd([ChannelSet(shot["data"], dt=shot["dt"][0] / 1e6)], number)
+        )
+        fixes.append(f"{number},5e5,{6e6 - scaled(shot, 'sx')[0]}")
+    Path("nav.csv").write_text("\n".join(fixes))
+    first, second = np.abs(scaled(shot, "gx") - scaled(shot, "sx"))[:2]
+    streamer = f"--set=streamer={{ first = {first}, spacing = {second - first} }}"
+    gatherflow("run", FLOW, "--set=input=*.segd", "--set=navigation=nav.csv", streamer)
+    image, expected = (traces.read(one / "image.sgy")["data"] for one in (Path(), made[0]))
+    assert traces.snr_db(expected, image[::-1]) > 14  # it is 17, as other gathers are scanned
 
 
 @needs_mpi

@@ -6,7 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import traces
+from field import scaled
 from harness import PROGRAM, ROOT
+from records import ChannelSet, segd, sps_point, sps_relation
 
 pytestmark = pytest.mark.xdist_group("land")
 
@@ -47,3 +50,32 @@ def test_the_tables_that_it_writes_give_the_same_image_back(gatherflow, line):
         Path(f"{name}.csv").rename(f"my_{name}.csv")
     score(gatherflow, line, *(f"--set={name}=my_{name}.csv" for name in names))
     assert Path("image.sgy").read_bytes()[3600:] == image
+
+
+def write_as_the_crew_delivers(shots):
+    """SEG-D with a time break and no geometry, and SPS for the line turned by 53 degrees."""
+    cards = set()
+    for number in np.unique(shots["fldr"]).tolist():
+        shot = shots[shots["fldr"] == number]
+        sets = [
+            ChannelSet(np.ones((1, shot["data"].shape[1])), 2, 0.004),
+            ChannelSet(shot["data"], 1, 0.004),
+        ]
+        Path(f"{number}.segd").write_bytes(segd(sets, number))
+        ends = {"S": scaled(shot, "sx"), "R": scaled(shot, "gx")}
+        heights = {"S": shot["selev"], "R": shot["gelev"]}
+        for kind, along in ends.items():
+            for x, height in zip(
+                along, heights[kind] / np.maximum(-shot["scalel"], 1), strict=True
+            ):
+                cards.add(sps_point(kind, 1, x, 5e5 + 6e6j + x * (0.6 + 0.8j), height))
+        cards.add(sps_relation(number, (1, ends["S"][0]), (1, len(shot)), (1, *ends["R"][[0, -1]])))
+    Path("line.sps").write_text("\n".join(sorted(cards)))
+
+
+def test_it_starts_from_the_recorders_files_and_the_surveyors(gatherflow, line):
+    score(gatherflow, line, "--set=datum=300")
+    expected = traces.read(Path("image.sgy"))["data"]
+    write_as_the_crew_delivers(traces.read(line / "shots.sgy"))
+    gatherflow("run", FLOW, "--set=input=*.segd", "--set=sps=line.sps", "--set=datum=300")
+    assert traces.snr_db(expected, traces.read(Path("image.sgy"))["data"]) > 20  # it is 25

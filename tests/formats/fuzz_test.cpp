@@ -4,6 +4,7 @@
 #include <random>
 
 #include "formats/stored_files.hpp"
+#include "fuzz/card_targets.cpp"
 #include "fuzz/seismic_targets.cpp"
 #include "fuzz/substitution_target.cpp"
 #include "fuzz/table_target.cpp"
@@ -44,6 +45,18 @@ TEST(Fuzz, Segy) {
 TEST(Fuzz, Su) {
   replay("su", exercise_su);
   mutate(stored_traces(ramps({5, 5, 7}), {ByteOrder::little}), 0, exercise_su);
+}
+
+// Each has a sound input among its kept ones.
+TEST(Fuzz, RecordsAndCards) {
+  using Named = std::pair<std::string, Target>;
+  for (const auto& [name, target] :
+       {Named("segd", exercise_segd), Named("seg2", exercise_seg2), Named("sps", exercise_sps),
+        Named("velocities", exercise_velocities)}) {
+    replay(name, target);
+    const std::string sound = read_file(source_dir() / "tests/fuzz/inputs" / name / "sound");
+    mutate(sound.substr(1), 0, target);
+  }
 }
 
 TEST(Fuzz, Table) {

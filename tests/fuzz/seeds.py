@@ -6,6 +6,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+import records
+
 SAMPLE_BYTES = {1: 4, 2: 4, 3: 2, 4: 4, 5: 4, 6: 8, 7: 3, 8: 1, 9: 8, 11: 2, 15: 3}
 
 
@@ -54,6 +57,51 @@ def su() -> Iterator[bytes]:
             yield traces(order, lengths)
 
 
+def segd() -> Iterator[bytes]:
+    data = np.arange(-7.0, 8).reshape(3, 5)
+    placed = records.ChannelSet(data, extensions=4, positions=[(5e5, 6e6, 1)] * 3, sensors=[1, 2])
+    for revision, code in itertools.product((3, 2, 1), (8058, 8036, 8038, 8015)):
+        sets = [records.ChannelSet(data[:1], kind=2, extensions=0), placed]
+        record = records.segd(sets, 12345, revision, code, source=(5e5, 6e6, 0), trailer=1)
+        yield records.segd_label(160) + record + record
+    finer = records.ChannelSet(data, dt=0.001, start=0.1, power=-3.5)
+    yield records.segd([placed, finer], 1, 1, maker=13, source=(1, 2, 3), extended=32, external=1)
+
+
+def seg2() -> Iterator[bytes]:
+    of_file = {"UNITS": "FEET", "ACQUISITION_DATE": "8/May/2007", "ACQUISITION_TIME": "1:02:03"}
+    strings = {"DELAY": -0.01, "DESCALING_FACTOR": 1e-3, "RAW_RECORD": "7.dat", "STACK": 2}
+    strings |= {"SOURCE_LOCATION": 1, "RECEIVER_LOCATION": "2 3 4", "TRACE_TYPE": "DEAD"}
+    for code, order in itertools.product((3, 1, 2, 4, 5), "<>"):
+        yield records.seg2([np.arange(8.0), np.ones(5)], code, order, of_file, **strings)
+
+
+def sps() -> Iterator[bytes]:
+    for revision in (2, 0):
+        cards = ["H00 SPS001", "H20 Description of grid units   Metres"]
+        cards += [
+            records.sps_point(kind, 0, i, 25 * i + 1j, 9, revision)
+            for kind in "SR"
+            for i in range(4)
+        ]
+        relations = [
+            records.sps_relation(i, (0, i), (1, 4), (0, 3 * i, 3 - 3 * i), revision) for i in (0, 1)
+        ]
+        yield "\n".join(cards + relations).encode()
+        yield "\r\n".join(cards).encode("utf-16")
+
+
+def velocities() -> Iterator[bytes]:
+    for text in (
+        "V2 5 1 10 5e5 6e6 0 1500\nV2 5 1 10 5e5 6e6 900 1900\nV2 6 2 20 5e5 6e6 0 1600\n",
+        "V2L7       100    500  1800  X\nV2L7       100   1000  2000\n",
+        "cdp=1,2 \\\ntnmo=0,1 vnmo=1500,2000 # one\ntnmo='1' vnmo=1800 anis1=0\n",
+        "* picks\nHANDVEL 1\n500.00001800.000\nVFUNC 2\n600;2400,5;0;0\nEND\n",
+        "HANDVEL 1 2\n0.5 1500\n",
+    ):
+        yield text.encode()
+
+
 def table() -> Iterator[bytes]:
     for text in (
         "cdp,time,velocity\n1,0.5,1700.5\n1,1.5,2200\n",
@@ -81,8 +129,11 @@ def substitution() -> Iterator[bytes]:
 def main() -> None:
     target, folder = sys.argv[1], Path(sys.argv[2])
     folder.mkdir(parents=True, exist_ok=True)
-    makers = {"segy": segy, "su": su, "table": table, "substitution": substitution}
-    options = [b""] if target == "substitution" else [b"\x00", b"\x01", b"\x02", b"\x83"]
+    makers = {
+        one.__name__: one for one in (segy, su, segd, seg2, sps, velocities, table, substitution)
+    }
+    is_text = target in ("sps", "velocities", "substitution")
+    options = [b""] if is_text else [b"\x00", b"\x01", b"\x02", b"\x83"]
     for number, (content, first) in enumerate(itertools.product(makers[target](), options)):
         (folder / f"seed-{number}").write_bytes(first + content)
 
