@@ -37,4 +37,8 @@ if(GATHERFLOW_SANITIZE)
   target_compile_definitions(gatherflow_options INTERFACE _GLIBCXX_ASSERTIONS)
   target_link_options(gatherflow_options INTERFACE ${sanitizers})
 endif()
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # The kernels need vectors whose width is known when they are compiled, as NEON's is.
+  set(unused_vectors "(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endif()
 target_compile_definitions(gatherflow_options INTERFACE "HWY_DISABLED_TARGETS=${unused_vectors}")

@@ -51,8 +51,6 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
-bool is_binary(char c) { return is_control(c) && (c < '\t' || c > '\r') && c != '\x1A'; }
-
 bool starts_as_archive(std::string_view bytes) {
   return bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0");
 }
@@ -99,7 +97,7 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t byte_l
 bool is_text_file(const std::filesystem::path& path) {
   std::string start(probe_size, '\0');
   start.resize(File::open_to_read(path).read_at(0, writable(start)));
-  return starts_as_archive(start) || std::ranges::none_of(as_utf8(std::move(start)), is_binary);
+  return starts_as_archive(start) || as_utf8(std::move(start)).find('\0') == std::string::npos;
 }
 
 }  // namespace gatherflow

@@ -100,8 +100,10 @@ class SpsSurvey final : public Survey {
   Placed place(const TraceHeader& header) const override {
     if (cards_.relations.empty()) return by_station_numbers(header);
     const std::int64_t channel = header.raw(keys::tracf);
-    const auto of_record = std::ranges::equal_range(cards_.relations, header.raw(keys::fldr), {},
-                                                    &sps::Relation::record);
+    const auto bound = [&](const auto& search) {
+      return search(cards_.relations, header.raw(keys::fldr), {}, &sps::Relation::record);
+    };
+    const std::span of_record(bound(std::ranges::lower_bound), bound(std::ranges::upper_bound));
     const sps::Relation* first = nullptr;
     Placed placed;
     for (const sps::Relation& relation : of_record) {

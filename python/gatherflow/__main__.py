@@ -15,4 +15,6 @@ assert package is not None and package.origin is not None
 for number in (signal.SIGPIPE, signal.SIGXFSZ):
     signal.signal(number, signal.SIG_DFL)
 program = os.path.join(os.path.dirname(package.origin), "bin", "gatherflow")
+if not os.path.exists("/proc/self/exe"):  # as in a chroot, where the loader cannot find $ORIGIN
+    os.environ["LD_ORIGIN_PATH"] = os.path.dirname(program)
 os.execv(program, ["gatherflow", *sys.argv[1:]])
