@@ -50,7 +50,11 @@ struct StationNumber {
   double point = 0;
 };
 
-/// A number with a fraction, or that is too large for its field, becomes 0, and the result false.
+inline constexpr const char* lost_stations_doubt =
+    "station numbers that have a fraction, or are too large for their headers, are not stored";
+
+/// A number with a fraction, or that is too large for its field, is left out, and the result is
+/// false.
 inline bool set_station_numbers(TraceHeader& header, StationNumber source, StationNumber receiver) {
   bool are_kept = true;
   for (const auto& [key, value] : {std::pair{keys::source_line, source.line},
@@ -58,7 +62,7 @@ inline bool set_station_numbers(TraceHeader& header, StationNumber source, Stati
                                    {keys::receiver_line, receiver.line},
                                    {keys::receiver_point, receiver.point}}) {
     const bool is_kept = is_whole(value) && fits(key, value);
-    header.set_raw(key, is_kept ? static_cast<std::int32_t>(std::round(value)) : 0);
+    if (is_kept) header.set_raw(key, static_cast<std::int32_t>(std::round(value)));
     are_kept = are_kept && is_kept;
   }
   return are_kept;

@@ -66,19 +66,31 @@ std::vector<CardField> fields_of(const std::vector<std::string_view>& cards) {
   return fields;
 }
 
-// The first field with which every card differs from the one before, while some share the others.
-std::optional<std::size_t> time_field(const std::vector<CardField>& fields,
-                                      std::vector<bool>& starts) {
+// The first field that changes on most of the cards on which none before it does. `starts` gets
+// the cards on which one of those does.
+std::size_t time_field(const std::vector<CardField>& fields, std::vector<bool>& starts) {
   for (std::size_t k = 0; k < fields.size(); ++k) {
     std::vector<bool> differs = starts;
     for (std::size_t i = 1; i < starts.size(); ++i)
       differs[i] = starts[i] || fields[k].changes_at(i);
-    const bool tells_all = std::ranges::count(differs, false) == 0;
-    if (tells_all && !fields[k].is_counter())
-      return fields[k].lies_within(-1e3, 6e4) && k > 0 ? std::optional(k) : std::nullopt;
-    if (!tells_all) starts = std::move(differs);
+    if (2 * std::ranges::count(differs, false) >= std::ranges::count(starts, false)) {
+      starts = std::move(differs);
+    } else if (!fields[k].is_counter()) {
+      return k > 0 && fields[k].lies_within(-1e3, 6e4) ? k : fields.size();
+    }
   }
-  return std::nullopt;
+  return fields.size();
+}
+
+// The first after the time that can be one, and varies if any does.
+std::size_t velocity_field(const std::vector<CardField>& fields, std::size_t time) {
+  std::size_t found = fields.size();
+  for (std::size_t k = time + 1; k < fields.size(); ++k) {
+    if (!fields[k].lies_within(30, 3e4)) continue;
+    if (fields[k].varies()) return k;
+    found = std::min(found, k);
+  }
+  return found;
 }
 
 void take_places(VelocityDeck& deck, std::vector<const CardField*> fields, const CardField* name) {
@@ -113,36 +125,40 @@ void take_places(VelocityDeck& deck, std::vector<const CardField*> fields, const
 
 }  // namespace
 
+bool is_esso_card(std::string_view card) {
+  const auto is_a_number = [](std::string_view word) { return card_number(word).has_value(); };
+  return card.starts_with("V2") && std::ranges::count_if(words_of_card(card), is_a_number) > 1;
+}
+
 void read_esso_cards(std::string_view text, VelocityDeck& deck) {
   std::vector<std::string_view> cards;
+  std::vector<unsigned> lines;
   for_each_card(text, [&](unsigned line, std::string_view card) {
-    if (!card.starts_with("V2")) {
+    if (!is_esso_card(card)) {
       if (!cards.empty() && card.find_first_of("*#!HC") != 0)
-        deck.doubt(line, "cards that do not start with V2 are not used");
+        deck.doubt(line, "lines that are no V2 card with a time and a velocity are not used");
       return;
     }
     if (card.size() > longest_card) deck.refuse(line, "this is too long for a card");
+    if (!cards.empty() && cards.back() == card.substr(2)) return;
     cards.push_back(card.substr(2));
-    deck.lines.push_back(line);
+    lines.push_back(line);
   });
   const std::vector<CardField> fields = fields_of(cards);
   std::vector<bool> starts(cards.size());  // of the functions
   starts[0] = true;
-  const std::size_t time = time_field(fields, starts).value_or(fields.size());
-  std::size_t velocity = time + 1;
-  while (velocity < fields.size() && !fields[velocity].lies_within(30, 3e4)) ++velocity;
-  if (velocity >= fields.size()) {
-    deck.refuse(deck.lines[0],
-                "no columns of these V2 cards hold a time and a velocity throughout; mend the "
-                "cards, or give a table with named columns");
+  const std::size_t time = time_field(fields, starts);
+  const std::size_t velocity = velocity_field(fields, time);
+  // One function with further numbers looks like many with one pick each.
+  const bool is_plain = velocity == time + 1 && velocity + 1 == fields.size();
+  if (velocity == fields.size() || (std::ranges::count(starts, true) == 1 && !is_plain)) {
+    deck.refuse(
+        lines[0],
+        "it cannot be told which columns of these V2 cards hold the time and the velocity; "
+        "part their fields by blanks and leave none empty, or give a table with named columns");
   }
-  deck.times = fields[time].numbers;
-  deck.velocities = fields[velocity].numbers;
-  for (std::size_t i = 1; i < cards.size(); ++i) {
-    if (!starts[i] && deck.times[i] <= deck.times[i - 1])
-      deck.refuse(deck.lines[i], fmt::format("the time {:g} follows {:g}, at the same place",
-                                             deck.times[i], deck.times[i - 1]));
-  }
+  for (std::size_t i = 0; i < cards.size(); ++i)
+    deck.add_pick(lines[i], fields[time].numbers[i], fields[velocity].numbers[i], starts[i]);
   deck.take_times_as_on_cards();
 
   std::vector<const CardField*> places;

@@ -119,9 +119,8 @@ void set_positions(TraceHeader& header, const std::optional<Position>& source,
   store_under_one_scalar(header, std::array{keys::selev, keys::gelev}, std::array{selev, gelev},
                          decimals);
   header.set_raw(keys::counit, 1);
-  if (!source || !receiver) return;
-  const bool is_along_x = sy == 0 && gy == 0;
-  header.set(keys::offset, is_along_x ? gx - sx : std::sqrt(std::norm(MapPoint(gx - sx, gy - sy))));
+  if (source && receiver)
+    header.set(keys::offset, std::sqrt(std::norm(MapPoint(gx - sx, gy - sy))));
 }
 
 }  // namespace gatherflow

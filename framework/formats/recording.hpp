@@ -28,6 +28,7 @@ struct RecordedSamples {
   Packing packing = Packing::none;
   ByteOrder order = ByteOrder::big;
   double scale = 1;
+  bool has_lost_stations = false;  ///< its header could not hold their numbers
 
   std::size_t bytes() const;
   std::uint64_t end() const { return offset + bytes(); }
@@ -56,7 +57,7 @@ inline constexpr const char* repeated_record_doubt =
 /// x, y and the elevation.
 using Position = std::array<double, 3>;
 
-/// Also sets the offset. `decimals` is what the coordinates keep, if they fit.
+/// Also sets the offset, to the distance. `decimals` is what the coordinates keep, if they fit.
 void set_positions(TraceHeader& header, const std::optional<Position>& source,
                    const std::optional<Position>& receiver, int decimals);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/positions.hpp"
 #include "core/survey_keys.hpp"
 #include "core/text.hpp"
 #include "formats/seg2_strings.hpp"
@@ -33,7 +34,7 @@ class Contents {
     if (fixed.size() < fixed_bytes) throw DataError("the file ends within its header");
     order_ = load_unsigned(fixed.data(), 2, ByteOrder::big) == file_mark ? ByteOrder::big
                                                                          : ByteOrder::little;
-    strings_at_ = fixed_bytes + load_unsigned(&fixed[4], 2, order_);
+    const std::uint64_t strings_at = fixed_bytes + load_unsigned(&fixed[4], 2, order_);
     pointers_.resize(load_unsigned(&fixed[6], 2, order_));
     terminator_ = static_cast<char>(fixed[9]);
     const std::span stored = bytes.view(fixed_bytes, 4 * pointers_.size());
@@ -41,16 +42,14 @@ class Contents {
     if (pointers_.empty()) throw DataError("it has no trace");
     for (std::size_t i = 0; i < pointers_.size(); ++i)
       pointers_[i] = load_unsigned(&stored[4 * i], 4, order_);
+    const std::uint64_t end =
+        std::clamp(std::ranges::min(pointers_), strings_at, strings_at + longest_block);
+    strings_ = {bytes.view(strings_at, end - strings_at), order_, terminator_};
   }
 
   ByteOrder order() const { return order_; }
   std::size_t trace_count() const { return pointers_.size(); }
-
-  Strings strings(ByteWindow& bytes) const {
-    const std::uint64_t end =
-        std::clamp(std::ranges::min(pointers_), strings_at_, strings_at_ + longest_block);
-    return {bytes.view(strings_at_, end - strings_at_), order_, terminator_};
-  }
+  const Strings& strings() const { return strings_; }
 
   // Nothing if the file ends first.
   std::optional<Descriptor> descriptor(ByteWindow& bytes, std::size_t trace) const {
@@ -68,8 +67,9 @@ class Contents {
           fmt::format("it has {} samples, and the limit is {}", samples.count, max_samples));
     }
     if (samples.end() > bytes.size()) return std::nullopt;
-    Descriptor found{samples,
-                     {bytes.view(offset + fixed_bytes, size - fixed_bytes), order_, terminator_}};
+    Descriptor found{
+        samples,
+        {bytes.view(offset + fixed_bytes, size - fixed_bytes), order_, terminator_, &strings_}};
     const double scale = found.strings.number("DESCALING_FACTOR").value_or(1);
     if (scale != 0 && !(std::abs(std::log10(std::abs(scale))) < 30))
       throw DataError(fmt::format("its DESCALING_FACTOR is {:g}, which cannot be", scale));
@@ -88,7 +88,7 @@ class Contents {
   }
 
   ByteOrder order_ = ByteOrder::little;
-  std::uint64_t strings_at_ = 0;
+  Strings strings_;
   char terminator_ = 0;
   std::vector<std::uint64_t> pointers_;
 };
@@ -123,11 +123,11 @@ class OpenRecord final : public Recording {
 
   RecordedSamples find(ByteWindow& bytes, std::uint64_t trace, TraceHeader& header) override {
     if (!contents_) {
-      const Strings of_file = contents_.emplace(bytes).strings(bytes);
+      const Strings& of_file = contents_.emplace(bytes).strings();
       clock_ = of_file.clock();
       unit_ = unit_of(of_file).second;
     }
-    const std::optional<Descriptor> found =
+    std::optional<Descriptor> found =
         trace < contents_->trace_count() ? contents_->descriptor(bytes, trace) : std::nullopt;
     if (!found) throw DataError("the file has changed during the run");
     const Strings& strings = found->strings;
@@ -143,10 +143,14 @@ class OpenRecord final : public Recording {
     const auto station = [&](std::string_view keyword) {
       return StationNumber{0, parse_number(strings.text(keyword), DecimalMark::point).value_or(0)};
     };
-    set_station_numbers(header, station("SOURCE_STATION_NUMBER"),
-                        station("RECEIVER_STATION_NUMBER"));
+    found->samples.has_lost_stations = !set_station_numbers(
+        header, station("SOURCE_STATION_NUMBER"), station("RECEIVER_STATION_NUMBER"));
     set_positions(header, position_of(strings, "SOURCE_LOCATION", unit_),
                   position_of(strings, "RECEIVER_LOCATION", unit_), 3);
+    // Its coordinates are laid out along the line, so they give the offset a sign.
+    if (const MapPoint span = ends_of(header).span();
+        (std::abs(span.real()) >= std::abs(span.imag()) ? span.real() : span.imag()) < 0)
+      header.set_raw(keys::offset, -header.raw(keys::offset));
     return found->samples;
   }
 
@@ -165,10 +169,6 @@ void start_layout(Layout& layout, const Descriptor& first, const std::string& na
   const int named =
       number_in_name(first.strings.text("RAW_RECORD")).value_or(number_in_name(name).value_or(1));
   recorded.first_number = recorded.last_number = stated != 0 ? stated : std::max(named, 1);
-  layout.reasons.emplace_back(
-      first.strings.number("DESCALING_FACTOR").value_or(0) != 0
-          ? "its samples are descaled to millivolts, and not divided by STACK"
-          : "it has no DESCALING_FACTOR, so its samples are as stored");
 }
 
 }  // namespace
@@ -181,7 +181,7 @@ bool starts(ByteWindow& bytes) {
 
 Layout survey(ByteWindow& bytes, std::optional<double> dt) {
   const Contents contents(bytes);
-  const Strings of_file = contents.strings(bytes);
+  const Strings& of_file = contents.strings();
   Layout layout;
   layout.kind = FileKind::seg2;
   layout.order = layout.sample_order = contents.order();
@@ -191,6 +191,7 @@ Layout survey(ByteWindow& bytes, std::optional<double> dt) {
   layout.file_headers.text = text_header_of(lines);
 
   std::size_t traces = 0;
+  std::size_t descaled = 0;
   std::size_t shortest = max_samples;
   for (; traces < contents.trace_count(); ++traces) {
     try {
@@ -206,6 +207,7 @@ Layout survey(ByteWindow& bytes, std::optional<double> dt) {
             traces + 1, interval * 1000, layout.recorded.interval * 1000);
       }
       layout.samples = std::max(layout.samples, found->samples.count);
+      descaled += found->strings.number("DESCALING_FACTOR").value_or(0) != 0 ? 1 : 0;
       shortest = std::min(shortest, found->samples.count);
     } catch (const DataError& error) {
       layout.damage =
@@ -221,6 +223,11 @@ Layout survey(ByteWindow& bytes, std::optional<double> dt) {
     throw DataError(fmt::format(
         "its SAMPLE_INTERVAL is {:g}, and cannot be in seconds; set dt in read", layout.dt));
   }
+  layout.reasons.emplace_back(
+      descaled > 0 ? "its samples are descaled to millivolts, and not divided by STACK"
+                   : "it has no DESCALING_FACTOR, so its samples are as stored");
+  if (descaled > 0 && descaled < traces)
+    layout.warnings.emplace_back("some of its traces have no DESCALING_FACTOR, and are as stored");
   if (shortest < layout.samples) layout.warnings.push_back(padding_doubt(shortest, layout.samples));
   return layout;
 }

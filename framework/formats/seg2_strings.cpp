@@ -30,7 +30,7 @@ std::vector<int> runs_of_digits(std::string_view text) {
   return runs;
 }
 
-// Of "08/May/2007" or "08/05/2007".
+// Of "08/May/2007", "08/05/2007" or "2007-05-08".
 std::optional<std::chrono::year_month_day> date_in(std::string_view text) {
   constexpr std::string_view months = "janfebmaraprmayjunjulaugsepoctnovdec";
   std::vector<int> parts = runs_of_digits(text);
@@ -39,6 +39,7 @@ std::optional<std::chrono::year_month_day> date_in(std::string_view text) {
   if (const std::size_t month = months.find(name.substr(0, 3));
       parts.size() == 2 && name.size() >= 3 && month != months.npos)
     parts.insert(parts.begin() + 1, static_cast<int>(month / 3 + 1));
+  if (parts.size() == 3 && parts[0] > 31) std::swap(parts[0], parts[2]);
   if (parts.size() != 3 || parts[0] > 31 || parts[1] > 12 || parts[2] < 1900 || parts[2] > 9999)
     return std::nullopt;
   const auto date = std::chrono::year(parts[2]) / parts[1] / parts[0];
@@ -47,7 +48,9 @@ std::optional<std::chrono::year_month_day> date_in(std::string_view text) {
 
 }  // namespace
 
-Strings::Strings(std::span<const std::byte> block, ByteOrder order, char terminator) {
+Strings::Strings(std::span<const std::byte> block, ByteOrder order, char terminator,
+                 const Strings* outer)
+    : outer_(outer) {
   // Each starts with its length, which counts those two bytes too.
   while (block.size() > 2) {
     const std::size_t length =
@@ -68,14 +71,15 @@ std::string_view Strings::text(std::string_view keyword) const {
         std::ranges::equal(string.substr(0, size), keyword, {}, capital))
       return trimmed(string.substr(size));
   }
-  return {};
+  return outer_ != nullptr ? outer_->text(keyword) : std::string_view();
 }
 
 std::vector<double> Strings::numbers(std::string_view keyword) const {
   std::vector<double> values;
   std::string all(text(keyword));
   std::ranges::replace_if(all, is_control, ' ');
-  for (const std::string& word : split_cells(all, Separator::spaces)) {
+  for (std::string& word : split_cells(all, Separator::spaces)) {
+    if (word.ends_with(',')) word.pop_back();
     // Software on some machines writes their decimal comma.
     const std::optional<double> value =
         parse_number(word, word.find(',') != word.npos ? DecimalMark::comma : DecimalMark::point);
@@ -105,6 +109,9 @@ std::array<int, 5> Strings::clock() const {
   }
   const std::vector<int> time = runs_of_digits(text("ACQUISITION_TIME"));
   for (std::size_t i = 0; i < 3 && i < time.size() && time[i] <= 60; ++i) clock[2 + i] = time[i];
+  if (const std::string words = folded(text("ACQUISITION_TIME"));
+      words.ends_with("am") || words.ends_with("pm"))
+    clock[2] = clock[2] % 12 + (words.ends_with("pm") ? 12 : 0);
   return clock;
 }
 

@@ -15,7 +15,10 @@ namespace gatherflow::seg2 {
 
 class Strings {
  public:
-  Strings(std::span<const std::byte> block, ByteOrder order, char terminator);
+  Strings() = default;
+  /// What the block lacks is looked for in `outer`, which must outlive this.
+  Strings(std::span<const std::byte> block, ByteOrder order, char terminator,
+          const Strings* outer = nullptr);
 
   /// As they stand.
   const std::vector<std::string>& all() const { return strings_; }
@@ -32,6 +35,7 @@ class Strings {
 
  private:
   std::vector<std::string> strings_;
+  const Strings* outer_ = nullptr;
 };
 
 /// 329 of "D:\line 2\shot329.dat".

@@ -23,6 +23,11 @@ bool has_label(ByteWindow& bytes) {
   return start.size() == label_bytes && start.substr(4, 2) == "SD" && start[7] == '.';
 }
 
+// Zeros, or blanks in ASCII or EBCDIC.
+bool is_filling(std::byte byte) {
+  return byte == std::byte{0} || byte == std::byte{0x20} || byte == std::byte{0x40};
+}
+
 // Passes over the zeros or blanks that fill a tape's block, and a trailer of unstated size.
 std::optional<std::uint64_t> next_record(ByteWindow& bytes, std::uint64_t offset) {
   constexpr std::uint64_t longest_gap = 1 << 20;
@@ -42,23 +47,29 @@ bool are_alike(double interval, double other) { return std::abs(interval - other
 
 class Surveyor {
  public:
-  Surveyor(ByteWindow& bytes, std::optional<double> dt) : bytes_(bytes), given_dt_(dt) {
+  // Unless `dt` `chooses` the channel sets that have it, it overrides the interval.
+  Surveyor(ByteWindow& bytes, std::optional<double> dt, bool chooses)
+      : bytes_(bytes), given_dt_(dt), is_chosen_(chooses) {
     layout_.kind = FileKind::segd;
     layout_.trace_count = 0;
   }
 
-  Layout survey() && {
+  bool has_met_given_dt() const {
+    return given_dt_ &&
+           (has_left_out_given_dt_ || are_alike(layout_.recorded.interval, *given_dt_));
+  }
+
+  Layout survey() {
     const bool is_labelled = has_label(bytes_);
     std::optional<std::uint64_t> offset = next_record(bytes_, is_labelled ? label_bytes : 0);
     if (!offset) throw DataError("no record follows its storage unit label");
     if (is_labelled) layout_.reasons.emplace_back("it starts with a SEG-D storage unit label");
     while (offset && !layout_.damage) offset = add_record(*offset);
     if (layout_.trace_count == 0U) throw DataError(layout_.damage.value_or("it has no trace"));
-    layout_.reasons.push_back(
-        fmt::format("its headers lead through {}, and the samples are descaled to millivolts",
-                    counted(layout_.recorded.records.size(), "record")));
+    layout_.reasons.emplace_back(
+        "its headers lead from trace to trace, and its samples are descaled to millivolts");
     if (shortest_ < layout_.samples) warn(padding_doubt(shortest_, layout_.samples));
-    return std::move(layout_);
+    return layout_;
   }
 
  private:
@@ -82,9 +93,7 @@ class Surveyor {
     const std::optional<std::uint64_t> next = next_record(bytes_, record.end);
     const std::uint64_t end = next.value_or(bytes_.size().value_or(0));
     std::uint64_t at = record.end;
-    while (at < end &&
-           Block(bytes_.view(at, std::min<std::uint64_t>(Block::size, end - at))).is_blank())
-      at += Block::size;
+    while (at < end && is_filling(bytes_.view(at, 1)[0])) ++at;
     if (at >= end) return next;
     const std::string stray = fmt::format("{} after record {} belong to no record",
                                           counted(end - record.end, "byte"), record.number);
@@ -103,9 +112,7 @@ class Surveyor {
     const auto seismic = std::ranges::find_if(record.sets, &ChannelSet::is_seismic);
     double& interval = layout_.recorded.interval;
     interval = (seismic != record.sets.end() ? *seismic : record.sets.front()).dt;
-    for (const ChannelSet& set : record.sets) {
-      if (given_dt_ && are_alike(set.dt, *given_dt_)) interval = set.dt, is_chosen_ = true;
-    }
+    if (is_chosen_) interval = given_dt_.value();
     if (interval == 0 && !given_dt_)
       throw DataError("it states no sample interval; set dt in read");
     layout_.dt = given_dt_.value_or(interval);
@@ -118,22 +125,23 @@ class Surveyor {
                      layout_.revision, layout_.recorded.format, record.general.number(17))});
     if (record.revision == 0)
       warn("it is of revision 0, whose recorders differ; check the amplitudes");
-    look_at_first_traces(record);
+    look_at_sensors(record);
   }
 
-  void look_at_first_traces(const Record& record) try {
+  // Components come in turns, or one after the other.
+  void look_at_sensors(const Record& record) try {
     constexpr std::size_t most_components = 4;
     std::set<unsigned> sensors;
     for (const ChannelSet& set : record.sets) {
-      for (std::size_t i = 0; set.is_seismic() && i < std::min(set.channels, most_components);
-           ++i) {
-        TraceHeader header{};
-        const TraceFacts facts = decode_trace_header(bytes_, record, set, i, false, header);
-        if (facts.sensor != 0) sensors.insert(facts.sensor);
-        if (facts.has_lost_stations)
-          warn("station numbers with fractions, or too large for their headers, are left out");
+      for (std::size_t i = 0; set.is_seismic() && i < most_components; ++i) {
+        for (const std::size_t channel :
+             {i % set.channels, (i + 1) * (set.channels - 1) / most_components}) {
+          TraceHeader header{};
+          sensors.insert(decode_trace_header(bytes_, record, set, channel, false, header).sensor);
+        }
       }
     }
+    sensors.erase(0);
     layout_.recorded.has_components = sensors.size() > 1;
   } catch (const DataError&) { /* it is named when its trace is read */
   }
@@ -163,9 +171,10 @@ class Surveyor {
     const std::string fault =
         fmt::format("channel set {} is sampled at {:g} ms, not {:g} ms", set.number, set.dt * 1000,
                     layout_.recorded.interval * 1000);
-    if (set.is_seismic() && !is_chosen_)
-      throw DataError(fault + "; choose one interval with dt in read");
-    warn(fault + ", and is left out; dt in read chooses it");
+    if (given_dt_ && are_alike(set.dt, *given_dt_)) has_left_out_given_dt_ = true;
+    if (!set.is_seismic() || is_chosen_)
+      return warn(fault + ", and is left out; dt in read chooses it");
+    layout_.ambiguity = fault + "; choose one interval with dt in read";
   }
 
   void warn(const std::string& text) {
@@ -176,10 +185,11 @@ class Surveyor {
 
   ByteWindow& bytes_;
   std::optional<double> given_dt_;
+  bool is_chosen_;
   Layout layout_;
   std::size_t shortest_ = max_samples;
-  bool is_chosen_ = false;
   bool has_strays_ = false;
+  bool has_left_out_given_dt_ = false;
 };
 
 class OpenFile final : public Recording {
@@ -195,8 +205,10 @@ class OpenFile final : public Recording {
     for (const ChannelSet& set : record.sets) {
       if (!are_alike(set.dt, layout_.interval)) continue;
       if (channel < set.channels) {
-        decode_trace_header(bytes, record, set, channel, layout_.has_components, header);
         RecordedSamples samples = set.samples;
+        samples.has_lost_stations =
+            decode_trace_header(bytes, record, set, channel, layout_.has_components, header)
+                .has_lost_stations;
         samples.offset = set.offset_of(channel) + set.header_bytes();
         return samples;
       }
@@ -228,7 +240,11 @@ class OpenFile final : public Recording {
 
 bool starts(ByteWindow& bytes) { return has_label(bytes) || is_general_header({bytes, 0}); }
 
-Layout survey(ByteWindow& bytes, std::optional<double> dt) { return Surveyor(bytes, dt).survey(); }
+Layout survey(ByteWindow& bytes, std::optional<double> dt) {
+  Surveyor first(bytes, dt, false);
+  Layout layout = first.survey();
+  return first.has_met_given_dt() ? Surveyor(bytes, dt, true).survey() : layout;
+}
 
 std::unique_ptr<Recording> open(const Layout& layout) {
   return std::make_unique<OpenFile>(layout.recorded);

@@ -48,8 +48,6 @@ class Block {
     return value;
   }
 
-  bool is_blank() const { return bytes_ == Block().bytes_; }
-
  private:
   std::array<std::byte, size> bytes_{};
 };

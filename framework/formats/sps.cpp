@@ -55,8 +55,8 @@ class CardReader {
       return number(columns, what, 0);
     };
     return {name(revision_.station),
-            {.x = number({47, 55}, "easting"),
-             .y = number({56, 65}, "northing"),
+            {.x = number({47, 55}, "easting", NAN),
+             .y = number({56, 65}, "northing", NAN),
              .elevation = optional({66, 71}, "elevation"),
              .depth = optional(revision_.depth, "depth"),
              .datum = optional(revision_.datum, "datum"),
@@ -87,7 +87,7 @@ class CardReader {
   double number(Columns columns, const char* what, std::optional<double> if_blank = {}) const {
     const std::string_view field = field_of(text_, columns.first, columns.last);
     const std::optional<double> value = field.empty() ? if_blank : card_number(field);
-    if (value && std::abs(*value) < 1e10) return *value;
+    if (value && !(std::abs(*value) >= 1e10)) return *value;
     throw DataError(fmt::format("columns {} to {} hold {}, where SPS {} has the {}", columns.first,
                                 columns.last, field.empty() ? "nothing" : excerpt(field),
                                 revision_.name, what));
@@ -109,9 +109,10 @@ class CardReader {
   const Revision& revision_;
 };
 
-// Headers are often copied from another survey, so they only decide which fault is told.
+// Headers are often copied from another survey, so they decide only if both fit, or neither.
 const Revision& revision_of(std::string_view card, bool is_said_to_be_first) {
-  for (const Revision* revision : {&revision_2, &revision_0}) {
+  const Revision& said = is_said_to_be_first ? revision_0 : revision_2;
+  for (const Revision* revision : {&said, &revision_2, &revision_0}) {
     try {
       const CardReader reader(card, *revision);
       card[0] == 'X' ? void(reader.relation({})) : void(reader.station({}));
@@ -119,7 +120,7 @@ const Revision& revision_of(std::string_view card, bool is_said_to_be_first) {
     } catch (const DataError&) { /* then it is of the other */
     }
   }
-  return is_said_to_be_first ? revision_0 : revision_2;
+  return said;
 }
 
 std::string unit_in(std::string_view header) {

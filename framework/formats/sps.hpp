@@ -22,7 +22,7 @@ struct StationName {
 /// "line 10, point 103", with the index unless it is 1.
 std::string to_string(const StationName& name);
 
-/// What a card leaves blank is 0. Times are in milliseconds.
+/// What a card leaves blank is 0, or NaN for a coordinate. Times are in milliseconds.
 struct StationValues {
   double x = 0;
   double y = 0;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/survey_keys.hpp"
 #include "core/text.hpp"
 #include "formats/file_doubts.hpp"
 #include "gatherflow/error.hpp"
@@ -224,6 +225,8 @@ RecordedSamples TraceReader::find_recorded(std::uint64_t index, TraceHeader& hea
 void TraceReader::read_recorded(std::uint64_t index, TraceHeader& header,
                                 std::span<float> samples) {
   const RecordedSamples found = find_recorded(index, header);
+  if (found.has_lost_stations && warn_ && !std::exchange(has_lost_stations_, true))
+    warn_(lost_stations_doubt);
   const auto stored = open_->bytes.view(found.offset, found.bytes());
   naming(index, [&] {
     if (stored.size() < found.bytes() || found.count > samples.size())

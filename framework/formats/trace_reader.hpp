@@ -116,6 +116,7 @@ class TraceReader {
   /// The end of a gather shows in the next file, after which this one is read.
   std::unique_ptr<Open> before_;
   std::size_t zeroed_ = 0;
+  bool has_lost_stations_ = false;
   HeaderWatch watch_;
 };
 

@@ -71,16 +71,16 @@ void read_unix_parameters(std::string_view text, VelocityDeck& deck) {
       deck.refuse(line, fmt::format("vnmo has {}, and its tnmo has {}",
                                     counted(values.size(), "number"), times[i].values.size()));
     }
-    deck.times.insert(deck.times.end(), times[i].values.begin(), times[i].values.end());
-    deck.velocities.insert(deck.velocities.end(), values.begin(), values.end());
-    deck.lines.resize(deck.times.size(), line);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      deck.add_pick(line, times[i].values[k], values[k], k == 0);
     if (!cdps.empty()) deck.places[0].second.resize(deck.times.size(), cdps[i]);
   }
 }
 
 // What follows the name on a card that starts a function.
 std::optional<std::string_view> after_function_name(std::string_view card) {
-  card.remove_prefix(std::min(card.find_first_not_of(" *\""), card.size()));
+  card.remove_prefix(std::min(card.find_first_not_of(" \""), card.size()));
+  if (card.starts_with('*')) card.remove_prefix(1);
   for (const std::string_view name : {"handvel", "vfunc"}) {
     if (folded(card.substr(0, name.size())) == name) return card.substr(name.size());
   }
@@ -103,42 +103,60 @@ std::vector<double> numbers_on(std::string_view card, unsigned line, const Veloc
   return numbers;
 }
 
-void read_function_cards(std::string_view text, VelocityDeck& deck) {
-  std::vector<double> place;
-  unsigned place_line = 0;
-  const auto require_picks = [&] {
-    if (place_line > 0 && (deck.lines.empty() || deck.lines.back() < place_line))
-      deck.refuse(place_line, "no pairs of time and velocity follow");
-  };
-  for_each_card(text, [&](unsigned line, std::string_view card) {
-    if (const std::optional<std::string_view> rest = after_function_name(card)) {
-      require_picks();
-      place = numbers_on(*rest, line, deck);
-      if (place.size() > 2)
-        deck.doubt(line, "of the numbers after the card's name, only the first is used, as cdp");
-      if (place.size() > 2) place.resize(1);
-      if (place_line == 0 && place.size() == 1) deck.places = {{keys::cdp, {}}};
-      if (place_line == 0 && place.size() == 2)
-        deck.places = {{keys::iline, {}}, {keys::xline, {}}};
-      if (place.size() != deck.places.size())
-        deck.refuse(line, "this card gives its place in another way than the first");
-      place_line = line;
-      return;
+class FunctionCards {
+ public:
+  explicit FunctionCards(VelocityDeck& deck) : deck_(deck) {}
+
+  void read(unsigned line, std::string_view card) {
+    if (const std::optional<std::string_view> rest = after_function_name(card))
+      return start_function(line, numbers_on(*rest, line, deck_));
+    if (trimmed(card).find_first_of("*#!") == 0 || folded(card) == "end") return;
+    if (place_line_ > 0) return add_picks(line, numbers_on(card, line, deck_));
+    if (card_number(trimmed(card).substr(0, 1)))
+      deck_.doubt(line, "numbers before the first function are not used");
+  }
+
+  void require_picks() const {
+    if (place_line_ > 0 && !has_picks_)
+      deck_.refuse(place_line_, "no pairs of time and velocity follow");
+  }
+
+ private:
+  void start_function(unsigned line, std::vector<double> place) {
+    require_picks();
+    if (place.size() > 2) {
+      deck_.doubt(line, "of the numbers after the card's name, only the first is used");
+      place.resize(1);
     }
-    const bool is_remark = trimmed(card).find_first_of("*#!") == 0 || folded(card) == "end";
-    if (is_remark || (place_line == 0 && !card_number(trimmed(card).substr(0, 1)))) return;
-    if (place_line == 0) return deck.doubt(line, "numbers before the first function are not used");
-    const std::vector<double> numbers = numbers_on(card, line, deck);
-    if (numbers.size() % 2 != 0) deck.refuse(line, "these are not pairs of time and velocity");
+    if (place_line_ == 0 && place.size() == 1) deck_.places = {{keys::cdp, {}}};
+    if (place_line_ == 0 && place.size() == 2)
+      deck_.places = {{keys::iline, {}}, {keys::xline, {}}};
+    if (place.size() != deck_.places.size())
+      deck_.refuse(line, "this card gives its place in another way than the first");
+    place_ = std::move(place);
+    place_line_ = line;
+    has_picks_ = false;
+  }
+
+  void add_picks(unsigned line, const std::vector<double>& numbers) {
+    if (numbers.size() % 2 != 0) deck_.refuse(line, "these are not pairs of time and velocity");
     for (std::size_t i = 0; i < numbers.size(); i += 2) {
       if (i > 0 && numbers[i] == 0 && numbers[i + 1] == 0) continue;  // which fill the last card
-      deck.lines.push_back(line);
-      deck.times.push_back(numbers[i]);
-      deck.velocities.push_back(numbers[i + 1]);
-      for (std::size_t k = 0; k < place.size(); ++k) deck.places[k].second.push_back(place[k]);
+      deck_.add_pick(line, numbers[i], numbers[i + 1], !std::exchange(has_picks_, true));
+      for (std::size_t k = 0; k < place_.size(); ++k) deck_.places[k].second.push_back(place_[k]);
     }
-  });
-  require_picks();
+  }
+
+  VelocityDeck& deck_;
+  std::vector<double> place_;
+  unsigned place_line_ = 0;
+  bool has_picks_ = false;
+};
+
+void read_function_cards(std::string_view text, VelocityDeck& deck) {
+  FunctionCards cards(deck);
+  for_each_card(text, [&](unsigned line, std::string_view card) { cards.read(line, card); });
+  cards.require_picks();
   deck.take_times_as_on_cards();
 }
 
@@ -150,6 +168,24 @@ NumberTable VelocityDeck::table() const {
   table.add_column(usual_column("velocity"), velocities);
   for (const auto& [key, values] : places) table.add_column({std::string(key.name)}, values);
   return table;
+}
+
+void VelocityDeck::place_by(Key key) {
+  std::erase_if(places, [](const auto& place) { return place.first.scale != Key::Scale::none; });
+  if (places.empty())
+    refuse(lines.front(), "the cards have no number that gives a place; leave out by");
+  if (places.size() > 1)
+    doubt(lines.front(), fmt::format("only the first number of a place is used, as {}", key.name));
+  places.resize(1);
+  places[0].first = key;
+}
+
+void VelocityDeck::add_pick(unsigned line, double time, double velocity, bool starts) {
+  if (!starts && time < times.back())
+    refuse(line, fmt::format("the time {:g} follows {:g}, at the same place", time, times.back()));
+  lines.push_back(line);
+  times.push_back(time);
+  velocities.push_back(velocity);
 }
 
 void VelocityDeck::refuse(unsigned line, const std::string& fault) const {
@@ -177,7 +213,7 @@ std::optional<VelocityDeck> read_velocity_deck(std::string_view text, const std:
     if (read != nullptr) return;
     if (card.substr(0, card.find('#')).find("vnmo=") != card.npos) read = read_unix_parameters;
     if (after_function_name(card)) read = read_function_cards;
-    if (card.starts_with("V2") && words_of_card(card).size() > 2) read = read_esso_cards;
+    if (is_esso_card(card)) read = read_esso_cards;
   });
   if (read == nullptr) return std::nullopt;
   VelocityDeck deck{name};

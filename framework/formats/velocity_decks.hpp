@@ -23,6 +23,11 @@ struct VelocityDeck {
 
   /// With the columns "time", "velocity" and those of the places.
   NumberTable table() const;
+  /// Says which header the cards' number stands for: the lone one, or else the first.
+  void place_by(Key key);
+  /// Refuses a time before that of the pick above, unless this one `starts` a function.
+  void add_pick(unsigned line, double time, double velocity, bool starts);
+
   [[noreturn]] void refuse(unsigned line, const std::string& fault) const;
   void doubt(unsigned line, const std::string& text);
   /// Cards have milliseconds, unless none is later than a trace can be long in seconds.
@@ -32,6 +37,7 @@ struct VelocityDeck {
 /// Nothing if the text is none of them. Faults are DataErrors that start "NAME:LINE: ".
 std::optional<VelocityDeck> read_velocity_deck(std::string_view text, const std::string& name);
 
+bool is_esso_card(std::string_view card);
 void read_esso_cards(std::string_view text, VelocityDeck& deck);
 
 }  // namespace gatherflow

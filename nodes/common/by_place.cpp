@@ -78,17 +78,25 @@ struct ValuesByPlace::Functions {
     Places::require_units(file.table, plan);
     places = Places(file.table, plan.notes());
     if (file.is_interval) intervals_to = recorded_times(plan.input())[1];
+    has_tops = file.has_tops;
     if (file.section) {
       rows = rows_by_place(section.emplace(std::move(file)), places);
       return question_rms(section->name, plan);
     }
-    for (Picks& picks : picks_by_place(file.table, file.column, places))
+    for (Picks& picks : picks_by_place(file.table, file.column, places)) {
+      if (file.is_interval && !has_tops && picks.size() > 1 && picks[0][0] <= 0 &&
+          picks[0][1] != picks[1][1]) {
+        plan.notes().warn(file.name +
+                          ": each velocity holds down to its time, so those at time 0 are not "
+                          "used; if they hold from there on, give interval = \"tops\"");
+      }
       of_time.push_back(as_rms(std::move(picks)));
+    }
     question_rms(file.name, plan);
   }
 
   PiecewiseLinear as_rms(Picks picks) const {
-    return PiecewiseLinear(intervals_to ? rms_of_intervals(picks, *intervals_to)
+    return PiecewiseLinear(intervals_to ? rms_of_intervals(picks, has_tops, *intervals_to)
                                         : std::move(picks));
   }
 
@@ -126,6 +134,7 @@ struct ValuesByPlace::Functions {
   std::vector<std::size_t> rows;
   LruCache<std::size_t, Stored> recent{16 << 20};
   std::optional<double> intervals_to;  // the last time, if they are interval velocities
+  bool has_tops = false;
 };
 
 Type ValuesByPlace::type(const Type& value) {

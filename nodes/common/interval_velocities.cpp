@@ -6,16 +6,16 @@
 namespace gatherflow {
 
 std::vector<PiecewiseLinear::Point> rms_of_intervals(std::span<const PiecewiseLinear::Point> picks,
-                                                     double end) {
+                                                     bool are_tops, double end) {
   // Steps of this share of their time keep a straight line within 0.1% of the curve.
   constexpr double step_share = 0.02;
   constexpr double least_step = 1e-3;
-  const bool are_tops = picks.size() > 1 && picks[0][0] == 0 && picks[0][1] != picks[1][1];
   std::vector<PiecewiseLinear::Point> rms{{0, picks[0][1]}};
   double sum = 0;
   for (std::size_t i = 0; i < picks.size(); ++i) {
     const double base = i + 1 == picks.size() ? end : std::min(picks[are_tops ? i + 1 : i][0], end);
-    for (double top = rms.back()[0]; top < base; top = rms.back()[0]) {
+    while (rms.back()[0] < base) {
+      const double top = rms.back()[0];
       const double time = std::min(base, top + std::max(least_step, step_share * top));
       sum += picks[i][1] * picks[i][1] * (time - top);
       rms.push_back({time, std::sqrt(sum / time)});

@@ -8,10 +8,10 @@
 
 namespace gatherflow {
 
-/// A pick's time is the base of its layer, unless the first is at time 0 and has another velocity
-/// than the second: then it is the top. The last layer goes on, and the result reaches `end`.
+/// The picks' times are the bases of their layers, unless they `are_tops`. The last layer goes on,
+/// and the result reaches `end`.
 std::vector<PiecewiseLinear::Point> rms_of_intervals(std::span<const PiecewiseLinear::Point> picks,
-                                                     double end);
+                                                     bool are_tops, double end);
 
 /// False if they imply an interval velocity that is imaginary, or beyond any rock's.
 bool can_be_rms(std::span<const PiecewiseLinear::Point> picks, bool is_in_feet);

@@ -38,16 +38,20 @@ Type velocity_file_type() {
   using namespace types;
   return table(
       {required("file", input_file(), "as when it is named alone"),
-       defaulted("interval", boolean(), false,
-                 "it holds interval velocities by two-way time, which are converted to rms"),
+       defaulted("interval", either({boolean(), one_of({"tops"})}), false,
+                 "it holds interval velocities, each down to its two-way time or with \"tops\" "
+                 "from there on; they are converted to rms"),
        optional("by", one_of({"cdp", "sp", "ep", "fldr", "iline", "xline"}),
                 "the header that a card's number stands for, or that places a section's traces")});
 }
 
 VelocityFile::VelocityFile(const Value& parameter, const Column& time,
                            const std::vector<Column>& places, Notes& notes)
-    : name(parameter.is_text() ? parameter.text() : parameter["file"].text()),
-      is_interval(parameter.is_table() && parameter["interval"].boolean()) {
+    : name(parameter.is_text() ? parameter.text() : parameter["file"].text()) {
+  if (parameter.is_table()) {
+    has_tops = parameter["interval"].is_text();
+    is_interval = has_tops || parameter["interval"].boolean();
+  }
   const Value by = parameter.is_table() ? parameter["by"] : Value();
   is_seismic(name) ? read_section(by, places, notes) : read_text(by, time, places, notes);
 }
@@ -65,9 +69,7 @@ void VelocityFile::read_text(const Value& by, const Column& time, const std::vec
     read_table(is_interval ? interval_column(true) : usual_column("velocity"));
   } catch (const DataError& fault) {
     if (std::optional<VelocityDeck> deck = read_velocity_deck(text, name)) {
-      for (auto& [key, values] : deck->places) {
-        if (key == keys::cdp && by.present()) key = by.key();
-      }
+      if (by.present()) deck->place_by(by.key());
       for (const std::string& doubt : deck->doubts) notes.warn(doubt);
       table = deck->table();
       return;
@@ -116,7 +118,7 @@ void VelocityFile::read_section(const Value& by, const std::vector<Column>& plac
 std::vector<PiecewiseLinear::Point> VelocityFile::picks_of(std::size_t row) const {
   const Gather one = section.value().read(table.where(row).line - 1, 1);
   // As a layer, a sample reaches halfway to the next.
-  const double start = one.header(0).start_time() + (is_interval ? one.dt() / 2 : 0);
+  const double start = one.header(0).start_time() + (is_interval && !has_tops ? one.dt() / 2 : 0);
   std::vector<PiecewiseLinear::Point> picks;
   for (std::size_t i = 0; i < one.sample_count(); ++i) {
     if (const float value = one.trace(0)[i]; value > 0)

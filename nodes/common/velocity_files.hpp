@@ -27,6 +27,7 @@ struct VelocityFile {
 
   std::string name;
   bool is_interval = false;
+  bool has_tops = false;  ///< of the layers, as its times
   /// A row for each pick; or for each live trace of a `section`, with only its place.
   NumberTable table;
   std::string column = "velocity";

@@ -44,6 +44,8 @@ Bins::Bins(Plan& plan, bool are_placed) {
       plan.refuse("grid", "give either this, or bin for a 2-D line");
     const double from_east = (90 - grid["azimuth"].number()) * std::numbers::pi / 180;
     grid_ = {point_of(grid["origin"].pair()), std::polar(1.0, from_east), grid["size"].pair()};
+    if (grid_->size[0] < least_size || std::abs(grid_->size[1]) < least_size)
+      plan.refuse("grid", "the first size must be positive, and the second must not be zero");
     return;
   }
   if (bin.is_number()) size_ = bin.number();
@@ -55,6 +57,7 @@ Bins::Bins(Plan& plan, bool are_placed) {
     corners.push_back(point_of(corner));
   try {
     line_ = {Track(corners)};
+    is_line_given_ = true;
   } catch (const std::invalid_argument& error) {
     plan.refuse("line", error.what());
   }
@@ -95,6 +98,23 @@ MapPoint Bins::assign(const Ends& ends, TraceHeader& header) const {
   const double whole = steps(track.distance_to(ends.midpoint()) - first_centre, size_.value());
   header.set(keys::cdp, whole + 1);
   return track.at(first_centre + whole * size_.value());
+}
+
+std::optional<std::string_view> Bins::doubt_about(const Ends& ends,
+                                                  const TraceHeader& header) const {
+  if (grid_) {
+    constexpr int most_bins = 50000;
+    const auto [low, high] = std::minmax({header.raw(keys::iline), header.raw(keys::xline)});
+    if (low >= 1 && high <= most_bins) return std::nullopt;
+    return "some midpoints lie before the grid's origin, or very far beyond; check its origin, its "
+           "azimuth and the sign of its second size";
+  }
+  if (!is_line_given_) return std::nullopt;
+  const Track& track = line_.value().track;
+  const double distance = std::clamp(track.distance_to(ends.midpoint()), 0.0, track.length());
+  if (header.raw(keys::cdp) >= 1 && std::abs(ends.midpoint() - track.at(distance)) < track.length())
+    return std::nullopt;
+  return "some midpoints lie before the first corner of line, or very far from it";
 }
 
 double Bins::side_of(const Ends& ends) const {

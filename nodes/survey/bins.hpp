@@ -3,7 +3,7 @@
 
 #include <optional>
 #include <span>
-#include <vector>
+#include <string_view>
 
 #include "core/positions.hpp"
 #include "gatherflow/node.hpp"
@@ -13,6 +13,8 @@ namespace gatherflow::survey {
 
 class Bins {
  public:
+  static constexpr double least_size = 0.001;
+
   /// From the parameters `bin`, `line` and `grid`. "auto" bins only traces that `are_placed` anew.
   Bins(Plan& plan, bool are_placed);
 
@@ -29,6 +31,8 @@ class Bins {
 
   /// Sets the bin's numbers, and returns its centre.
   MapPoint assign(const Ends& ends, TraceHeader& header) const;
+  /// For a trace that has been assigned, if it lies where the flow's line or grid does not.
+  std::optional<std::string_view> doubt_about(const Ends& ends, const TraceHeader& header) const;
   /// 1, or -1 if the receiver lies behind the source along the line.
   double side_of(const Ends& ends) const;
 
@@ -41,6 +45,7 @@ class Bins {
 
   std::optional<Grid> grid_;
   bool is_line_ = false;
+  bool is_line_given_ = false;
   std::optional<double> size_;
   std::optional<FittedLine> line_;
 };

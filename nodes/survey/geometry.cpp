@@ -90,7 +90,7 @@ NodeType declare_geometry() {
   const Type none = one_of({false});
   const Type place =
       tuple({real().at_least(-1e9).at_most(1e9), real().at_least(-1e9).at_most(1e9)});
-  const Type size = distance().at_least(0.001);
+  const Type size = distance().at_least(Bins::least_size);
   const Type streamer =
       table({required("first", distance().at_least(0), "how far channel 1 lies behind the source"),
              required("spacing", distance(),
@@ -99,7 +99,9 @@ NodeType declare_geometry() {
       table({required("origin", place, "the centre of inline 1 and crossline 1"),
              required("azimuth", real(),
                       "in which xline grows, in degrees from north; iline grows to its left"),
-             required("size", tuple({size, size}), "of a bin: along the azimuth, and across it")});
+             required("size", tuple({distance(), distance()}),
+                      "of a bin: along the azimuth, and across it; if that is negative, iline "
+                      "grows to the right")});
   return {
       .name = "geometry",
       .summary = "Sets coordinates, heights, offsets and bins from SPS files or navigation",

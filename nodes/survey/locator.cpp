@@ -156,15 +156,25 @@ std::vector<Ends> Locator::ends_in(const Gather& gather) const {
   return ends;
 }
 
-void Locator::set_numbers(const Placed& placed, TraceHeader& header) const {
+void Locator::set_numbers(const Placed& placed, TraceHeader& header, Doubts& doubts) const {
   const Ends ends = placed.ends();
   const double side =
       is_towed_ ? std::copysign(1.0, header.raw(keys::offset)) : bins_.side_of(ends);
   if (survey_ || header.raw(keys::offset) == 0)
     header.set(keys::offset, side * std::sqrt(std::norm(ends.span())));
   if (survey_) header.set_raw(keys::counit, 1);
-  if (outline_.has_station_numbers)
-    set_station_numbers(header, placed.source.number, placed.receiver.number);
+  if (outline_.has_station_numbers) {
+    const auto differs = [&](Key key, double point) {
+      return header.raw(key) != 0 && std::abs(header.raw(key) - point) >= 1;
+    };
+    if (differs(keys::ep, placed.source.number.point) ||
+        differs(keys::receiver_point, placed.receiver.number.point))
+      doubts.insert(
+          "the X cards give some traces other stations than their own ep or gaps; check that they "
+          "count records and channels alike");
+    if (!set_station_numbers(header, placed.source.number, placed.receiver.number))
+      doubts.insert(lost_stations_doubt);
+  }
   for (const Detail& detail : outline_.details) {
     if (detail.key.scale == Key::Scale::time) header.set(detail.key, detail.of(placed));
   }
@@ -187,20 +197,25 @@ Gather Locator::locate(const Gather& gather, Notes& notes) const {
   for (const Detail& detail : outline_.details) {
     if (detail.key.scale == Key::Scale::elevation) height_keys.push_back(detail.key);
   }
+  Doubts doubts;
   ScaledColumns coordinates(out.headers(), coordinate_keys);
   ScaledColumns heights(out.headers(), height_keys);
   for (std::size_t i = 0; i < found.size(); ++i) {
     const std::optional<Placed>& placed = found[i].placed;
     if (!placed) continue;
-    set_numbers(*placed, out.header(i));
+    set_numbers(*placed, out.header(i), doubts);
     coordinates.set(keys::sx, keys::sy, i, placed->source.place());
     coordinates.set(keys::gx, keys::gy, i, placed->receiver.place());
-    if (has_bins)
+    if (has_bins) {
       coordinates.set(keys::cdpx, keys::cdpy, i, bins_.assign(placed->ends(), out.header(i)));
+      if (const auto doubt = bins_.doubt_about(placed->ends(), out.header(i)))
+        doubts.insert(*doubt);
+    }
     for (const Detail& detail : outline_.details) {
       if (detail.key.scale == Key::Scale::elevation) heights.set(detail.key, i, detail.of(*placed));
     }
   }
+  for (const std::string_view doubt : doubts) notes.warn(std::string(doubt));
   coordinates.store();
   heights.store();
   return out;

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <set>
+#include <string_view>
 #include <vector>
 
 #include "survey/bins.hpp"
@@ -29,9 +31,11 @@ class Locator {
     std::optional<Placed> placed;  ///< nothing if it stays as it is
   };
 
+  using Doubts = std::set<std::string_view>;
+
   std::vector<Found> find_places(const Gather& gather, Notes* notes) const;
   Placed place_of(const TraceHeader& header) const;
-  void set_numbers(const Placed& placed, TraceHeader& header) const;
+  void set_numbers(const Placed& placed, TraceHeader& header, Doubts& doubts) const;
   void describe(Stream& stream) const;
 
   std::unique_ptr<Survey> survey_;

@@ -32,6 +32,7 @@ class StationList {
       : stations_(std::move(stations)), kind_(kind) {
     if (stations_.empty())
       throw DataError(fmt::format("the SPS files have no {}; give the S, R and X files", kind));
+    drop_unsurveyed();
     std::ranges::stable_sort(stations_, {}, &sps::Station::name);
     bool has_warned = false;
     const auto is_repeat = [&](const sps::Station& first, const sps::Station& again) {
@@ -60,11 +61,43 @@ class StationList {
 
   const End& require(const sps::StationName& name, const std::string& named_by) const {
     if (const std::optional<std::size_t> index = find(name)) return ends_[*index];
-    throw Unplaced(fmt::format("the SPS files have no {} at {}, which {} names", kind_,
-                               to_string(name), named_by));
+    throw Unplaced(fmt::format("the SPS files have no position for the {} at {}, which {} names",
+                               kind_, to_string(name), named_by));
+  }
+
+  // A trace's header has no place for the index.
+  const End& require_only(sps::StationName name) const {
+    std::vector<std::size_t> found;
+    for (name.index = last_index_; name.index > 0; --name.index) {
+      if (const std::optional<std::size_t> index = find(name)) found.push_back(*index);
+    }
+    name.index = 1;
+    if (found.size() > 1)
+      throw DataError(
+          fmt::format("the SPS files have several indices of the {} at {}; give the X file", kind_,
+                      to_string(name)));
+    return found.empty() ? require(name, "its header, for want of an X file,") : ends_[found[0]];
   }
 
  private:
+  // Such a station is left blank, or put at the origin far from all others.
+  void drop_unsurveyed() {
+    constexpr double far = 1e5;
+    double nearest = HUGE_VAL;
+    const auto distance = [](const sps::Station& one) {
+      return std::hypot(one.values.x, one.values.y);
+    };
+    for (const sps::Station& station : stations_) {
+      if (distance(station) > 0) nearest = std::min(nearest, distance(station));
+      last_index_ = std::max(last_index_, station.name.index);
+    }
+    std::erase_if(stations_, [&](const sps::Station& station) {
+      return std::isnan(distance(station)) ||
+             (distance(station) == 0 && nearest > far && nearest < HUGE_VAL);
+    });
+  }
+
+  int last_index_ = 1;
   std::vector<sps::Station> stations_;
   std::vector<End> ends_;
   const char* kind_;
@@ -155,8 +188,8 @@ class SpsSurvey final : public Survey {
 
   Placed by_station_numbers(const TraceHeader& header) const {
     const auto find = [&](const StationList& stations, Key line, Key point) {
-      return stations.require({std::to_string(header.raw(line)), 1, 100LL * header.raw(point)},
-                              "its header, for want of an X file,");
+      return stations.require_only(
+          {std::to_string(header.raw(line)), 1, 100LL * header.raw(point)});
     };
     return {find(sources_, keys::source_line, keys::ep),
             find(receivers_, keys::receiver_line, keys::receiver_point)};

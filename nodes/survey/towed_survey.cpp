@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "formats/column_names.hpp"
 #include "numerics/geometry/piecewise_linear.hpp"
@@ -27,16 +28,14 @@ struct Fixes {
 NumberTable read_navigation(Plan& plan) {
   std::vector<Column> columns;
   for (const Key key : shot_keys) columns.push_back(label_column(key, Column::Need::optional));
-  for (const auto& [name, own, loose] :
-       {std::tuple{"x", keys::sx, keys::cdpx}, {"y", keys::sy, keys::cdpy}}) {
-    Column column = header_column(own);
-    column.aliases.insert(column.aliases.begin(), column.name);
-    for (const std::string& alias : label_column(loose, Column::Need::optional).aliases)
-      column.aliases.push_back(alias);
-    columns.push_back({name, column.aliases, Column::Quantity::distance});
-  }
-  columns.push_back(
-      {"swdep", {"waterdepth", "depth"}, Column::Quantity::distance, Column::Need::spare});
+  const auto add_coordinate = [&](Key key, std::initializer_list<std::string> names) {
+    Column& column = columns.emplace_back(header_column(key));
+    column.need = Column::Need::required;
+    column.aliases.insert(column.aliases.end(), names);
+  };
+  add_coordinate(keys::sx, {"x", "easting", "east", "utmx"});
+  add_coordinate(keys::sy, {"y", "northing", "north", "utmy"});
+  columns.push_back({"swdep", {"waterdepth"}, Column::Quantity::distance, Column::Need::spare});
   NumberTable table = NumberTable::read(plan["navigation"].text(), columns);
   table.require_distance_unit(plan.input().distance_unit);
   table.warn_of_others(plan.notes());
@@ -48,12 +47,14 @@ Fixes fixes_of(const NumberTable& table) {
   if (key == shot_keys.end())
     table.refuse(0, "no column numbers the shots; head it fldr, ep or sp");
   const std::vector<double>& shots = table[key->name];
-  const auto place_of = [&](std::size_t row) { return Place(table["x"][row], table["y"][row]); };
+  const auto place_of = [&](std::size_t row) { return Place(table["sx"][row], table["sy"][row]); };
   // Records count up with time, but shot points may count down.
   const double way = *key != keys::fldr && shots.back() < shots.front() ? -1 : 1;
   std::map<double, std::size_t> rows;
   for (std::size_t row = 0; row < shots.size(); ++row) {
     if (std::abs(place_of(row)) > 1e9) table.refuse(row, "this place is on no map");
+    if (place_of(row) == 0.0 && std::abs(place_of(row > 0 ? row - 1 : shots.size() - 1)) > 1e5)
+      table.refuse(row, "this fix is at 0, 0, far from the others; remove it");
     const std::size_t first = rows.try_emplace(way * shots[row], row).first->second;
     if (place_of(first) == place_of(row)) continue;
     table.refuse(row, fmt::format("{} {} is given twice; the first is on line {}, and differs",
@@ -124,6 +125,14 @@ class TowedSurvey final : public Survey {
   }
 
   void admit(const Gather& gather) const override {
+    std::set<int> lines;
+    for (const TraceHeader& header : gather.headers()) {
+      if (!header.is_auxiliary()) lines.insert(header.raw(keys::receiver_line));
+    }
+    if (lines.size() > 1)
+      notes_.warn(
+          "a record has several receiver lines (grnors), but all its channels are laid along one "
+          "streamer");
     const auto has_offset = [](const TraceHeader& header) { return header.raw(keys::offset) != 0; };
     if (streamer_ || gather.trace_count() < 2 || std::ranges::any_of(gather.headers(), has_offset))
       return;
@@ -132,12 +141,14 @@ class TowedSurvey final : public Survey {
   }
 
   Placed place(const TraceHeader& header) const override {
-    const double shot = header.get(fixes_.key);
+    // A recorder puts the shot point in ep.
+    const double shot =
+        header.get(fixes_.key == keys::sp && header.raw(keys::sp) == 0 ? keys::ep : fixes_.key);
     const auto [low, high] = std::minmax(fixes_.shots.front(), fixes_.shots.back());
     if (shot < low || shot > high) {
       const std::string range =
           fmt::format("{} has {} {} to {}", fixes_.name, fixes_.key.name, low, high);
-      if (shot < distance_.points().front()[0] || shot > distance_.points().back()[0])
+      if (shot == 0 || shot < distance_.points().front()[0] || shot > distance_.points().back()[0])
         throw Unplaced(fmt::format("{}, and this is {}", range, shot));
       notes_.warn(range + "; the track is carried on for the shots just beyond");
     }

@@ -67,7 +67,7 @@ def _as_samples(samples: ArrayLike) -> NDArray[np.float32]:
         raise ValueError("samples: time is the first dimension; give [trace, sample], as by .T")
     if array.ndim not in (1, 2) or array.shape[-1] == 0:
         raise ValueError(f"samples: the shape is {array.shape}; give [trace, sample], or one trace")
-    return _read_only(np.require(np.atleast_2d(array), np.float32, "CA"))
+    return _read_only(np.require(np.atleast_2d(array), np.float32, ("C", "A")))
 
 
 def _warn_of_rounding(name: str, wanted: NDArray[Any], stored: NDArray[Any]) -> None:

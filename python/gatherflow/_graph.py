@@ -68,9 +68,8 @@ class Declared(Node):
 
     def __del__(self) -> None:
         if self._files and not self.is_used:
-            warn(
-                f"{self._files[0]} was not written, as its {self.kind} never ran to its end; use gf.run on it"
-            )
+            cause = f"its {self.kind} never ran to its end"
+            warn(f"{self._files[0]} was not written, as {cause}; use gf.run on it")
 
 
 def _facts_of(gathers: Sequence[Gather], traces: list[Any], is_whole: bool) -> Any:

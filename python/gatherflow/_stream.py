@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 import gatherflow._core as _core
+from gatherflow._errors import FlowError
 from gatherflow._gather import Gather
 from gatherflow._graph import Held, Node, Outlet, Supplied, build
 from gatherflow._run import Aim, Run

@@ -20,16 +20,9 @@ SPREAD = [{"key": "offset", "first": 100, "step": 25, "count": 96}]
 def package(bench: Bench) -> Any:
     """The wheel's."""
     subprocess.run([ROOT / "scripts/wheel", bench.folder], check=True, capture_output=True)
-    install = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--target",
-        bench.folder / "site",
-    ]
-    subprocess.run([*install, *bench.folder.glob("*.whl")], check=True, capture_output=True)
+    (wheel,) = bench.folder.glob("*.whl")
+    install = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", "site", str(wheel)]
+    subprocess.run(install, cwd=bench.folder, check=True, capture_output=True)
     sys.path.insert(0, str(bench.folder / "site"))
     import gatherflow
 
@@ -67,7 +60,7 @@ def calls(bench: Bench, gf: Any) -> None:
 def streams(bench: Bench, gf: Any) -> None:
     line, out = bench.folder / "line.sgy", bench.folder / "out.sgy"
     gf.write(gf.synth(gathers=1000, axes=SPREAD), line)
-    nodes = {
+    nodes: dict[str, Any] = {
         "source": {"type": "read", "path": "line.sgy"},
         "flat": {"type": "nmo", "velocity": VELOCITY},
     }

@@ -226,7 +226,8 @@ def sps_point(
     """Each has a static of -3 ms, a depth of 7.5, a datum of 50 and an uphole time of 9 ms."""
     name = f"{line:10.2f}{point:10.2f}  " if revision == 2 else f"{line!s:16}{point:8g}"
     water = " " * (6 if revision == 2 else 4)
-    return f"{kind}{name}{index}G1  -3 7.5  50 9{water}{place.real:9.1f}{place.imag:10.1f}{elevation:6.1f}123120000"
+    position = f"{place.real:9.1f}{place.imag:10.1f}{elevation:6.1f}"
+    return f"{kind}{name}{index}G1  -3 7.5  50 9{water}{position}123120000"
 
 
 def sps_relation(

@@ -68,7 +68,7 @@ def stored(source, receiver):
     return {name: 100 * values for name, values in parts.items()} | {"scalco": -100}
 
 
-@pytest.mark.parametrize(("revision", "line"), [(2, 7.5), (0, 7), (0, "91LW 1117")])
+@pytest.mark.parametrize(("revision", "line"), [(2, 7), (0, 7), (0, "91LW 1117")])
 @pytest.mark.parametrize("degrees", [0, 30, 90, 200])
 def test_sps_places_and_bins_a_line_in_any_direction(gatherflow, revision, line, degrees):
     path = straight(degrees)
@@ -178,9 +178,9 @@ def changed(kind, change):
         ),
         (
             changed("r", lambda c: c[:5] + c[6:]),
-            ["channel 6", "no receiver at line 7, point 106", "line.xps:3"],
+            ["channel 6", "the receiver at line 7, point 106", "line.xps:3"],
         ),
-        (changed("s", lambda c: c[:12] + c[13:]), ["no source at line 7, point 113"]),
+        (changed("s", lambda c: c[:12] + c[13:]), ["the source at line 7, point 113"]),
         (
             changed("r", lambda c: [*c, sps_point("R", 7, 103, ORIGIN)]),
             ["line.rps:85", "point 103 is given twice", "line.rps:5"],
@@ -206,6 +206,28 @@ def test_a_fault_in_sps_is_named(gatherflow, change, words):
     put_shots()
     said = refusal(gatherflow, sps="line.?ps")
     assert all(word in said for word in words), said
+
+
+@pytest.mark.parametrize("position", [" " * 19, f"{0:9.1f}{0:10.1f}"])
+def test_a_station_that_was_not_surveyed_matters_only_to_its_traces(gatherflow, position):
+    write_sps(change=changed("r", lambda c: [*c[:-1], c[-1][:46] + position + c[-1][65:]]))
+    put_shots()
+    assert "no position for the receiver at line 7, point 182" in refusal(
+        gatherflow, sps="line.?ps"
+    )
+    assert len(locate(gatherflow, sps="line.?ps", unplaced="drop")[0]) == len(RECORD) - 1
+
+
+def test_what_the_headers_cannot_say_or_hold_of_a_station_is_told(gatherflow):
+    cards = [sps_point("S", 0, 5.5, ORIGIN), sps_point("R", 0, 0, ORIGIN + 9)]
+    Path("a.sps").write_text("\n".join([*cards, sps_relation(1, (0, 5.5), (1, 1), (0, 0, 0))]))
+    put(np.ones((1, 10)), fldr=1, tracf=1)
+    steps = node("headers", set={"ep": 77}), node("geometry", sps="a.sps")
+    said = gatherflow.process(*steps)[1]
+    assert "have a fraction" in said and "other stations than their own" in said
+    reshot = [sps_point("S", 0, 0, ORIGIN + index, index=index) for index in (1, 2)]
+    Path("a.sps").write_text("\n".join([cards[1], *reshot]))
+    assert "several indices" in refusal(gatherflow, sps="a.sps")
 
 
 def test_traces_with_no_station_are_dropped_if_asked_and_counted(gatherflow):
@@ -243,7 +265,8 @@ def test_a_given_line_counts_from_its_first_corner(gatherflow):
     midpoints = ORIGIN + np.array([-24 + 9j, 3, 490 - 30j, 520 + 260j, 500 + 700j])
     put(np.ones((5, 10)), **stored(midpoints - 50, midpoints + 50))
     corners = [[500000, 6000000], [500500, 6000000], [500500, 6000500]]
-    assert locate(gatherflow, bin=25, line=corners)[0]["cdp"].tolist() == [0, 1, 21, 31, 49]
+    out, said = locate(gatherflow, bin=25, line=corners)
+    assert out["cdp"].tolist() == [0, 1, 21, 31, 49] and "before the first corner" in said
 
 
 def test_coarse_bins_hold_equal_shares_and_shards_agree(gatherflow):
@@ -274,6 +297,8 @@ def test_a_grid_bins_an_area_and_the_report_has_its_maps(gatherflow):
     )
     assert "give grid" in locate(gatherflow, bin=25)[1]
     grid = {"origin": [500000, 6000000], "azimuth": 200, "size": [25, 50]}
+    mirrored, said = locate(gatherflow, grid=grid | {"size": [25, -50]})
+    assert np.array_equal(mirrored["iline"], 2 - iline) and "before the grid's origin" in said
     out = locate(gatherflow, grid=grid, station_map="stations.svg")[0]
     assert np.array_equal(out["xline"], xline) and np.array_equal(out["iline"], iline)
     np.testing.assert_allclose(
@@ -313,7 +338,7 @@ def test_shot_points_may_count_down_and_offsets_place_the_channels(gatherflow):
     path = straight(120)
     write_navigation(path, [30, 20, 2], "shot point", step=-25)
     put_shots(offset=-(400 - 10 * CHANNEL))
-    numbered = node("headers", set={"sp": "31 - fldr"})
+    numbered = node("headers", set={"ep": "31 - fldr"})
     out, said = gatherflow.process(
         numbered, node("geometry", navigation="nav.csv", bin="auto"), gather="fldr"
     )
@@ -334,6 +359,8 @@ def test_shot_points_may_count_down_and_offsets_place_the_channels(gatherflow):
         ),
         ("fldr,x,y\n1,0,0\n30,700,0\n1,5,0\n", "nav.csv:4: fldr 1 is given twice"),
         ("fldr,x,y\n1,4.51,52.1\n30,4.52,52.1\n", "look like degrees"),
+        ("fldr,x,y\n1,5e5,6e6\n2,0,0\n30,5e5,7e6\n", "nav.csv:3: this fix is at 0, 0"),
+        ("sp,x,y\n1,0,0\n30,700,0\n", "has sp 1 to 30, and this is 0"),
         ("fldr,x,y\n1,0,0\n", "two fixes"),
         ("x,y\n0,0\n700,0\n", "no column numbers the shots"),
     ],

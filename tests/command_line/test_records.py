@@ -115,6 +115,23 @@ def test_channel_sets_of_other_intervals_are_chosen_by_dt(gatherflow):
     assert "choose one interval with dt" in refusal(gatherflow, both)
     assert np.array_equal(read(gatherflow, both, dt=0.001)[0]["data"], fine)
     assert np.array_equal(read(gatherflow, both, dt=0.002)[0]["data"], RAMP)
+    later = segd([ChannelSet(RAMP)]) + segd([ChannelSet(fine, dt=0.001)], 2) + b" " * 2000
+    assert np.array_equal(read(gatherflow, later, dt=0.001)[0]["data"], fine)
+
+
+def test_stations_that_their_headers_cannot_hold_are_warned_of(gatherflow):
+    assert (
+        "too large" in read(gatherflow, segd([ChannelSet(np.ones((9, 5)), first_point=32760)]))[1]
+    )
+
+
+def test_a_seg2_trace_takes_what_it_lacks_from_the_file(gatherflow):
+    of_file = {"DELAY": 0.05, "DESCALING_FACTOR": 2, "SOURCE_LOCATION": "10, 0, 0"}
+    places = ["0 0", "2 0.1", "14 0", "16 0.1"]
+    out = read(gatherflow, seg2(RAMP, of_file=of_file, RECEIVER_LOCATION=places))[0]
+    assert np.array_equal(out["data"], 2 * RAMP) and set(out["delrt"]) == {50}
+    assert out["offset"].tolist() == [-10, -8, 4, 6]
+    assert "some of its traces" in read(gatherflow, seg2(RAMP, DESCALING_FACTOR=[2, 2, 0, 2]))[1]
 
 
 def test_pysegd_reads_revision_3_alike(gatherflow):

@@ -13,17 +13,32 @@ ROWS = [
 ]
 TIMES = 0.004 * np.arange(500)
 
-HANDVEL = "* picks\nHANDVEL 100\n500     1800    1000    2000\nHANDVEL 200\n600 2400 1000 2600\n2000 3000 0 0\nEND\n"
+HANDVEL = (
+    "* HANDVEL picks\nHANDVEL 100\n500     1800    1000    2000\nHANDVEL 200\n"
+    "600 2400 1000 2600\n2000 3000 0 0\nEND\n"
+)
 DECKS = {
-    "su": "# picks\ncdp=100,200 \\\ntnmo=0.5,1.0 vnmo=1800,2000 \\\ntnmo=0.6,1.0,\n  2.0\nvnmo=2400,2600,3000\n",
-    "su, one by one": "cdp=100\ntnmo=.5,1\nvnmo=1.8e3,2000\ncdp=200\ntnmo='0.6,1,2'\nvnmo=2400,2600,3000\n",
+    "su": (
+        "# picks\ncdp=100,200 \\\ntnmo=0.5,1.0 vnmo=1800,2000 \\\n"
+        "tnmo=0.6,1.0,\n  2.0\nvnmo=2400,2600,3000\n"
+    ),
+    "su, one by one": (
+        "cdp=100\ntnmo=.5,1\nvnmo=1.8e3,2000\ncdp=200\ntnmo='0.6,1,2'\nvnmo=2400,2600,3000\n"
+    ),
     "handvel": HANDVEL,
     "vfunc": HANDVEL.replace("HANDVEL", "VFUNC  "),
-    "fields that touch": "HANDVEL      100\n500.00001800.0001000.0002000.000\nHANDVEL      200\n600.00002400.0001000.0002600.0002000.0003000.000\n",
-    "handvel in cells": "HANDVEL;100;;\n500,0;1800;1000;2000\nHANDVEL;200;;\n600;2400;1000;2600\n2000;3000;;\n",
+    "fields that touch": (
+        "HANDVEL      100\n500.00001800.0001000.0002000.000\n"
+        "HANDVEL      200\n600.00002400.0001000.0002600.0002000.0003000.000\n"
+    ),
+    "handvel in cells": (
+        "HANDVEL;100;;\n500,0;1800;1000;2000\nHANDVEL;200;;\n600;2400;1000;2600\n2000;3000;;\n"
+    ),
     "v2": "".join(
         f"V2ST-9101 {cdp // 100:5}{cdp:10}{time:35}{velocity:10}\n" for cdp, time, velocity in ROWS
     ),
+    "v2 with a title and a year": "V2 picks of line 7\n"
+    + "".join(f"V2L7 {cdp} {time} 1998 {velocity}\n" * 2 for cdp, time, velocity in ROWS),
     "v2 in cells": "".join(f"V2,L7,{cdp},{time},{velocity},,\n" for cdp, time, velocity in ROWS),
     "v2 with blanks": "".join(
         f"V2{7:8}{cdp:15}{time:35}{velocity:10}{'  X' * (time < 700)}\n"
@@ -122,14 +137,16 @@ RMS = np.sqrt(np.append(1500**2, np.cumsum(LAYERS[:-1] ** 2) / np.arange(1, 500)
     ("text", "is_declared"),
     [
         ("time,velocity\n0.4,1500\n1,4000\n1.2,2200\n", True),
-        ("time,velocity\n0,1500\n0.4,4000\n1,2200\n", True),
+        ("time,velocity\n0,1500\n0.4,4000\n1,2200\n", "tops"),
         ("HANDVEL 1\n0 1500 400 1500 1000 4000 2000 2200\n", True),
         ("TWT (ms),Interval velocity (km/s)\n400,1.5\n1000,4\n2000,2.2\n", False),
     ],
 )
 def test_interval_velocities_are_converted_when_declared(gatherflow, text, is_declared):
     Path("v").write_text(text)
-    found, said = velocities(gatherflow, {"file": "v", "interval": True} if is_declared else "v")
+    found, said = velocities(
+        gatherflow, {"file": "v", "interval": is_declared} if is_declared else "v"
+    )
     assert_close(found, RMS)
     assert said == ""
 
@@ -139,6 +156,8 @@ def test_interval_velocities_are_questioned_when_not(gatherflow):
     Path("v.csv").write_text("time,velocity\n0.4,1500\n1,4000\n1.2,2200\n")
     for name in ("v.sgy", "v.csv"):
         assert f'{{ file = "{name}", interval = true }}' in velocities(gatherflow, name)[1]
+    Path("v.csv").write_text("time,vint\n0,1500\n0.4,4000\n")
+    assert 'interval = "tops"' in velocities(gatherflow, "v.csv")[1]
     assert_close(velocities(gatherflow, {"file": "v.sgy", "interval": True})[0], RMS)
     traces.write(Path("v.sgy"), np.rint(RMS[None]))
     assert velocities(gatherflow, "v.sgy")[1] == ""
@@ -164,6 +183,12 @@ def test_what_a_deck_has_besides_is_named(gatherflow):
             "v:3: line 'B' follows 'A'",
         ),
         ("V2A 10 900 1800\nV2A 10 500 1900\n", "v:2: the time 500 follows 900"),
+        ("tnmo=0,2,1\nvnmo=1500,1600,1700\n", "the time 1 follows 2"),
+        ("V2A 10 900 1800\nV2A 20 950 1900\nV2A 30 990 1950\n", "cannot be told"),
+        (
+            "V2A 1 0 1500 1500\nV2A 1 9 1600 1700\nV2A 1 9 1700 1800\nV2A 1 90 1800 1900\nV2A 2 0 1500 1500\n",
+            "v:3",
+        ),
         ("SPNT 100\nVELF 500 1800\n", "Western velocity cards"),
         (np.array([[2000.0], [2100]]), "traces 1 and 2 differ"),
         (np.array([[2000.0, -0.3]]), "trace 1: -0.3 cannot be a velocity"),

@@ -87,7 +87,7 @@ TEST(InMemory, SamplesAreAdoptedOnlyWithAnOwnerAndMustBeFinite) {
 }
 
 TEST(FunctionNode, WarnsOfAChangedKeyUnlessItIsDeclared) {
-  const auto warnings_with = [](std::vector<Key> sets) {
+  const auto warnings_with = [](const std::vector<Key>& sets) {
     const auto renumber = [](std::span<const Gather> inputs) {
       return std::vector{with_column(inputs[0], keys::cdp, std::vector{1.0, 2.0, 3.0})};
     };

@@ -110,6 +110,8 @@ def test_sinks_together_share_one_run(samples, line):
         gf.write(counted, "copy.sgy")
         assert gf.write(gf.stack(counted), "stack.sgy") is statistics
         gf.write(gf.Gather(samples, dt=0.004), "one.sgy")
+        with pytest.raises(gf.FlowError, match="inside another"), gf.together():
+            pass
         assert not Path("copy.sgy").exists() and not Path("one.sgy").exists()
     assert len(calls) == 10 and len(statistics["outputs"]) == 3
     np.testing.assert_array_equal(written("copy.sgy"), written("in.sgy"))
