@@ -40,5 +40,8 @@ endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # The kernels need vectors whose width is known when they are compiled, as NEON's is.
   set(unused_vectors "(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  # Highway compiles NEON with this extension, and GCC inlines its vectors' constructors into the
+  # standard library's containers only if those have it too. No kernel uses its instructions.
+  list(APPEND gatherflow_kernel_options -march=armv8-a+crypto)
 endif()
 target_compile_definitions(gatherflow_options INTERFACE "HWY_DISABLED_TARGETS=${unused_vectors}")

@@ -222,9 +222,9 @@ fs::path folder_of(const fs::path& path) {
 std::optional<int> descriptor_named(const fs::path& path) {
   constexpr int most_links = 40;
   std::error_code failure;
-  const fs::path descriptors = fs::canonical("/proc/self/fd", failure);
   fs::path link = path;
   for (int i = 0; i < most_links && fs::is_symlink(link, failure); ++i) {
+    const fs::path descriptors = fs::canonical("/proc/self/fd", failure);
     if (fs::canonical(folder_of(link), failure) == descriptors && !failure) {
       return std::stoi(link.filename());
     }

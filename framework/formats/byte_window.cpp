@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "gatherflow/error.hpp"
 #include "gatherflow/parallel.hpp"
@@ -63,6 +64,13 @@ std::span<const std::byte> ByteWindow::fetch(std::uint64_t offset, std::size_t c
   const std::uint64_t available = std::min(end, start_ + filled_);
   if (offset >= available) return {};
   return {data_ + (offset - start_), available - offset};
+}
+
+void ByteWindow::take_buffer_of(ByteWindow& finished) {
+  buffer_ = std::move(finished.buffer_);
+  capacity_ = std::exchange(finished.capacity_, 0);
+  data_ = buffer_.get();
+  finished.filled_ = 0;
 }
 
 void ByteWindow::load(std::uint64_t offset, std::size_t count) {

@@ -35,6 +35,9 @@ class ByteWindow {
     return {data_ + (offset - start_), count};
   }
 
+  /// Before the first view. It spares each of many small files the growing of a buffer.
+  void take_buffer_of(ByteWindow& finished);
+
   /// Reads just these bytes of a file, for views to come.
   void load(std::uint64_t offset, std::size_t count);
 

@@ -20,6 +20,8 @@ inline constexpr std::size_t max_extended_texts = 1000;  ///< of a file
 
 enum class FileKind : std::uint8_t { segy, su, segd, seg2 };
 
+struct Layout;
+
 /// What the user knows better than the file's headers.
 struct LayoutHints {
   std::optional<FileKind> kind = {};
@@ -29,6 +31,8 @@ struct LayoutHints {
   bool varying = false;  ///< each trace has the length that its header gives
   std::optional<double> dt = {};
   std::optional<ByteOrder> sample_order = {};
+  /// Of the first file of a list, whose text header and kinds of sensor then serve for all.
+  const Layout* first = nullptr;
 };
 
 using StoredHeader = std::array<std::byte, TraceHeader::size>;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
@@ -20,18 +21,30 @@ namespace {
 constexpr std::size_t packed_samples = 4;
 constexpr std::size_t packed_bytes = 10;
 
+// A group is one vector of the compiler's own kind, which every processor has.
+template <class T>
+using Four [[gnu::vector_size(packed_samples * sizeof(T))]] = T;
+
 template <ByteOrder order>
 void unpack(const std::byte* stored, bool is_segd, std::span<float> samples) {
   // SEG-D's point stands before the fraction's 15 bits, and SEG-2's after them.
-  const std::uint32_t bias = is_segd ? 127 - 15 : 127;
+  const std::int32_t bias = is_segd ? 127 - 15 : 127;
+  // These bring each sample's exponent to the top of the word.
+  const auto raisers =
+      is_segd ? Four<std::uint16_t>{1, 16, 256, 4096} : Four<std::uint16_t>{4096, 256, 16, 1};
   const auto unpack_group = [&](const std::byte* group, float* four) {
-    const auto exponents = static_cast<std::uint32_t>(load_unsigned(group, 2, order));
-    for (std::size_t k = 0; k < packed_samples; ++k) {
-      const auto fraction = static_cast<std::int16_t>(load_unsigned(group + 2 + 2 * k, 2, order));
-      const std::uint32_t exponent = exponents >> (is_segd ? 12 - 4 * k : 4 * k) & 0xFU;
-      four[k] = static_cast<float>(fraction + (fraction < 0 ? 1 : 0)) *
-                std::bit_cast<float>((exponent + bias) << 23U);
-    }
+    Four<std::uint16_t> words;
+    std::memcpy(&words, group + 2, sizeof words);
+    if ((order == ByteOrder::big) != (std::endian::native == std::endian::big))
+      words = words << 8 | words >> 8;
+    const auto fractions =
+        __builtin_convertvector(std::bit_cast<Four<std::int16_t>>(words), Four<std::int32_t>);
+    const auto exponents = __builtin_convertvector(
+        static_cast<std::uint16_t>(load_unsigned(group, 2, order)) * raisers >> 12,
+        Four<std::int32_t>);
+    const Four<float> values = __builtin_convertvector(fractions - (fractions >> 31), Four<float>) *
+                               std::bit_cast<Four<float>>((exponents + bias) << 23);
+    std::memcpy(four, &values, sizeof values);
   };
   const std::size_t whole = samples.size() / packed_samples;
   for (std::size_t i = 0; i < whole; ++i)
@@ -94,7 +107,7 @@ std::optional<Layout> recorded_layout(ByteWindow& bytes, const LayoutHints& hint
     if (bytes.is_pipe()) throw DataError("it is read only from a file, not from a pipe");
     if (hints.format || hints.order || hints.sample_order || hints.samples)
       throw DataError("sample_format, samples and the byte orders are for SEG-Y and SU only");
-    return is_seg2 ? seg2::survey(bytes, hints.dt) : segd::survey(bytes, hints.dt);
+    return is_seg2 ? seg2::survey(bytes, hints) : segd::survey(bytes, hints);
   } catch (const DataError& error) {
     throw DataError(bytes.name() + (is_seg2 ? ", as SEG-2: " : ", as SEG-D: ") + error.what());
   }

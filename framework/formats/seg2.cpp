@@ -179,16 +179,19 @@ bool starts(ByteWindow& bytes) {
                                load_unsigned(start.data(), 2, ByteOrder::big) == file_mark);
 }
 
-Layout survey(ByteWindow& bytes, std::optional<double> dt) {
+Layout survey(ByteWindow& bytes, const LayoutHints& hints) {
+  const std::optional<double> dt = hints.dt;
   const Contents contents(bytes);
   const Strings& of_file = contents.strings();
   Layout layout;
   layout.kind = FileKind::seg2;
   layout.order = layout.sample_order = contents.order();
   layout.distance_unit = unit_of(of_file).first;
-  std::vector<std::string> lines{"From SEG-2:"};
-  lines.insert(lines.end(), of_file.all().begin(), of_file.all().end());
-  layout.file_headers.text = text_header_of(lines);
+  if (hints.first == nullptr) {
+    std::vector<std::string> lines{"From SEG-2:"};
+    lines.insert(lines.end(), of_file.all().begin(), of_file.all().end());
+    layout.file_headers.text = text_header_of(lines);
+  }
 
   std::size_t traces = 0;
   std::size_t descaled = 0;

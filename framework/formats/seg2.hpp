@@ -2,8 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
-#include <string>
 
 #include "formats/recording.hpp"
 
@@ -11,8 +9,8 @@ namespace gatherflow::seg2 {
 
 bool starts(ByteWindow& bytes);
 
-/// Reads every trace's header. `dt` overrides their intervals.
-Layout survey(ByteWindow& bytes, std::optional<double> dt);
+/// Reads every trace's header. A given `dt` overrides their intervals.
+Layout survey(ByteWindow& bytes, const LayoutHints& hints);
 
 std::unique_ptr<Recording> open(const Layout& layout);
 

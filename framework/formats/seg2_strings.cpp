@@ -3,11 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <chrono>
 
-#include "core/text.hpp"
+#include "formats/cards.hpp"
 #include "formats/segy.hpp"
 #include "formats/table_cells.hpp"
 #include "formats/table_scanner.hpp"
@@ -64,7 +63,9 @@ Strings::Strings(std::span<const std::byte> block, ByteOrder order, char termina
 }
 
 std::string_view Strings::text(std::string_view keyword) const {
-  const auto capital = [](unsigned char c) { return static_cast<char>(std::toupper(c)); };
+  const auto capital = [](char c) {
+    return c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+  };
   for (const std::string_view string : strings_) {
     const std::size_t size = keyword.size();
     if (string.size() > size && (string[size] == ' ' || string[size] == '\t') &&
@@ -75,17 +76,18 @@ std::string_view Strings::text(std::string_view keyword) const {
 }
 
 std::vector<double> Strings::numbers(std::string_view keyword) const {
+  constexpr std::string_view gaps = " \t\r\n";
+  const std::string_view all = text(keyword);
   std::vector<double> values;
-  std::string all(text(keyword));
-  std::ranges::replace_if(all, is_control, ' ');
-  for (std::string& word : split_cells(all, Separator::spaces)) {
-    if (word.ends_with(',')) word.pop_back();
-    // Software on some machines writes their decimal comma.
-    const std::optional<double> value =
-        parse_number(word, word.find(',') != word.npos ? DecimalMark::comma : DecimalMark::point);
+  for (std::size_t at = all.find_first_not_of(gaps); at != all.npos;) {
+    const std::size_t end = all.find_first_of(gaps, at);
+    std::string_view word = all.substr(at, end - at);
+    if (word.ends_with(',')) word.remove_suffix(1);
+    const std::optional<double> value = card_number(word);
     if (!value)
       throw DataError(fmt::format("its {} is {}, which is not a number", keyword, excerpt(all)));
     values.push_back(*value);
+    at = all.find_first_not_of(gaps, end);
   }
   return values;
 }

@@ -48,8 +48,8 @@ bool are_alike(double interval, double other) { return std::abs(interval - other
 class Surveyor {
  public:
   // Unless `dt` `chooses` the channel sets that have it, it overrides the interval.
-  Surveyor(ByteWindow& bytes, std::optional<double> dt, bool chooses)
-      : bytes_(bytes), given_dt_(dt), is_chosen_(chooses) {
+  Surveyor(ByteWindow& bytes, const LayoutHints& hints, bool chooses)
+      : bytes_(bytes), given_dt_(hints.dt), first_(hints.first), is_chosen_(chooses) {
     layout_.kind = FileKind::segd;
     layout_.trace_count = 0;
   }
@@ -120,11 +120,15 @@ class Surveyor {
     layout_.revision = fmt::format("{}.{}", record.revision, record.minor_revision);
     layout_.recorded.format = fmt::format("{:04x}", record.general.number(3, 2));
     layout_.recorded.first_number = record.number;
+    if (record.revision == 0)
+      warn("it is of revision 0, whose recorders differ; check the amplitudes");
+    if (first_ != nullptr && first_->kind == FileKind::segd) {
+      layout_.recorded.has_components = first_->recorded.has_components;
+      return;
+    }
     layout_.file_headers.text = text_header_of(
         {fmt::format("From SEG-D {}, format {}, of manufacturer {:02x}; samples in millivolts",
                      layout_.revision, layout_.recorded.format, record.general.number(17))});
-    if (record.revision == 0)
-      warn("it is of revision 0, whose recorders differ; check the amplitudes");
     look_at_sensors(record);
   }
 
@@ -185,6 +189,7 @@ class Surveyor {
 
   ByteWindow& bytes_;
   std::optional<double> given_dt_;
+  const Layout* first_;
   bool is_chosen_;
   Layout layout_;
   std::size_t shortest_ = max_samples;
@@ -240,10 +245,10 @@ class OpenFile final : public Recording {
 
 bool starts(ByteWindow& bytes) { return has_label(bytes) || is_general_header({bytes, 0}); }
 
-Layout survey(ByteWindow& bytes, std::optional<double> dt) {
-  Surveyor first(bytes, dt, false);
+Layout survey(ByteWindow& bytes, const LayoutHints& hints) {
+  Surveyor first(bytes, hints, false);
   Layout layout = first.survey();
-  return first.has_met_given_dt() ? Surveyor(bytes, dt, true).survey() : layout;
+  return first.has_met_given_dt() ? Surveyor(bytes, hints, true).survey() : layout;
 }
 
 std::unique_ptr<Recording> open(const Layout& layout) {

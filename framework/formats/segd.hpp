@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "formats/recording.hpp"
 
@@ -11,9 +10,9 @@ namespace gatherflow::segd {
 /// True of a storage unit label, and of a general header.
 bool starts(ByteWindow& bytes);
 
-/// Reads the headers of every record. `dt` chooses among the channel sets' intervals if it is one
-/// of them, and overrides them otherwise.
-Layout survey(ByteWindow& bytes, std::optional<double> dt);
+/// Reads the headers of every record. A given `dt` chooses among the channel sets' intervals if it
+/// is one of them, and overrides them otherwise.
+Layout survey(ByteWindow& bytes, const LayoutHints& hints);
 
 std::unique_ptr<Recording> open(const Layout& layout);
 

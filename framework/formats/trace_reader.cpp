@@ -20,9 +20,11 @@ TraceReader::TraceReader(const std::vector<std::string>& paths, ReadOptions opti
     if (bytes.is_pipe() && paths.size() > 1) {
       throw DataError(bytes.name() + " is a pipe, which cannot be one of a list of files");
     }
-    Layout layout = decide_layout(bytes, options_.hints);
-    admit(layout, bytes.name());
-    add(std::move(bytes), std::move(layout));
+    LayoutHints hints = options_.hints;
+    if (!inputs_->empty()) hints.first = &layout();
+    Layout decided = decide_layout(bytes, hints);
+    admit(decided, bytes.name());
+    add(std::move(bytes), std::move(decided));
   }
   if (warn_) tell_doubts();
 }
@@ -149,6 +151,7 @@ bool TraceReader::open_for(std::uint64_t index) {
           "{} changed from {} to {} bytes during the run; run again when nothing writes to it",
           wanted.name, wanted.bytes, bytes.size().value_or(0)));
     }
+    if (before_) bytes.take_buffer_of(before_->bytes);
     before_ = std::make_unique<Open>(Open{&wanted, std::move(bytes)});
   }
   std::swap(open_, before_);

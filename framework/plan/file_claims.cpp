@@ -57,6 +57,16 @@ std::optional<std::string> obstacle_to_writing(const std::string& path) {
 
 }  // namespace
 
+// The thousands of files of a pattern share a folder, whose links are followed once.
+fs::path FileClaims::identity_of_input(const std::string& path) {
+  std::error_code ignored;
+  if (path == "-") return real_path("/dev/stdin");
+  if (fs::is_symlink(path, ignored)) return real_path(path);
+  const auto [folder, is_new] = real_folders_.try_emplace(folder_of(path));
+  if (is_new) folder->second = real_path(folder->first);
+  return folder->second / fs::path(path).filename();
+}
+
 std::optional<std::string> FileClaims::claim_input(const std::string& path,
                                                    const std::string& user) {
   if (path != "-") {
@@ -67,7 +77,7 @@ std::optional<std::string> FileClaims::claim_input(const std::string& path,
     }
     if (fs::is_directory(status_or_none(path))) return path + " is a folder; name a file";
   }
-  const fs::path identity = real_path(path == "-" ? "/dev/stdin" : path);
+  const fs::path identity = identity_of_input(path);
   if (is_stream(path)) {
     if (const auto claim = std::ranges::find(inputs_, identity, &Claim::identity);
         claim != inputs_.end())

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,6 +22,9 @@ class FileClaims {
     std::string user;
   };
 
+  std::filesystem::path identity_of_input(const std::string& path);
+
+  std::map<std::string, std::filesystem::path> real_folders_;
   std::vector<Claim> inputs_;
   std::vector<Claim> outputs_;
 };

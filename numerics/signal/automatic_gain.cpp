@@ -12,11 +12,13 @@
 #include <hwy/highway.h>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
+#include "numerics/simd/estimates-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace gatherflow::filters::HWY_NAMESPACE {
 namespace {
 
+using gatherflow::HWY_NAMESPACE::rough_reciprocal_root;
 namespace hn = hwy::HWY_NAMESPACE;
 
 // Calls `body(tag, i)` for whole vectors, and then for single values.
@@ -32,7 +34,7 @@ HWY_INLINE void across(std::size_t size, const Body& body) {
 template <class Tag>
 HWY_INLINE auto reciprocal_root(Tag tag, hn::Vec<Tag> x) {
   if constexpr (hn::MaxLanes(Tag()) == 1) return hn::Set(tag, 1) / hn::Sqrt(x);
-  const auto guess = hn::ApproximateReciprocalSqrt(x);
+  const auto guess = rough_reciprocal_root(x);
   return guess * hn::NegMulAdd(x * guess, guess * hn::Set(tag, 0.5F), hn::Set(tag, 1.5F));
 }
 

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <atomic>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <mutex>
@@ -25,7 +26,7 @@ fftwf_complex* to_fftw(const Complex* values) {
 
 void require_aligned(const void* in, const void* out) {
   for (const void* array : {in, out}) {
-    if (fftwf_alignment_of(static_cast<float*>(const_cast<void*>(array))) != 0) {
+    if (reinterpret_cast<std::uintptr_t>(array) % 16 != 0) {
       throw std::invalid_argument("an array given to the FFT is not aligned to 16 bytes");
     }
   }

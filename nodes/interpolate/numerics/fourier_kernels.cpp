@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 
 #include "numerics/simd/bins-inl.hpp"
+#include "numerics/simd/estimates-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace gatherflow::interpolation::HWY_NAMESPACE {
@@ -143,7 +144,7 @@ void weigh_residual_kernel(const Bins* data, std::span<const float> weights, flo
 // division.
 HWY_INLINE Real kept_share(Real x) {
   Real one = all(1);
-  Real estimate = hn::ApproximateReciprocalSqrt(x);
+  Real estimate = rough_reciprocal_root(x);
   Real error = hn::NegMulAdd(x * estimate, estimate, one);
   Real root = hn::MulAdd(all(0.5F) * estimate, error, estimate);
   return hn::IfThenElseZero(x > one, one - root);

@@ -12,12 +12,14 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "numerics/simd/estimates-inl.hpp"
 #include "numerics/simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace gatherflow::migrate::HWY_NAMESPACE {
 namespace {
 
+using gatherflow::HWY_NAMESPACE::rough_reciprocal_root;
 namespace hn = hwy::HWY_NAMESPACE;
 using gatherflow::HWY_NAMESPACE::all;
 using gatherflow::HWY_NAMESPACE::lanes;
@@ -129,8 +131,7 @@ HWY_INLINE std::size_t find_arrivals(const Summation& sum, const InputTrace& tra
     }
     Row squares{hn::MulAdd(products.to_source, slowness_squared, vertical),
                 hn::MulAdd(products.to_receiver, slowness_squared, vertical)};
-    Row inverse{hn::ApproximateReciprocalSqrt(squares.re),
-                hn::ApproximateReciprocalSqrt(squares.im)};
+    Row inverse{rough_reciprocal_root(squares.re), rough_reciprocal_root(squares.im)};
     Real time = root_of(squares.re, inverse.re) + root_of(squares.im, inverse.im) - start;
 
     // The rays' unit vectors add up to one that is normal to the reflector, and 2 cos a long.
@@ -146,7 +147,7 @@ HWY_INLINE std::size_t find_arrivals(const Summation& sum, const InputTrace& tra
     Real taper = smooth_step(unit_clamp((flatness - all(sum.steepest)) * all(sum.dip_rate)));
 
     Real weight = rays.weight * all(one_way) * slowness_squared * dot(inverse, inverse);
-    if (!sum.is_volume) weight *= hn::ApproximateReciprocalSqrt(slowness_squared * both);
+    if (!sum.is_volume) weight *= rough_reciprocal_root(slowness_squared * both);
     hn::Store(time, tag, arrivals[k].time.data());
     hn::Store(weight * (mute * taper), tag, arrivals[k].weight.data());
     hn::Store(slowness_squared * hn::Max(hn::Abs(dot(products.first_step, inverse)),
