@@ -25,10 +25,10 @@ constexpr std::size_t longest_gap = 16 << 10;
 ByteWindow::ByteWindow(const std::string& path) {
   File file = path == "-" ? File::standard_input() : File::open_to_read(path);
   name_ = file.name();
-  if (isatty(file.descriptor()) != 0) {
+  is_pipe_ = path == "-" || !file.is_regular();
+  if (is_pipe_ && isatty(file.descriptor()) != 0) {
     throw DataError(name_ + " is a terminal; pipe traces into it, or name a file");
   }
-  is_pipe_ = path == "-" || !file.is_regular();
   if (!is_pipe_) size_ = file.size();
   file_ = std::move(file);
 }
@@ -70,6 +70,7 @@ void ByteWindow::take_buffer_of(ByteWindow& finished) {
   buffer_ = std::move(finished.buffer_);
   capacity_ = std::exchange(finished.capacity_, 0);
   data_ = buffer_.get();
+  read_ahead_ = finished.read_ahead_;
   finished.filled_ = 0;
 }
 

@@ -35,7 +35,8 @@ class ByteWindow {
     return {data_ + (offset - start_), count};
   }
 
-  /// Before the first view. It spares each of many small files the growing of a buffer.
+  /// Before the first view. It spares each of many small files the growing of a buffer, and of
+  /// its reads.
   void take_buffer_of(ByteWindow& finished);
 
   /// Reads just these bytes of a file, for views to come.

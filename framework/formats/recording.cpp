@@ -3,58 +3,17 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <cstring>
 
 #include "core/positions.hpp"
 #include "core/scalars.hpp"
 #include "core/survey_keys.hpp"
-#include "formats/sample_codec.hpp"
 #include "formats/seg2.hpp"
 #include "formats/segd.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
 
 namespace gatherflow {
 namespace {
-
-constexpr std::size_t packed_samples = 4;
-constexpr std::size_t packed_bytes = 10;
-
-// A group is one vector of the compiler's own kind, which every processor has.
-template <class T>
-using Four [[gnu::vector_size(packed_samples * sizeof(T))]] = T;
-
-template <ByteOrder order>
-void unpack(const std::byte* stored, bool is_segd, std::span<float> samples) {
-  // SEG-D's point stands before the fraction's 15 bits, and SEG-2's after them.
-  const std::int32_t bias = is_segd ? 127 - 15 : 127;
-  // These bring each sample's exponent to the top of the word.
-  const auto raisers =
-      is_segd ? Four<std::uint16_t>{1, 16, 256, 4096} : Four<std::uint16_t>{4096, 256, 16, 1};
-  const auto unpack_group = [&](const std::byte* group, float* four) {
-    Four<std::uint16_t> words;
-    std::memcpy(&words, group + 2, sizeof words);
-    if ((order == ByteOrder::big) != (std::endian::native == std::endian::big))
-      words = words << 8 | words >> 8;
-    const auto fractions =
-        __builtin_convertvector(std::bit_cast<Four<std::int16_t>>(words), Four<std::int32_t>);
-    const auto exponents = __builtin_convertvector(
-        static_cast<std::uint16_t>(load_unsigned(group, 2, order)) * raisers >> 12,
-        Four<std::int32_t>);
-    const Four<float> values = __builtin_convertvector(fractions - (fractions >> 31), Four<float>) *
-                               std::bit_cast<Four<float>>((exponents + bias) << 23);
-    std::memcpy(four, &values, sizeof values);
-  };
-  const std::size_t whole = samples.size() / packed_samples;
-  for (std::size_t i = 0; i < whole; ++i)
-    unpack_group(stored + packed_bytes * i, &samples[packed_samples * i]);
-  if (const std::span rest = samples.subspan(packed_samples * whole); !rest.empty()) {
-    std::array<float, packed_samples> last{};
-    unpack_group(stored + packed_bytes * whole, last.data());
-    std::copy_n(last.begin(), rest.size(), rest.begin());
-  }
-}
 
 // The finest scalar, up to `decimals`, that holds the values.
 void store_under_one_scalar(TraceHeader& header, std::span<const Key> fields,
@@ -86,9 +45,7 @@ bool RecordedSamples::decode(const std::byte* stored, std::span<float> samples) 
   if (packing == Packing::none) {
     are_finite = decode_samples(stored, format, order, samples);
   } else {
-    (order == ByteOrder::big
-         ? unpack<ByteOrder::big>
-         : unpack<ByteOrder::little>)(stored, packing == Packing::segd, samples);
+    unpack_samples(stored, packing, order, samples);
   }
   if (scale == 1) return are_finite;
   gatherflow::scale(samples, static_cast<float>(scale), samples);

@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "formats/layout.hpp"
+#include "formats/sample_codec.hpp"
 #include "gatherflow/node.hpp"
 
 namespace gatherflow {
@@ -18,10 +19,6 @@ namespace gatherflow {
 /// Where a trace's samples are, and how they become millivolts.
 struct RecordedSamples {
   /// Four samples in ten bytes: their exponents, then four 16-bit fractions in ones' complement.
-  /// SEG-D has the first sample's exponent in the highest bits of its word, and SEG-2 in the
-  /// lowest.
-  enum class Packing : std::uint8_t { none, segd, seg2 };
-
   std::uint64_t offset = 0;
   std::size_t count = 0;
   SampleFormat format = SampleFormat::ieee;  ///< unless they are packed

@@ -106,10 +106,24 @@ bool convert_floats(const std::byte* from, std::byte* to, std::size_t count, boo
   return variants[(decoding ? 4 : 0) + (ibm ? 2 : 0) + (swapped ? 1 : 0)](from, to, count);
 }
 
-// Plain loops, which the compiler vectorizes for each instruction set.
+// The compiler vectorizes the plain loop well for all sizes but 3.
 template <std::size_t size, ByteOrder order>
 void widen_integers(const std::byte* HWY_RESTRICT stored, std::span<float> samples) {
-  for (std::size_t i = 0; i < samples.size(); ++i) {
+  std::size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  if constexpr (size == 3) {
+    constexpr hn::FixedTag<std::int32_t, 4> four;
+    constexpr hn::FixedTag<float, 4> values;
+    const auto places = hn::Iota(four, 0) * hn::Set(four, 0x03030303) +
+                        hn::Set(four, order == ByteOrder::big ? 0x00010200 : 0x02010000);
+    for (; size * i + 16 <= size * samples.size(); i += 4) {
+      const auto bits = hn::LoadU(four, reinterpret_cast<const std::int32_t*>(stored + size * i));
+      hn::StoreU(hn::ConvertTo(values, hn::ShiftRight<8>(hn::TableLookupBytes(bits, places))),
+                 values, &samples[i]);
+    }
+  }
+#endif
+  for (; i < samples.size(); ++i) {
     const auto bits = static_cast<std::uint32_t>(load_unsigned(stored + size * i, size, order));
     constexpr unsigned unused = 32 - 8 * size;
     samples[i] = static_cast<float>(static_cast<std::int32_t>(bits << unused) >> unused);
@@ -126,6 +140,56 @@ void decode_integers(const std::byte* stored, std::size_t size, ByteOrder order,
   variants[2 * (size - 1) + (order == little ? 1 : 0)](stored, samples);
 }
 
+void unpack_groups(const std::byte* stored, Packing packing, ByteOrder order,
+                   std::span<float> samples) {
+  const bool is_segd = packing == Packing::segd;
+#if HWY_TARGET == HWY_SCALAR
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    const std::byte* group = stored + i / packed_samples * packed_bytes;
+    const std::size_t k = i % packed_samples;
+    const auto fraction = static_cast<std::int16_t>(load_unsigned(group + 2 + 2 * k, 2, order));
+    const auto exponent =
+        static_cast<int>(load_unsigned(group, 2, order) >> 4 * (is_segd ? 3 - k : k) & 0xF);
+    samples[i] = std::ldexp(static_cast<float>(fraction + (fraction < 0 ? 1 : 0)),
+                            exponent - (is_segd ? 15 : 0));
+  }
+#else
+  constexpr hn::FixedTag<std::int32_t, packed_samples> four;
+  constexpr hn::FixedTag<float, packed_samples> values;
+  // Each lane takes a 16-bit word of the group into its upper half.
+  const auto word_at = [&](auto places) {
+    return places * hn::Set(four, 0x01010101) +
+           hn::Set(four, order == ByteOrder::big ? 0x00010001 : 0x01000100);
+  };
+  const auto lane = hn::Iota(four, 0);
+  const auto of_exponents = word_at(hn::Zero(four));
+  const auto of_fractions = word_at(lane + lane + hn::Set(four, 2));
+  const auto raisers = hn::Set(four, 1)
+                       << hn::ShiftLeft<2>(is_segd ? lane : hn::Set(four, 3) - lane);
+  const auto bias = hn::Set(four, (is_segd ? 127 - 15 : 127) << 23);
+  const auto unpack = [&](const std::byte* group, float* to) {
+    const auto bits = hn::LoadU(four, reinterpret_cast<const std::int32_t*>(group));
+    const auto fractions = hn::ShiftRight<16>(hn::TableLookupBytes(bits, of_fractions));
+    const auto exponents = hn::ShiftRight<5>(hn::TableLookupBytes(bits, of_exponents) * raisers);
+    const auto powers = hn::And(exponents, hn::Set(four, 0xF << 23)) + bias;
+    hn::StoreU(hn::ConvertTo(values, fractions - hn::ShiftRight<31>(fractions)) *
+                   hn::BitCast(values, powers),
+               values, to);
+  };
+  // A load reaches into the next group, so the last one is copied out.
+  for (; samples.size() > packed_samples; samples = samples.subspan(packed_samples)) {
+    unpack(stored, samples.data());
+    stored += packed_bytes;
+  }
+  if (samples.empty()) return;
+  std::array<std::byte, 16> group{};
+  std::array<float, packed_samples> last{};
+  std::copy_n(stored, packed_bytes, group.begin());
+  unpack(group.data(), last.data());
+  std::copy_n(last.begin(), samples.size(), samples.begin());
+#endif
+}
+
 }  // namespace
 }  // namespace gatherflow::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -137,6 +201,7 @@ static_assert(std::endian::native == std::endian::little);
 
 HWY_EXPORT(convert_floats);
 HWY_EXPORT(decode_integers);
+HWY_EXPORT(unpack_groups);
 
 bool decode_samples(const std::byte* stored, SampleFormat format, ByteOrder order,
                     std::span<float> samples) {
@@ -155,6 +220,11 @@ bool decode_samples(const std::byte* stored, SampleFormat format, ByteOrder orde
     samples[i] = static_cast<float>(load_number(stored + size * i, format, order));
   }
   return std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); });
+}
+
+void unpack_samples(const std::byte* stored, Packing packing, ByteOrder order,
+                    std::span<float> samples) {
+  HWY_DYNAMIC_DISPATCH(unpack_groups)(stored, packing, order, samples);
 }
 
 bool encode_samples(std::span<const float> samples, SampleFormat format, ByteOrder order,

@@ -84,7 +84,7 @@ class Contents {
     if (code < 1 || code > formats.size())
       throw DataError(fmt::format("its samples are of format {}, and SEG-2 has only 1 to 5", code));
     samples.format = formats[code - 1];
-    if (code == 3) samples.packing = RecordedSamples::Packing::seg2;
+    if (code == 3) samples.packing = Packing::seg2;
   }
 
   ByteOrder order_ = ByteOrder::little;

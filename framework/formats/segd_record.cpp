@@ -15,7 +15,7 @@ constexpr std::uint64_t elsewhere = 0xFF;
 RecordedSamples samples_of_format(std::uint64_t code) {
   switch (code) {
     case 0x8015:
-      return {.packing = RecordedSamples::Packing::segd};
+      return {.packing = Packing::segd};
     case 0x8036:
       return {.format = SampleFormat::i24};
     case 0x8038:

@@ -56,6 +56,43 @@ TEST(SampleCodec, DecodesIbmAsTheFormulaDoes) {
   });
 }
 
+TEST(SampleCodec, UnpacksBothRecordersGroups) {
+  // The exponents 0, 3, 15 and 1, from the highest bits; then 16384, -1, 32767 and -32767.
+  const std::array<std::uint16_t, 5> group{0x03F1, 0x4000, 0xFFFE, 0x7FFF, 0x8000};
+  const std::array of_segd{0.5F, -8.0F / 32768, 32767.0F, -2 * 32767.0F / 32768};
+  const std::array of_seg2{32768.0F, -32768.0F, 8 * 32767.0F, -32767.0F};
+  for (const ByteOrder order : {ByteOrder::big, ByteOrder::little}) {
+    std::vector<std::uint16_t> words(3 * group.size());
+    for (std::size_t i = 0; i < words.size(); ++i)
+      words[i] = std::rotl(group[i % group.size()], order == ByteOrder::big ? 8 : 0);
+    for_each_vector_target([&] {
+      for (const Packing packing : {Packing::segd, Packing::seg2}) {
+        std::vector<float> samples(11);
+        unpack_samples(std::as_bytes(std::span(words)).data(), packing, order, samples);
+        for (std::size_t i = 0; i < samples.size(); ++i)
+          ASSERT_EQ(samples[i], (packing == Packing::segd ? of_segd : of_seg2)[i % 4]) << i;
+      }
+    });
+  }
+}
+
+TEST(SampleCodec, WidensThreeBytesAtAnyLength) {
+  const auto value_at = [](std::size_t i) { return 0x7FFFFF - 1290555 * static_cast<int>(i); };
+  for (const ByteOrder order : {ByteOrder::big, ByteOrder::little}) {
+    std::vector<std::byte> bytes;
+    for (std::size_t count = 1; count <= 14; ++count) {
+      for (int k = 0; k < 3; ++k)
+        bytes.push_back(
+            std::byte(value_at(count - 1) >> 8 * (order == ByteOrder::big ? 2 - k : k)));
+      for_each_vector_target([&] {
+        std::vector<float> samples(count);
+        decode_samples(bytes.data(), SampleFormat::i24, order, samples);
+        for (std::size_t i = 0; i < count; ++i) ASSERT_EQ(samples[i], value_at(i)) << i;
+      });
+    }
+  }
+}
+
 TEST(SampleCodec, EncodesTheNearestIbmNumber) {
   std::vector<float> samples;
   for (const std::uint32_t word : telling_words()) {
