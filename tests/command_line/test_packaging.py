@@ -213,3 +213,21 @@ def test_public_headers_include_only_the_standard_library():
     for header in (ROOT / "include").rglob("*.hpp"):
         for included in re.findall(r"#include (\S+)", header.read_text()):
             assert re.fullmatch(r'<[a-z_]+>|"gatherflow/.*"', included), header
+
+
+@pytest.mark.parametrize(
+    ("programs", "status", "cause"),
+    [
+        ({}, 0, "no apt-get"),
+        ({"apt-get": "exit 0", "id": "echo 1000"}, 1, "needs root"),
+        ({"apt-get": "exit 100", "id": "echo 0"}, 1, "could not install"),
+    ],
+)
+def test_the_installer_says_what_to_do_where_it_cannot(tmp_path, programs, status, cause):
+    for name in ("bash", "cat", "dirname", "env"):
+        (tmp_path / name).symlink_to(shutil.which(name))
+    for name, body in programs.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    said = call(ROOT / "scripts/install-packages", status=status, env={"PATH": str(tmp_path)})
+    assert cause in said and "libtbb-dev" in said and "environment.yml" in said
