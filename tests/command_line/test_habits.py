@@ -42,7 +42,7 @@ def test_a_flow_saved_on_windows_runs(gatherflow: Program, encoding: str) -> Non
         ('"in.sgy"', r"'data\in.sgy'", "backslash"),
         ('"out.sgy"', r"'data\out.sgy'", "backslash"),
         ('"in.sgy"', "“in.sgy”", "curly quotes"),
-        ('"in.sgy"', '"*.sgy"', "no shell expands"),
+        ('"in.sgy"', '"~/in.sgy"', "no shell expands"),
         ("path =", "path\u00a0=", "no-break space"),
         ("[nodes.source]", "```toml\n[nodes.source]", "backquotes"),
     ],
