@@ -33,6 +33,8 @@ def start(code, **options):
 )
 def test_ctrl_c_stops_a_run_and_python_goes_on(job):
     child = start(
+        # A background job inherits an ignored SIGINT.
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "gf.options(progress=lambda _: print('running', flush=True))\n"
         f"try: {job}\nexcept KeyboardInterrupt: print(len(gf.synth(gathers=1).gather()) > 0)"
     )
