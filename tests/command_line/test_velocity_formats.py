@@ -186,7 +186,8 @@ def test_what_a_deck_has_besides_is_named(gatherflow):
         ("tnmo=0,2,1\nvnmo=1500,1600,1700\n", "the time 1 follows 2"),
         ("V2A 10 900 1800\nV2A 20 950 1900\nV2A 30 990 1950\n", "cannot be told"),
         (
-            "V2A 1 0 1500 1500\nV2A 1 9 1600 1700\nV2A 1 9 1700 1800\nV2A 1 90 1800 1900\nV2A 2 0 1500 1500\n",
+            "V2A 1 0 1500 1500\nV2A 1 9 1600 1700\nV2A 1 9 1700 1800\n"
+            "V2A 1 90 1800 1900\nV2A 2 0 1500 1500\n",
             "v:3",
         ),
         ("SPNT 100\nVELF 500 1800\n", "Western velocity cards"),
