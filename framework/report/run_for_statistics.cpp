@@ -1,4 +1,5 @@
 #include "core/replace.hpp"
+#include "gatherflow/node.hpp"
 #include "gatherflow/run.hpp"
 #include "report/report_page.hpp"
 #include "report/statistics.hpp"
