@@ -31,6 +31,7 @@ Method method_named(const std::string& name) {
 
 Solver solver_named(const std::string& name) {
   if (name == "admm") return Solver::admm;
+  if (name == "coordinate_descent") return Solver::coordinate_descent;
   return name == "fista" ? Solver::fista : Solver::forward_backward;
 }
 
@@ -69,7 +70,10 @@ RadonSettings read_settings(const Plan& plan, std::optional<std::size_t> admm_it
 
   if (settings.max_frequency) plan.require_below_nyquist("max_frequency", *settings.max_frequency);
   if (kind == Kind::hyperbolic && settings.solver == Solver::admm) {
-    plan.refuse("solver", R"(the hyperbolic kind has no ADMM; use "fista")");
+    plan.refuse("solver", R"(the hyperbolic kind has no ADMM; use "coordinate_descent")");
+  }
+  if (kind != Kind::hyperbolic && settings.solver == Solver::coordinate_descent) {
+    plan.refuse("solver", R"(coordinate descent is for the hyperbolic kind; use "admm")");
   }
   if (settings.shrinkage.p == 2 && settings.shrinkage.r == -1) {
     plan.refuse("shrinkage", "p = 2 with r = -1 shrinks everything to zero; lower p or raise r");
@@ -115,13 +119,14 @@ std::vector<Parameter> Transformer::parameters(std::vector<Parameter> own) {
                 "many as its band needs."),
        defaulted("fill_mutes", boolean(), true,
                  "lets parabolic events run on through mutes, so that their ends do not smear"),
-       optional("solver", one_of({"admm", "fista", "forward_backward"}),
-                "Of the sparse method. By default ADMM, or FISTA for the hyperbolic kind. "
-                "Forward-backward splitting is the paper's, and by far the slowest."),
+       optional(
+           "solver", one_of({"admm", "fista", "forward_backward", "coordinate_descent"}),
+           "Of the sparse method. By default ADMM, or coordinate descent for the hyperbolic kind. "
+           "Forward-backward splitting is the paper's, and by far the slowest."),
        optional("iterations", integer().at_least(1),
-                "By default 12 for ADMM, or 20 where it interpolates; 150 for FISTA, 1000 for "
-                "forward-backward splitting and 30 "
-                "for hyperbolic least squares."),
+                "By default 12 for ADMM, or 20 where it interpolates; 15 for coordinate descent, "
+                "150 for FISTA, 1000 for forward-backward splitting and 30 for hyperbolic least "
+                "squares."),
        optional(
            "threshold", real().above(0).below(1),
            "The weight of sparsity, as a share of the strongest stacked events. Higher "

@@ -125,6 +125,16 @@ TEST(Radon, EverySparseSolverBeatsLeastSquares) {
   EXPECT_GT(scene.primaries_db(general), plain + 6);
 }
 
+TEST(Radon, TheHyperbolicSolversAgree) {
+  const Scene scene(evenly_spaced(50, 25, 48), Kind::hyperbolic);
+  RadonSettings fista = hyperbolic;
+  fista.solver = Solver::fista;
+  EXPECT_GT(
+      snr_db(scene.demultipled(fista, 1900).values(), scene.demultipled(hyperbolic, 1900).values()),
+      30);
+  EXPECT_GT(scene.primaries_db(hyperbolic, 1900), scene.primaries_db(fista, 1900) - 1);
+}
+
 TEST(Radon, TakesSplitTrailingUnsortedAndRepeatedOffsets) {
   std::vector<double> jumbled = evenly_spaced(50, 40, 30);
   std::rotate(jumbled.begin(), jumbled.begin() + 11, jumbled.end());

@@ -168,6 +168,7 @@ TEST(RadonNodes, RefuseParametersThatDoNotGoTogether) {
   EXPECT_TRUE(refused("radon", range + "max_frequency = 200", "Nyquist"));
   EXPECT_TRUE(refused("radon", range + "shrinkage = { p = 2 }", "everything to zero"));
   EXPECT_TRUE(refused("radon", velocities + "solver = \"admm\"", "no ADMM"));
+  EXPECT_TRUE(refused("radon", range + "solver = \"coordinate_descent\"", "for the hyperbolic"));
   EXPECT_TRUE(refused("radon_demultiple", range + "cut = 25", "milliseconds"));
   EXPECT_TRUE(refused("radon_demultiple", range + "cut = [[0, 0.1], [1, 0.6]]", "outside"));
   EXPECT_TRUE(refused("radon_demultiple", velocities + "cut = 0.05", "is a velocity"));

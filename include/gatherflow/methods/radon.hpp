@@ -23,7 +23,7 @@ namespace gatherflow {
 struct RadonSettings {
   enum class Kind : std::uint8_t { parabolic, linear, hyperbolic };
   enum class Method : std::uint8_t { sparse, least_squares, adjoint };
-  enum class Solver : std::uint8_t { admm, fista, forward_backward };
+  enum class Solver : std::uint8_t { admm, fista, forward_backward, coordinate_descent };
 
   /// Scales a coefficient of u thresholds by (1 − u^(p−2) (2 / (u^p + 1))^(r+1))₊, with
   /// 0 < p ≤ 2 and r ≥ −1. The default is the soft threshold.
@@ -46,7 +46,7 @@ struct RadonSettings {
   bool fill_mutes = true;
 
   Method method = Method::sparse;
-  /// Of the sparse method. By default ADMM, or FISTA for the hyperbolic kind, which has no ADMM.
+  /// Of the sparse method. By default ADMM. The hyperbolic kind has coordinate descent instead.
   std::optional<Solver> solver = {};
   /// By default, what suits the solver.
   std::optional<std::size_t> iterations = {};

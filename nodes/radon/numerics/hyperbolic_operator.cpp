@@ -3,14 +3,9 @@
 #include <algorithm>
 
 #include "gatherflow/parallel.hpp"
+#include "numerics/support/rows.hpp"
 
 namespace gatherflow::radon {
-namespace {
-
-// A task takes this many pairs of a cell and a trace.
-std::size_t task_length(std::size_t others) { return 4096 / (others + 1) + 1; }
-
-}  // namespace
 
 HyperbolicOperator::HyperbolicOperator(std::span<const double> offsets, std::size_t samples,
                                        double start)
@@ -20,21 +15,29 @@ HyperbolicOperator::HyperbolicOperator(std::span<const double> offsets, std::siz
 
 void HyperbolicOperator::forward(std::span<const Cell> cells, std::span<const float> values,
                                  Panel<float> guarded_traces) const {
-  const auto spread = [&](std::size_t begin, std::size_t end) {
-    for (std::size_t h = begin; h < end; ++h) {
-      spread_cells(cells, values, offsets_[h], start_, guarded_traces[h]);
+  constexpr std::size_t traces_in_a_task = 64;
+  fill_zeros(guarded_traces);
+  parallel_for_blocks(offsets_.size(), traces_in_a_task, [&](std::size_t begin, std::size_t end) {
+    Crossings some({&offsets_[begin], end - begin}, samples_, start_);
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+      const auto own = values.subspan(k * cell_samples, cell_samples);
+      if (std::ranges::count(own, 0.0F) == cell_samples) continue;
+      some.aim_at(cells[k]);
+      some.spread(own.data(), guarded_traces.rows_between(begin, end));
     }
-  };
-  parallel_for_blocks(offsets_.size(), task_length(cells.size()), spread);
+  });
 }
 
 void HyperbolicOperator::adjoint(std::span<const Cell> cells, Panel<const float> guarded_traces,
                                  std::span<float> values) const {
-  const auto stack = [&](std::size_t begin, std::size_t end) {
-    stack_cells(cells.subspan(begin, end - begin), offsets_, start_, guarded_traces,
-                &values[begin * cell_samples]);
-  };
-  parallel_for_blocks(cells.size(), task_length(offsets_.size()), stack);
+  constexpr std::size_t cells_in_a_task = 1024;
+  parallel_for_blocks(cells.size(), cells_in_a_task, [&](std::size_t begin, std::size_t end) {
+    Crossings all = crossings();
+    for (std::size_t k = begin; k < end; ++k) {
+      all.aim_at(cells[k]);
+      all.stack(guarded_traces, &values[k * cell_samples]);
+    }
+  });
 }
 
 }  // namespace gatherflow::radon

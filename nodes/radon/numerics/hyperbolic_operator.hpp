@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "gatherflow/array.hpp"
-#include "radon/numerics/kernels.hpp"
+#include "radon/numerics/crossings.hpp"
 
 namespace gatherflow::radon {
 
@@ -23,13 +23,15 @@ class HyperbolicOperator {
     return guarded_trace.subspan(trace_guard, samples_);
   }
 
+  Crossings crossings() const { return {offsets_, samples_, start_}; }
+
   void forward(std::span<const Cell> cells, std::span<const float> values,
                Panel<float> guarded_traces) const;
   void adjoint(std::span<const Cell> cells, Panel<const float> guarded_traces,
                std::span<float> values) const;
 
  private:
-  std::vector<float> offsets_;
+  std::vector<double> offsets_;
   std::size_t samples_;
   float start_;
 };

@@ -6,6 +6,7 @@
 
 #include "gatherflow/numerics/solvers.hpp"
 #include "gatherflow/numerics/vector_kernels.hpp"
+#include "radon/numerics/kernels.hpp"
 #include "radon/numerics/thresholds.hpp"
 
 namespace gatherflow::radon {
@@ -93,6 +94,9 @@ class HyperbolicSolver {
       set.values.insert(set.values.end(), values.begin(), values.end());
       for (const float limit : limits) set.thresholds.push_back(level * limit);
     }
+    // The shrinkage takes whole vectors.
+    for (auto* array : {&set.values, &set.thresholds})
+      array->resize(round_up(array->size(), most_lanes));
     return set;
   }
 
@@ -129,7 +133,7 @@ class HyperbolicSolver {
   void observe(std::span<const Cell> cells, std::span<const float> values, bool on_the_way) {
     if (misfits_ == nullptr || misfits_->each_iteration != on_the_way) return;
     find_residual(cells, values);
-    misfits_->values.push_back(std::sqrt(energy(work_.values()) / energy(problem_.data.values())));
+    misfits_->values.push_back(problem_.misfit_of(work_.panel()));
   }
 
   const HyperbolicProblem& problem_;
@@ -142,7 +146,14 @@ class HyperbolicSolver {
 
 }  // namespace
 
+double HyperbolicProblem::misfit_of(Panel<const float> residual) const {
+  return std::sqrt(energy(residual.values()) / energy(data.values()));
+}
+
 void solve_problem(const HyperbolicProblem& problem, Panel<float> model, RadonMisfits* misfits) {
+  if (problem.setup.settings.method == RadonSettings::Method::sparse &&
+      problem.setup.solver == RadonSettings::Solver::coordinate_descent)
+    return descend_by_cells(problem, model, misfits);
   HyperbolicSolver solver(problem, model, misfits);
   switch (problem.setup.settings.method) {
     case RadonSettings::Method::sparse:

@@ -128,7 +128,8 @@ class HyperbolicTransform final : public Transform {
             curves.samples_of(data[row]));
     };
     to_signals(live.spectra, setup.fft_size, live.bins, take);
-    solve_problem({setup, curves, model->cells(), data.panel()}, model->values.panel(), misfits);
+    solve_problem({setup, curves, model->cells(), data.panel(), std::abs(aperture.reference)},
+                  model->values.panel(), misfits);
     return model;
   }
 

@@ -32,26 +32,6 @@ void stack_rows(const SlopeRun& run, std::span<const float> shape, std::size_t f
 void spread_rows(const SlopeRun& run, std::span<const float> shape, std::size_t first_bin,
                  const float* model, float* traces);
 
-/// Some neighbouring samples of a hyperbolic model, at one velocity. With all times in samples, the
-/// i-th reaches a trace at √((tau + i)² + (offset slowness)²).
-struct Cell {
-  float tau = 0;
-  float slowness = 0;
-};
-
-inline constexpr std::size_t cell_samples = most_lanes;
-
-/// The hyperbolic kernels' traces have this many zeros before and after their samples.
-inline constexpr std::size_t trace_guard = 2 * most_lanes;
-
-/// Sets the cells' values to the sums of the traces along their curves. The traces begin at
-/// `start`.
-void stack_cells(std::span<const Cell> cells, std::span<const float> offsets, float start,
-                 Panel<const float> guarded_traces, float* values);
-/// The adjoint of `stack_cells`, for one trace. It sets all but the guards.
-void spread_cells(std::span<const Cell> cells, std::span<const float> values, float offset,
-                  float start, std::span<float> guarded_trace);
-
 /// Turns the first column of a Hermitian Toeplitz matrix T, of the FFT's size n, into n rows that
 /// stand for T. Here and below, `scratch` has n rows.
 void diagonalize_toeplitz(const LaneFft& fft, const float* column, float* matrix, float* scratch);

@@ -32,6 +32,8 @@ void check_settings(const RadonSettings& settings, std::size_t samples, double d
     demand(settings.low >= 1 && std::isfinite(settings.high), "velocities must be 1 or more");
     demand(settings.solver != Solver::admm, "the hyperbolic kind has no ADMM solver");
   } else {
+    demand(settings.solver != Solver::coordinate_descent,
+           "coordinate descent is for the hyperbolic kind");
     demand(std::max(-settings.low, settings.high) < longest_moveout * dt,
            "the moveout is far longer than any trace");
   }
@@ -49,6 +51,7 @@ std::size_t count_iterations(const RadonSettings& settings, Solver solver) {
   // At these defaults each solver has about settled in `examples/radon/resolution.toml`.
   if (settings.method == Method::sparse) {
     if (solver == Solver::admm) return settings.iterations.value_or(12);
+    if (solver == Solver::coordinate_descent) return settings.iterations.value_or(15);
     return settings.iterations.value_or(solver == Solver::fista ? 150 : 1000);
   }
   const bool iterates =
@@ -59,7 +62,8 @@ std::size_t count_iterations(const RadonSettings& settings, Solver solver) {
 radon::Setup set_up(const RadonSettings& settings, std::size_t samples, double dt) {
   check_settings(settings, samples, dt);
   const bool hyperbolic = settings.kind == Kind::hyperbolic;
-  const Solver solver = settings.solver.value_or(hyperbolic ? Solver::fista : Solver::admm);
+  const Solver solver =
+      settings.solver.value_or(hyperbolic ? Solver::coordinate_descent : Solver::admm);
   return {.settings = settings,
           .solver = solver,
           .iterations = count_iterations(settings, solver),

@@ -31,8 +31,7 @@ std::vector<float> local_thresholds(std::span<const float> peaks, double dt, dou
   return thresholds;
 }
 
-float threshold_level(std::size_t iteration, std::size_t iterations) {
-  constexpr double first_level = 15;     // higher leaves the weak events too few iterations
+float threshold_level(std::size_t iteration, std::size_t iterations, double first_level) {
   constexpr double falling_share = 0.7;  // of the iterations
   const double done = static_cast<double>(iteration + 1) / static_cast<double>(iterations);
   return static_cast<float>(std::pow(first_level, std::max(1 - done / falling_share, 0.0)));

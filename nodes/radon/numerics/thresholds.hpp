@@ -14,8 +14,8 @@ namespace gatherflow::radon {
 std::vector<float> local_thresholds(std::span<const float> peaks, double dt, double share);
 
 /// What multiplies the thresholds at an iteration. It falls to 1, so that strong events take their
-/// places first.
-float threshold_level(std::size_t iteration, std::size_t iterations);
+/// places first. A higher `first_level` leaves the weak events fewer iterations.
+float threshold_level(std::size_t iteration, std::size_t iterations, double first_level = 15);
 
 /// What multiplies the thresholds of a parabola whose moveout is so many periods at the top of the
 /// band. After NMO, events are likely to be flat, so those cost less. This keeps primaries from
