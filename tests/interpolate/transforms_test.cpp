@@ -319,7 +319,8 @@ TEST(DipLines, SumsAndMaximaAreThoseOfPlainLoops) {
     const float peak = std::abs(std::ranges::max(values, {}, [](Complex x) { return norm(x); }));
     for (const std::size_t bin : {0, 3, 15}) {
       std::vector<Bins> spectrum(values.size());
-      for (std::size_t k = 0; k < values.size(); ++k) spectrum[k].im[bin] = std::abs(values[k]);
+      for (std::size_t k = 0; k < values.size(); ++k)
+        spectrum[k].im[bin] = std::abs(values[k]) / peak;
       AlignedVector<float> sums(dip_grid_size(lines));
       std::vector<float> maxima(values.size());
       const auto crosses = [&](const DipLines& axis, int l, int k) {
@@ -329,17 +330,21 @@ TEST(DipLines, SumsAndMaximaAreThoseOfPlainLoops) {
         EXPECT_TRUE(leads(axis.claims[bin], l, k) || !crosses(axis, l, k));
         return leads(axis.claims[bin], l, k);
       };
-      for_each_pair(lines, crosses,
-                    [&](auto l, auto k) { sums[l] = std::abs(values[k]) / std::sqrt(peak); });
+      for_each_pair(lines, crosses, [&](auto l, auto k) {
+        sums[l] = std::round(top_level * std::abs(values[k]) / peak);
+      });
+      std::vector<Level> strengths(sums.begin(), sums.end());
+      strengths.resize(sums.size() + array_alignment);
       for_each_pair(lines, claims,
                     [&](auto l, auto k) { maxima[k] = std::max(maxima[k], sums[l]); });
       test::for_each_vector_target([&] {
         AlignedVector<float> fast(sums.size());
-        add_along_lines(lines_on(shape), 0, spectrum, fast.data());
-        EXPECT_GT(test::snr_db(sums, fast), 100);
+        add_along_lines(lines_on(shape), {0, band_size}, spectrum, fast.data());
+        EXPECT_GT(test::snr_db(sums, fast), 60);
         std::vector<PerBin> weights(values.size());
-        take_strongest_lines(lines_on(shape), 0, sums.data(), 0, weights);
-        for (std::size_t k = 0; k < maxima.size(); ++k) ASSERT_EQ(weights[k][bin], maxima[k]);
+        take_strongest_lines(lines_on(shape), {0, band_size}, strengths.data(), 0, weights);
+        for (std::size_t k = 0; k < maxima.size(); ++k)
+          ASSERT_NEAR(top_level * std::sqrt(weights[k][bin]), maxima[k], 1e-3);
       });
     }
   }

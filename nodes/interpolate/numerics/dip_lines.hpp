@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -29,13 +30,24 @@ struct DipLines {
 /// The length of an array with a value for each line of the grid, and the last axis padded.
 std::size_t dip_grid_size(std::span<const DipLines> lines);
 
-/// Adds a band's amplitudes to the lines that cross them. Each frequency's are divided by the root
-/// of their peak, so that weak frequencies have a say.
-void add_along_lines(std::span<const DipLines> lines, std::size_t band,
-                     std::span<const Bins> spectrum, float* sums);
+/// A value from 0 to 1, in so many steps.
+using Level = std::uint8_t;
+inline constexpr float top_level = 255;
 
-/// Gives each wavenumber of a band the greatest strength among `least` and the lines that claim it.
-void take_strongest_lines(std::span<const DipLines> lines, std::size_t band, const float* strengths,
-                          float least, std::span<PerBin> weights);
+/// The first bins of a band.
+struct BinRange {
+  std::size_t first;
+  std::size_t count;
+};
+
+/// Adds a band's amplitudes, which are at most 1, to the lines that cross them, as levels. Each
+/// frequency's are divided by the root of their peak, so that weak frequencies have a say.
+void add_along_lines(std::span<const DipLines> lines, BinRange bins, std::span<const Bins> spectrum,
+                     float* sums);
+
+/// Gives each wavenumber of a band the square of the greatest strength among `least` and the lines
+/// that claim it. `strengths` has `array_alignment` spare elements at its end.
+void take_strongest_lines(std::span<const DipLines> lines, BinRange bins, const Level* strengths,
+                          Level least, std::span<PerBin> weights);
 
 }  // namespace gatherflow::interpolation

@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
-#include "numerics/simd/lane_fft.hpp"
+#include "numerics/simd/scratch.hpp"
 
 namespace gatherflow::interpolation {
 namespace {
 
 // Even a wavenumber on no line can be chosen, if its correlation is thirty times the others'.
-constexpr float least_weight = 1e-3F;
+constexpr Level least_strength = 8;
 
 // The grid of dips must be coarser on more axes, or it would cost more than the solvers.
 struct Fineness {
@@ -32,7 +32,7 @@ DipLines::DipLines(const Wavenumbers& wavenumbers, std::size_t axis, std::size_t
       std::min(fineness.sharp_harmonic * dominant_bin, fineness.most_lines * count / (2 * slope));
   const auto side = static_cast<std::uint32_t>(std::ceil(slope * sharp_bin));
   line_count = 2 * side + 1;
-  const std::size_t width = axis + 1 == wavenumbers.axes ? vector_lanes() : 1;
+  const std::size_t width = axis + 1 == wavenumbers.axes ? band_size : 1;
   std::vector<Link> crossed;
   std::vector<Link> claimed;
   // The lines of the other sign.
@@ -62,7 +62,7 @@ DipLines::DipLines(const Wavenumbers& wavenumbers, std::size_t axis, std::size_t
     }
     add_mirrors(crossed, count - 1, 2 * side);
     add_mirrors(claimed, 2 * side, count - 1);
-    crossings.emplace_back(crossed, round_up(line_count, band_size), width);
+    crossings.emplace_back(crossed, line_count, width);
     claims.emplace_back(claimed, count, width);
   }
 }
@@ -73,27 +73,36 @@ std::size_t dip_grid_size(std::span<const DipLines> lines) {
   return size;
 }
 
-DipPrior::DipPrior(std::span<const DipLines> lines, Panel<const Bins> correlations)
-    : lines_(lines) {
+DipPrior::DipPrior(std::span<const DipLines> lines, Panel<const Bins> correlations,
+                   std::size_t bins)
+    : lines_(lines), bins_(bins) {
   if (lines.empty()) return;
-  strengths_.resize(dip_grid_size(lines));
-  for (std::size_t band = 0; band < correlations.rows(); ++band) {
-    add_along_lines(lines, band, correlations[band], strengths_.data());
-  }
-  const float unit = 1 / std::max(max_abs(strengths_), 1e-30F);
-  // With more axes there are more traces, and the data need less guidance.
+  thread_local Scratch<float> scratch;
+  const std::span<float> sums = scratch.room(dip_grid_size(lines));
+  std::ranges::fill(sums, 0.0F);
+  for (std::size_t band = 0; band < correlations.rows(); ++band)
+    add_along_lines(lines, bins_of(band), correlations[band], sums.data());
+  const float unit = 1 / std::max(max_abs(sums), 1.0F);
+  // A weight is the sum to the power 2.5. With more axes there are more traces, and the data need
+  // less guidance: 1.5.
   const bool is_strict = lines.size() == 1;
-  for (float& strength : strengths_) {
-    const float ratio = unit * strength;
-    strength = std::max(least_weight, (is_strict ? ratio * ratio : ratio) * std::sqrt(ratio));
-  }
+  strengths_.resize(sums.size() + array_alignment);
+  std::ranges::transform(sums, strengths_.begin(), [=](float sum) {
+    const float ratio = unit * sum;
+    const float root = std::sqrt(ratio);
+    return static_cast<Level>(top_level * (is_strict ? ratio : root) * std::sqrt(root) + 0.4999F);
+  });
+}
+
+BinRange DipPrior::bins_of(std::size_t band) const {
+  return {band * band_size, std::min(band_size, bins_ - band * band_size)};
 }
 
 void DipPrior::fill(std::size_t band, std::span<PerBin> weights) const {
   if (lines_.empty()) {
     for (PerBin& weight : weights) weight.fill(1);
   } else {
-    take_strongest_lines(lines_, band, strengths_.data(), least_weight, weights);
+    take_strongest_lines(lines_, bins_of(band), strengths_.data(), least_strength, weights);
   }
 }
 

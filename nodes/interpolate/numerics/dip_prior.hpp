@@ -14,15 +14,19 @@ namespace gatherflow::interpolation {
 /// The weights of one window, above 0 and up to 1.
 class DipPrior {
  public:
-  /// `correlations` has a row of wavenumbers for each band. With no `lines`, all weights are 1.
-  DipPrior(std::span<const DipLines> lines, Panel<const Bins> correlations);
+  /// `correlations` has a row of wavenumbers for each band, of whose frequencies the first
+  /// `bins` matter. With no `lines`, all weights are 1.
+  DipPrior(std::span<const DipLines> lines, Panel<const Bins> correlations, std::size_t bins);
 
   /// `weights` has an element for each wavenumber.
   void fill(std::size_t band, std::span<PerBin> weights) const;
 
  private:
+  BinRange bins_of(std::size_t band) const;
+
   std::span<const DipLines> lines_;
-  AlignedVector<float> strengths_;  // of each line
+  std::size_t bins_;
+  AlignedVector<Level> strengths_;  // of each line
 };
 
 }  // namespace gatherflow::interpolation

@@ -235,11 +235,13 @@ class Reconstruction {
     if (!(strongest > silence)) return;
     if (noise_.rows() > 0) find_noise_peaks(window, frame, strongest, levels[1]);
 
-    std::size_t bands = 0;
+    std::size_t live_bins = 0;
     for (std::size_t band = 0; band < energies.size(); ++band) {
       scale(energies[band], 1 / strongest, energies[band]);
-      if (max_abs(energies[band]) > method_.least_energy) bands = band + 1;
+      for (std::size_t lane = 0; lane < band_size; ++lane)
+        if (energies[band][lane] > method_.least_energy) live_bins = band * band_size + lane + 1;
     }
+    const std::size_t bands = bands_for(live_bins);
     const float amplitude = std::sqrt(strongest);
     const std::size_t wavenumbers = tiling_.wavenumbers().size();
     const Panel data(scratch.room(bands * (2 * traces + wavenumbers)).data(), bands, traces);
@@ -253,7 +255,8 @@ class Reconstruction {
     for (std::size_t band = 0; band < bands; ++band) {
       prepared.at_traces->analyse(weighted[band], spectrum[band]);
     }
-    prepared.solver->solve({data, energies, levels[1], DipPrior(lines_, spectrum), spectrum});
+    prepared.solver->solve(
+        {data, energies, levels[1], DipPrior(lines_, spectrum, live_bins), spectrum});
 
     const auto evaluate = [&](const PlaneWaves& waves, Panel<Bins>& values) {
       values = {values.data(), bands, values.columns()};

@@ -59,6 +59,8 @@ class Routes {
   /// Of the target.
   std::size_t vectors() const { return starts_.size() - 1; }
 
+  /// By target.
+  std::span<const Shuffle> all() const { return shuffles_; }
   std::span<const Shuffle> into(std::size_t vector) const {
     return {shuffles_.data() + starts_[vector], shuffles_.data() + starts_[vector + 1]};
   }
