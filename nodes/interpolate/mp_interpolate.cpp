@@ -41,7 +41,8 @@ NodeType declare_mp_interpolate() {
                      "orthogonal refits all the chosen atoms at each iteration"),
            optional("iterations", integer().at_least(1).at_most(1000),
                     "the most for each frequency of a window; by default two for each of its "
-                    "traces (one if orthogonal), up to 100"),
+                    "traces (one if orthogonal), up to 100, or for basic pursuit on three axes or "
+                    "more 170"),
            defaulted("atoms_per_iteration", integer().at_least(1).at_most(16),
                      static_cast<int>(usual.atoms_per_iteration),
                      "the most atoms that one iteration takes, if they are strong and unlike"),

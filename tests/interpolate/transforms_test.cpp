@@ -263,6 +263,24 @@ TEST(Gram, SubtractingAtomsUpdatesEveryCorrelation) {
   });
 }
 
+TEST(PursuitKernels, CutoffsBracketTheWantedRank) {
+  std::vector<PerBin> scores(200);
+  for (std::size_t i = 0; i < scores.size(); ++i) {
+    scores[i][1] = 0.25F;
+    scores[i][9] = std::pow(0.8F, static_cast<float>(i * 7 % 200));
+  }
+  test::for_each_vector_target([&] {
+    const Cutoffs found = find_cutoffs(scores, 30);
+    for (const std::size_t tied : {0, 1}) {
+      EXPECT_EQ(found.low[tied], scores[0][tied]);
+      EXPECT_EQ(found.above[tied], 0);
+    }
+    EXPECT_LE(found.low[9], std::pow(0.8F, 29.0F));
+    EXPECT_GT(found.high[9], std::pow(0.8F, 29.0F));
+    EXPECT_EQ(found.above[9], 29);
+  });
+}
+
 // Calls `body(line, wavenumber)` for each pair of the two grids that is `related` on every axis.
 template <class Related, class Body>
 void for_each_pair(std::span<const DipLines> axes, Related related, Body body, std::size_t line = 0,

@@ -63,7 +63,7 @@ TEST(PursuitReference, TheBasicPursuitTakesTheSameSteps) {
                   interpolation::interpolate_by_pursuit,
                   interpolation::PursuitOptions{.iterations = 12, .tolerance = 0.05},
                   plain::interpolate_by_pursuit,
-                  plain::PursuitSettings{false, 12, 0.05, interpolation::basic_step}),
+                  plain::PursuitSettings{false, 12, 0.05, interpolation::usual_pace.step}),
               80)
         << axes;
   }

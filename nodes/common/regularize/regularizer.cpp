@@ -116,18 +116,19 @@ class Regularizer::Job {
     const bool is_blind = lacks_positions() && !node_.axes_.is_grid();
     const double squared_reach = is_blind ? -1 : std::pow(reach() + coincident, 2);
     std::optional<PointIndex> all;
-    if (node_.axes_.is_grid()) all.emplace(to_points(positions_.panel(), steps_), steps_.size());
+    if (node_.axes_.is_grid() && live_.size() < input_.trace_count())
+      all.emplace(to_points(positions_.panel(), steps_), steps_.size());
     for_each_trace(slots_.size(), input_.sample_count(), [&](std::size_t i) {
       const Point& place = scaled_places_[i];
       const Neighbour live = live_index_ ? live_index_->nearest(place) : Neighbour{HUGE_VAL};
       Slot& slot = slots_[i];
       slot.reachable = live_index_ && live.squared_distance <= squared_reach;
-      if (!all) {
+      if (!node_.axes_.is_grid()) {
         slot.donor = i;
         slot.recorded = std::ranges::binary_search(live_, i);
         return;
       }
-      const Neighbour any = all->nearest(place);
+      const Neighbour any = all ? all->nearest(place) : live;
       slot.recorded = live.squared_distance < coincident * coincident;
       const bool from_live = slot.recorded || live.squared_distance <= any.squared_distance;
       slot.donor = from_live ? live_[live.index] : any.index;

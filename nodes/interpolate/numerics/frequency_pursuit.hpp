@@ -24,8 +24,6 @@ struct Atom {
   Complex amplitude;
 };
 
-// Basic pursuit takes only this much of a correlation, part of which has leaked from other waves.
-inline constexpr float basic_step = 0.85F;
 // Orthogonal pursuit damps an atom by this times the residual's energy over the atom's own.
 inline constexpr float relative_damping = 0.003F;
 
@@ -36,25 +34,34 @@ inline constexpr float rival_likeness = 0.1F;
 
 // An atom must score this much of the noise's peak; more gives a smoother and weaker result.
 inline constexpr float noise_margin = 1.25F;
-// And this much of what a residual of pure noise would give on average.
-inline constexpr double least_significance = 0.1;
-// It bounds the time in windows of many traces.
-inline constexpr std::size_t usual_most_atoms = 100;
+
+struct Pace {
+  float step;  // basic pursuit takes this much of a correlation, part of which has leaked
+  // An atom must score this much of what a residual of pure noise would give on average.
+  double least_significance;
+  std::size_t most_atoms;  // it bounds the time in windows of many traces
+};
+
+inline constexpr Pace usual_pace{0.85F, 0.1, 100};
+// On three axes or more an atom has many near neighbours, which shorter steps share a wave between.
+inline constexpr Pace gentle_pace{0.7F, 0.4, 170};
 
 struct PursuitLimits {
-  PursuitLimits(const PursuitOptions& options, const Window& window)
-      : orthogonal(options.orthogonal),
+  PursuitLimits(const PursuitOptions& options, const Window& window, std::size_t axes)
+      : pace(axes >= 3 && !options.orthogonal ? gentle_pace : usual_pace),
+        orthogonal(options.orthogonal),
         iterations(options.iterations),
         atoms_per_iteration(options.atoms_per_iteration),
         least_energy(static_cast<float>(options.tolerance * options.tolerance)),
-        least_share(static_cast<float>(least_significance * energy(window.weights))) {
+        least_share(static_cast<float>(pace.least_significance * energy(window.weights))) {
     if (iterations > 0) return;
     // Basic pursuit comes back to its atoms. An iteration seldom finds all the atoms that it may.
     const std::size_t atoms =
-        std::min(window.traces.size() * (options.orthogonal ? 1 : 2), usual_most_atoms);
+        std::min(window.traces.size() * (options.orthogonal ? 1 : 2), pace.most_atoms);
     iterations = static_cast<std::size_t>(std::ceil(atoms / std::sqrt(atoms_per_iteration)));
   }
 
+  Pace pace;
   bool orthogonal;
   std::size_t iterations;
   std::size_t atoms_per_iteration;
@@ -141,9 +148,10 @@ class Pursuit : public Sweep {
   }
 
   void take(std::uint32_t candidate, Complex left) {
-    energy_ -= basic_step * (2 - basic_step) * std::norm(left);
-    atoms_.push_back(atom_of(candidate, basic_step * left));
-    subtractions_.push_back(gram_->column(atoms_.back().offset, basic_step * left));
+    const float step = limits_->pace.step;
+    energy_ -= step * (2 - step) * std::norm(left);
+    atoms_.push_back(atom_of(candidate, step * left));
+    subtractions_.push_back(gram_->column(atoms_.back().offset, step * left));
   }
 
   void take_in_turn() {

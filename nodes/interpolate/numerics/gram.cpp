@@ -38,7 +38,8 @@ std::vector<Bins> analyse_orthants(const Window& window, const Wavenumbers& wave
 
 }  // namespace
 
-Gram::Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWaves& waves) {
+Gram::Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWaves& waves,
+           std::uint32_t block_size) {
   const std::size_t axes = wavenumbers.axes;
   const std::size_t last_count = wavenumbers.last_count();
   std::array<std::size_t, band_size> corners{};  // of the orthants
@@ -60,9 +61,8 @@ Gram::Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWave
   im_.resize(stride + band_size);
   for (std::uint32_t row = 0; row < rows.size(); ++row) {
     const auto count = static_cast<std::uint32_t>(last_count);
-    for (std::uint32_t k = 0; k < count; k += band_size) {
-      blocks_.push_back(
-          {row * count + k, rows[row] + k, std::min<std::uint32_t>(band_size, count - k)});
+    for (std::uint32_t k = 0; k < count; k += block_size) {
+      blocks_.push_back({row * count + k, rows[row] + k, std::min(block_size, count - k)});
     }
   }
 

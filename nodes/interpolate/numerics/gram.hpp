@@ -15,7 +15,8 @@ namespace gatherflow::interpolation {
 /// Atoms are named by their offsets in that grid.
 class Gram {
  public:
-  Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWaves& waves);
+  Gram(const Window& window, const Wavenumbers& wavenumbers, const PlaneWaves& waves,
+       std::uint32_t block_size = band_size);
 
   /// All the atoms.
   std::span<const AtomBlock> blocks() const { return blocks_; }

@@ -11,17 +11,16 @@
 #include "interpolate/numerics/fourier_kernels.hpp"
 #include "interpolate/numerics/frequency_pursuit.hpp"
 #include "interpolate/numerics/reconstruction.hpp"
+#include "numerics/geometry/spacing.hpp"
 #include "numerics/simd/scratch.hpp"
 
 namespace gatherflow::interpolation {
 namespace {
 
 // Below this, taking all the correlations again costs more than rounds save.
-constexpr std::size_t most_blocks_without_rounds = 32;
+constexpr std::size_t most_atoms_without_rounds = 512;
 // A round works on this times the root of the number of blocks; fewer miss good atoms.
-constexpr double working_blocks_factor = 4;
-// Round n ends after this many times n² iterations: the first atoms change the residual most.
-constexpr std::size_t first_round = 25;
+constexpr double working_blocks_factor = 3.5;
 // So many blocks of candidates stay in the first-level cache.
 constexpr std::size_t cached_blocks = 96;
 
@@ -38,19 +37,17 @@ void run_together(std::span<Sweep*> pursuits) {
   }
 }
 
-// The `count` blocks that score best at one frequency, in their old order.
+// The blocks that score best at one frequency, in their old order.
 std::span<const AtomBlock> best_blocks(std::span<const AtomBlock> blocks, const PerBin* scores,
-                                       std::size_t lane, std::span<AtomBlock> best) {
-  thread_local Scratch<float> scratch;
-  const std::span<float> ranked = scratch.room(blocks.size());
-  for (std::size_t i = 0; i < blocks.size(); ++i) ranked[i] = scores[i][lane];
-  const auto last = ranked.begin() + std::ssize(best) - 1;
-  std::ranges::nth_element(ranked, last, std::greater());
-  auto ties = std::count(ranked.begin(), last + 1, *last);
+                                       const Cutoffs& cutoffs, std::size_t lane,
+                                       std::span<AtomBlock> best) {
+  std::size_t ties = best.size() - static_cast<std::size_t>(cutoffs.above[lane]);
   std::size_t count = 0;
   for (std::size_t i = 0; i < blocks.size() && count < best.size(); ++i) {
     const float score = scores[i][lane];
-    if (score > *last || (score == *last && ties-- > 0)) best[count++] = blocks[i];
+    if (score < cutoffs.low[lane] || (score < cutoffs.high[lane] && ties == 0)) continue;
+    ties -= score < cutoffs.high[lane] ? 1 : 0;
+    best[count++] = blocks[i];
   }
   return best.first(count);
 }
@@ -61,11 +58,12 @@ class PursuitSolver final : public WindowSolver {
                 const PlaneWaves& waves)
       : window_(window),
         waves_(waves),
-        gram_(window, wavenumbers, waves),
-        limits_(options, window),
+        has_rounds_(wavenumbers.size() > most_atoms_without_rounds),
+        gram_(window, wavenumbers, waves, has_rounds_ ? short_block : band_size),
+        limits_(options, window, wavenumbers.axes),
         working_blocks_(gram_.blocks().size()) {
-    if (working_blocks_ <= most_blocks_without_rounds) return;
-    working_blocks_ = std::lround(working_blocks_factor * std::sqrt(working_blocks_));
+    if (has_rounds_)
+      working_blocks_ = std::lround(working_blocks_factor * std::sqrt(working_blocks_));
   }
 
   void solve(const Patch& patch) const override {
@@ -74,8 +72,6 @@ class PursuitSolver final : public WindowSolver {
 
  private:
   using Pursuits = std::array<Pursuit, band_size>;
-
-  bool has_rounds() const { return working_blocks_ < gram_.blocks().size(); }
 
   void solve_band(const Patch& patch, std::size_t band) const {
     thread_local Pursuits pursuits;
@@ -87,8 +83,10 @@ class PursuitSolver final : public WindowSolver {
     for (std::size_t lane = 0; lane < band_size; ++lane) {
       pursuits[lane].start(gram_, limits_, patch.energies[band][lane], patch.noise[band][lane]);
     }
+    // Round n ends after this many times n² iterations: the first atoms change the residual most.
+    const std::size_t first_round = (limits_.pace.most_atoms + 3) / 4;
     for (std::size_t round = 1;; ++round) {
-      run_round(pursuits, spectrum, weights, has_rounds() ? first_round * round * round : SIZE_MAX);
+      run_round(pursuits, spectrum, weights, has_rounds_ ? first_round * round * round : SIZE_MAX);
       std::ranges::fill(spectrum, Bins{});
       for (std::size_t lane = 0; lane < band_size; ++lane) {
         for (const Atom& atom : pursuits[lane].atoms()) {
@@ -97,7 +95,7 @@ class PursuitSolver final : public WindowSolver {
           if (limits_.orthogonal) weights[atom.wavenumber][lane] = 0;
         }
       }
-      if (!has_rounds() || first_round * round * round >= limits_.iterations ||
+      if (!has_rounds_ || first_round * round * round >= limits_.iterations ||
           std::ranges::all_of(pursuits, &Pursuit::is_done)) {
         return;
       }
@@ -115,7 +113,11 @@ class PursuitSolver final : public WindowSolver {
     thread_local Scratch<Candidates> candidate_scratch;
     const std::span<const AtomBlock> all = gram_.blocks();
     PerBin* scores = score_scratch.room(all.size()).data();
-    if (has_rounds()) score_blocks(all, spectrum.data(), weights.data(), scores);
+    Cutoffs cutoffs{};
+    if (has_rounds_) {
+      score_blocks(all, spectrum.data(), weights.data(), scores);
+      cutoffs = find_cutoffs({scores, all.size()}, working_blocks_);
+    }
 
     const std::size_t most = std::clamp<std::size_t>(cached_blocks / working_blocks_, 1, band_size);
     const Panel blocks(block_scratch.room(most * working_blocks_).data(), most, working_blocks_);
@@ -125,7 +127,8 @@ class PursuitSolver final : public WindowSolver {
     for (std::size_t lane = 0; lane < band_size; ++lane) {
       Pursuit& pursuit = pursuits[lane];
       if (pursuit.is_done()) continue;
-      pursuit.blocks = has_rounds() ? best_blocks(all, scores, lane, blocks[size]) : all;
+      pursuit.blocks = has_rounds_ ? best_blocks(all, scores, cutoffs, lane, blocks[size]) : all;
+      pursuit.has_short_blocks = has_rounds_;
       pursuit.candidates = candidates + size * working_blocks_;
       load_candidates(spectrum.data(), weights.data(), lane, pursuit);
       pursuit.begin_round(last_iteration);
@@ -137,6 +140,7 @@ class PursuitSolver final : public WindowSolver {
 
   const Window& window_;
   const PlaneWaves& waves_;
+  bool has_rounds_;
   Gram gram_;
   PursuitLimits limits_;
   std::size_t working_blocks_;
@@ -154,7 +158,14 @@ InterpolationReport interpolate_by_pursuit(const InterpolationProblem& problem,
   const auto make_solver = [&](const auto&... window) {
     return std::make_unique<PursuitSolver>(options, window...);
   };
-  return reconstruct(problem, options.fourier, {options.tolerance * options.tolerance, make_solver},
+  // With its gentle pace, basic pursuit does as well on a coarser grid, and on four axes that has
+  // 0.6 of the wavenumbers.
+  FourierOptions fourier = options.fourier;
+  if (fourier.oversampling == 0 && !options.orthogonal &&
+      problem.positions.columns() == most_axes && problem.targets.columns() == most_axes &&
+      varying_axes(problem.positions, problem.targets).size() == most_axes)
+    fourier.oversampling = 1.9;
+  return reconstruct(problem, fourier, {options.tolerance * options.tolerance, make_solver},
                      rebuilt, residual);
 }
 

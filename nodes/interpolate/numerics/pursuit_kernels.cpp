@@ -30,15 +30,38 @@ void score_blocks_kernel(std::span<const AtomBlock> blocks, const Bins* spectrum
   }
 }
 
+// Bisects the scores' bits, which rise with them. The last bits do not matter.
+void find_cutoffs_kernel(std::span<const PerBin> scores, std::size_t wanted, Cutoffs& cutoffs) {
+  constexpr int bisections = 12;  // they leave a sixteenth of an octave
+  const auto one = hn::Set(integers, 1);
+  for (std::size_t lane = 0; lane < band_size; lane += lanes) {
+    auto low = hn::Zero(integers);
+    auto above = hn::Zero(integers);
+    std::int32_t step = 1 << 30;
+    for (int i = 0; i < bisections; ++i, step /= 2) {
+      const auto middle = low + hn::Set(integers, step);
+      auto count = hn::Zero(integers);
+      for (const PerBin& score : scores)
+        count += hn::IfThenZeroElse(hn::BitCast(integers, load(score, lane)) < middle, one);
+      const auto too_few = count < hn::Set(integers, wanted);
+      low = hn::IfThenElse(too_few, low, middle);
+      above = hn::IfThenElse(too_few, count, above);
+    }
+    store(hn::BitCast(tag, low), cutoffs.low, lane);
+    store(hn::BitCast(tag, low + hn::Set(integers, 2 * step)), cutoffs.high, lane);
+    store(hn::ConvertTo(tag, above), cutoffs.above, lane);
+  }
+}
+
 // A score's last bits give way to the candidate's number, so that one maximum finds both.
-template <std::size_t Extent>
+template <std::size_t Width, std::size_t Extent>
 HWY_INLINE Pick best_after(const Sweep& sweep, std::span<const Subtraction, Extent> atoms) {
   const auto last = static_cast<std::int32_t>(std::bit_ceil(sweep.blocks.size() * band_size) - 1);
   auto best = hn::Zero(integers);
   auto ranks = hn::Set(integers, last) - hn::Iota(integers, 0);
   Candidates* candidates = sweep.candidates;
   for (const AtomBlock& block : sweep.blocks) {
-    for (std::size_t i = 0; i < band_size; i += lanes) {
+    for (std::size_t i = 0; i < Width; i += lanes) {
       auto [re, im] = load(candidates->correlations, i);
       for (const Subtraction& atom : atoms) {
         Real gram_re = hn::LoadU(tag, atom.gram_re + block.offset + i);
@@ -52,7 +75,7 @@ HWY_INLINE Pick best_after(const Sweep& sweep, std::span<const Subtraction, Exte
       Real score = norm({re, im}) * load(candidates->weights, i);
       best =
           hn::Max(best, hn::OrAnd(ranks, hn::BitCast(integers, score), hn::Set(integers, ~last)));
-      ranks = ranks - hn::Set(integers, lanes);
+      ranks = ranks - hn::Set(integers, i + lanes < Width ? lanes : band_size - i);
     }
     ++candidates;
   }
@@ -64,9 +87,12 @@ void subtract_and_pick_kernel(std::span<Sweep* const> sweeps) {
   for (Sweep* sweep : sweeps) {
     if (sweep->pending.size() == 1) {
       Subtraction only = sweep->pending.front();  // a copy stays in registers
-      sweep->best = best_after(*sweep, std::span<const Subtraction, 1>(&only, 1));
+      const std::span<const Subtraction, 1> one(&only, 1);
+      sweep->best = sweep->has_short_blocks ? best_after<short_block>(*sweep, one)
+                                            : best_after<band_size>(*sweep, one);
     } else {
-      sweep->best = best_after(*sweep, sweep->pending);
+      sweep->best = sweep->has_short_blocks ? best_after<short_block>(*sweep, sweep->pending)
+                                            : best_after<band_size>(*sweep, sweep->pending);
     }
   }
 }
@@ -95,6 +121,7 @@ HWY_AFTER_NAMESPACE();
 namespace gatherflow::interpolation {
 
 HWY_EXPORT(score_blocks_kernel);
+HWY_EXPORT(find_cutoffs_kernel);
 HWY_EXPORT(subtract_and_pick_kernel);
 HWY_EXPORT(pick_above_kernel);
 
@@ -103,17 +130,21 @@ void score_blocks(std::span<const AtomBlock> blocks, const Bins* spectrum, const
   HWY_DYNAMIC_DISPATCH(score_blocks_kernel)(blocks, spectrum, weights, scores);
 }
 
+Cutoffs find_cutoffs(std::span<const PerBin> scores, std::size_t wanted) {
+  Cutoffs cutoffs{};
+  HWY_DYNAMIC_DISPATCH(find_cutoffs_kernel)(scores, wanted, cutoffs);
+  return cutoffs;
+}
+
 void load_candidates(const Bins* spectrum, const PerBin* weights, std::size_t lane,
                      const Sweep& sweep) {
   Candidates* to = sweep.candidates;
   for (const AtomBlock& block : sweep.blocks) {
+    *to = {};
     for (std::size_t i = 0; i < block.size; ++i) {
       to->correlations.re[i] = spectrum[block.wavenumber + i].re[lane];
       to->correlations.im[i] = spectrum[block.wavenumber + i].im[lane];
       to->weights[i] = weights[block.wavenumber + i][lane];
-    }
-    for (std::size_t i = block.size; i < band_size; ++i) {
-      to->correlations.re[i] = to->correlations.im[i] = to->weights[i] = 0;
     }
     ++to;
   }

@@ -18,6 +18,9 @@ struct AtomBlock {
   std::uint32_t size;
 };
 
+/// Where only the best blocks are worked on, short ones hold fewer idle atoms.
+inline constexpr std::size_t short_block = band_size / 2;
+
 /// The atoms of a block: their correlations with the residual, and their weights, which are zero
 /// past the block's size. An atom's score is weight · |correlation|².
 struct Candidates {
@@ -43,6 +46,7 @@ struct Sweep {
   Candidates* candidates = nullptr;  ///< for each block
   std::span<const Subtraction> pending = {};
   Pick best = {};
+  bool has_short_blocks = false;
 };
 
 // `spectrum` and `weights` have an element for each wavenumber.
@@ -50,6 +54,16 @@ struct Sweep {
 /// The best score in each block, at every frequency of a band.
 void score_blocks(std::span<const AtomBlock> blocks, const Bins* spectrum, const PerBin* weights,
                   PerBin* scores);
+
+/// At each frequency, `above` scores reach `high`. They are fewer than those wanted, and those that
+/// reach `low` are enough.
+struct Cutoffs {
+  PerBin low;
+  PerBin high;
+  PerBin above;
+};
+
+Cutoffs find_cutoffs(std::span<const PerBin> scores, std::size_t wanted);
 
 /// Sets the sweep's candidates from one frequency of a band.
 void load_candidates(const Bins* spectrum, const PerBin* weights, std::size_t lane,
