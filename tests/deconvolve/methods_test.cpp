@@ -272,6 +272,32 @@ TEST(Deconvolver, GivesFiniteResultsForSillyInput) {
   }
 }
 
+// The pulses at its end are some thirty times as wide as the wavelet.
+TEST(Deconvolver, ThinsTheColumnsOfWidePulsesAndStillFindsThem) {
+  constexpr std::size_t samples = 3000;
+  const Setting earth(samples, {{0, 40}});
+  const PulseMatrix matrix(earth.banded, earth.loss, true);
+  EXPECT_LT(matrix.size(), 2 * samples / 3);
+  EXPECT_EQ(matrix.samples[300], 300);
+
+  const std::array<std::size_t, 3> places{150, 1203, 2205};
+  std::vector<float> spikes(samples);
+  for (const std::size_t at : places) spikes[at] = std::pow(0.01F * at, 2.0F);
+  const std::vector<float> trace = earth.trace_of(spikes);
+  const Deconvolver solver(earth.banded, earth.loss, {.misfit = 0.02, .balance = true});
+  for (const bool dense : {false, true}) {
+    std::vector<float> found(samples);
+    std::vector<float> fit(samples);
+    EXPECT_TRUE(solver.solve(trace, found, fit, {.dense = dense}).converged);
+    EXPECT_GT(snr_db(trace, earth.trace_of(found)), 30);
+    for (const std::size_t at : places) {
+      const std::size_t reach = at / 100;
+      const auto near = std::span(found).subspan(at - reach, 2 * reach + 1);
+      EXPECT_NEAR(std::reduce(near.begin(), near.end()) / spikes[at], 1, dense ? 0.3 : 0.1) << at;
+    }
+  }
+}
+
 TEST(Deconvolver, HoldsOnlyABand) {
   const auto bytes = [](std::size_t samples) {
     const Setting earth(samples, {{0, samples / 5.0}});

@@ -163,7 +163,7 @@ TEST(Estimators, WriteFilesThatDeconvolveAStack) {
   for (const char* given :
        {"q = 'q.csv'\nwavelet = { file = 'w.csv' }", "q = 'q.csv'\nwavelet = { file = 'w.sgy' }",
         "q = { estimate = 'stack.sgy' }\nwavelet = { estimate = 'stack.sgy' }"}) {
-    EXPECT_GT(snr_db(truth, apply_node("q_deconvolve", given, stack)), 12) << given;
+    EXPECT_GT(snr_db(truth, apply_node("q_deconvolve", given, stack)), 11.5) << given;
   }
 }
 

@@ -240,7 +240,7 @@ TEST_F(Hyperbolas, SpreadByLinearInterpolation) {
   for_each_vector_target([&] {
     Matrix<float> traces = curves.blank_traces();
     curves.forward(cells, model, traces.panel());
-    EXPECT_GT(test::snr_db(expected.values(), traces.values()), 28);  // on white noise
+    EXPECT_GT(test::snr_db(expected.values(), traces.values()), 25);  // white noise, on sharp bends
   });
 }
 

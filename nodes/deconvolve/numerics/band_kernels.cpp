@@ -11,6 +11,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "numerics/simd/true_lanes-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace gatherflow::deconvolution::HWY_NAMESPACE {
 namespace {
@@ -63,25 +65,23 @@ void excess_kernel(std::span<const float> gradient, float threshold, const float
 
 std::size_t main_lobes_kernel(const PulseMatrix& matrix, const float* excess,
                               std::uint32_t* peaks) {
-  constexpr hn::RebindToUnsigned<decltype(floats)> indices;
   std::size_t count = 0;
   // A peak below this share of a near one waits. Lower lets more in at once, and more leave again.
   const auto side_lobe = hn::Set(floats, 0.7F);
-  for (std::size_t j = 0; j < matrix.padded_rows(); j += lanes) {
-    const PulseMatrix::Strip strip = matrix.strips[j / row_block];
+  for (std::size_t j = 0; j < matrix.size(); j += lanes) {
+    const std::size_t reach = matrix.strips[j / row_block].lobe_reach;
     const float* at = excess + j;
     auto before = hn::LoadU(floats, at - 1);
     auto after = hn::LoadU(floats, at + 1);
     const auto here = hn::Load(floats, at);
     const auto is_peak = hn::And(here >= before, here > after);
-    for (std::size_t k = 2; k <= (strip.end - strip.begin) / 6; ++k) {
+    for (std::size_t k = 2; k <= reach; ++k) {
       before = hn::Max(before, hn::LoadU(floats, at - k));
       after = hn::Max(after, hn::LoadU(floats, at + k));
     }
     const auto is_main = here >= side_lobe * hn::Max(before, after);
-    count += hn::CompressStore(hn::Iota(indices, 0) + hn::Set(indices, j),
-                               hn::RebindMask(indices, hn::And(is_peak, is_main)), indices,
-                               peaks + count);
+    count += gatherflow::HWY_NAMESPACE::list_true_lanes(floats, hn::And(is_peak, is_main), j,
+                                                        peaks + count);
   }
   return count;
 }

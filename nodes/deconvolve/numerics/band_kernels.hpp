@@ -26,7 +26,7 @@ struct BandMatrix {
   AlignedVector<float> values;
 };
 
-/// out = Gᵀ·rows, also `padded_rows()` long.
+/// out = Gᵀ·rows, in whole blocks.
 void correlate_columns(const PulseMatrix& matrix, const float* rows, float* out);
 
 /// rows -= Σ amplitudes[k] · column chosen[k].

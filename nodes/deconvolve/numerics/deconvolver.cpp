@@ -47,16 +47,39 @@ std::vector<float> variances_of(const Irrls& solver, const PulseMatrix& matrix) 
   constexpr double near_periods = 0.11;  // wider is smoother, and less sharp
   constexpr double far_periods = 2.2;
   constexpr float far_share = 0.02F;  // more tends to plain least squares
-  const std::span<const float> middle = matrix.column(matrix.size() / 2);
+  const std::span<const float> middle = matrix.column(
+      std::ranges::lower_bound(matrix.samples,
+                               std::min<std::size_t>(matrix.rows / 2, matrix.samples.back())) -
+      matrix.samples.begin());
   const double period = 1 / dominant_frequency({middle.data(), 1, middle.size()});
-  std::vector<float> near(matrix.size());
+  std::vector<float> near(matrix.rows);
   for (std::size_t k = 0; k < solver.support().size(); ++k)
-    near[solver.support()[k]] = solver.amplitudes()[k] * solver.amplitudes()[k];
+    near[matrix.samples[solver.support()[k]]] = solver.amplitudes()[k] * solver.amplitudes()[k];
   std::vector<float> far = near;
   box_means(near, std::lround(near_periods * period));
   triangle_means(far, std::lround(far_periods * period));
   add_scaled(near, far_share, far, near);
-  return near;
+  // A column stands for the samples up to the next.
+  std::vector<float> variances(matrix.size());
+  for (std::size_t i = 0, j = 0; i < near.size(); ++i) {
+    if (j + 1 < matrix.size() && matrix.samples[j + 1] == i) ++j;
+    variances[j] += near[i];
+  }
+  return variances;
+}
+
+// Turns amplitudes that stand only at the columns' samples into a curve with the same sum.
+void spread_between_columns(const PulseMatrix& matrix, std::span<float> reflectivity) {
+  const std::vector<std::uint32_t>& at = matrix.samples;
+  for (std::size_t j = 1; j + 1 < at.size(); ++j)
+    reflectivity[at[j]] /= (at[j + 1] - at[j - 1]) / 2.0F;
+  reflectivity[at.back()] /= at.back() - at[at.size() - 2];
+  for (std::size_t j = 1; j < at.size(); ++j) {
+    for (std::size_t i = at[j - 1] + 1; i < at[j]; ++i) {
+      reflectivity[i] = std::lerp(reflectivity[at[j - 1]], reflectivity[at[j]],
+                                  static_cast<float>(i - at[j - 1]) / (at[j] - at[j - 1]));
+    }
+  }
 }
 
 }  // namespace
@@ -66,6 +89,9 @@ struct Deconvolver::Parts {
         const DeconvolutionOptions& chosen)
       : options(checked(chosen)), matrix(wavelet, loss, options.balance) {
     if (options.noise == NoiseKind::gaussian) gram = whole_gram(matrix);
+    if (options.noise == NoiseKind::gaussian && options.accelerate && options.alpha < 1 &&
+        options.lambda_rule == LambdaRule::newton)
+      gram_rows.emplace(gram);
     if (!options.misfit) estimator.emplace(matrix);
   }
 
@@ -119,7 +145,7 @@ struct Deconvolver::Parts {
       result.target = bound.delta / solver.trace_size();
     }
     return solver.run(options.lambda_rule, bound, lambda.value_or(bound.natural_lambda),
-                      least_threshold, result);
+                      least_threshold, result, gram_rows ? &*gram_rows : nullptr);
   }
 
   DeconvolutionResult solve(std::span<const float> trace, const TraceOptions& own,
@@ -128,6 +154,7 @@ struct Deconvolver::Parts {
   DeconvolutionOptions options;
   PulseMatrix matrix;
   BandMatrix gram;
+  std::optional<GramRows> gram_rows;
   std::optional<NoiseEstimator> estimator;
 };
 
@@ -137,6 +164,7 @@ Deconvolver::Deconvolver(const AbsorbedWavelet& wavelet, std::span<const double>
 
 std::size_t Deconvolver::bytes() const {
   return parts_->matrix.bytes() + parts_->gram.values.size() * sizeof(float) +
+         (parts_->gram_rows ? parts_->gram_rows->values.size() * sizeof(float) : 0) +
          (parts_->estimator ? parts_->estimator->bytes() : 0);
 }
 
@@ -153,7 +181,7 @@ DeconvolutionResult Deconvolver::solve(std::span<const float> trace, std::span<f
 DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, const TraceOptions& own,
                                               std::span<float> reflectivity,
                                               std::span<float> fit) const {
-  const std::size_t size = matrix.size();
+  const std::size_t size = matrix.rows;
   if (trace.size() != size || reflectivity.size() != size || fit.size() != size) {
     throw std::invalid_argument("the trace and its results must have the planned length");
   }
@@ -188,8 +216,10 @@ DeconvolutionResult Deconvolver::Parts::solve(std::span<const float> trace, cons
   for (std::size_t k = 0; k < solver.support().size(); ++k) {
     const std::size_t j = solver.support()[k];
     const double value = double{solver.amplitudes()[k]} * matrix.gains[j] * peak;
-    reflectivity[j] = static_cast<float>(std::clamp<double>(value, -largest, largest));
+    reflectivity[matrix.samples[j]] =
+        static_cast<float>(std::clamp<double>(value, -largest, largest));
   }
+  if (own.dense && matrix.size() < matrix.rows) spread_between_columns(matrix, reflectivity);
   const std::span<const float> residual = solver.residual();
   for (std::size_t i = mutes.live.begin; i < mutes.live.end; ++i) {
     fit[i] = std::max(std::min((scaled[i] - residual[i]) * peak, largest), -largest);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
 #include "gatherflow/parallel.hpp"
@@ -33,21 +34,23 @@ Irrls::Irrls(const PulseMatrix& matrix, const BandMatrix& whole_gram,
       theta_(options.accelerate ? first_theta : 1),
       gram_(room.gram) {
   const std::size_t rows = trace.size();
-  const std::array arrays = {&weights_,      &residual_,       &work_,  &gradient_,
-                             &scales_,       &amplitudes_,     &signs_, &damping_,
-                             &fitting_step_, &shrinking_step_, &trial_};
-  std::span<float> rest = room.values.room((arrays.size() + 3) * rows);
-  for (std::span<float>* array : arrays) {
-    *array = rest.first(rows);
-    rest = rest.subspan(rows);
-  }
-  excess_ = rest.subspan(rows, rows);
-  for (const std::span<float> array : {scales_, amplitudes_, rest}) {
+  const std::size_t columns = whole_blocks(matrix.size()) + row_block;  // a pair may reach beyond
+  const std::array by_row = {&weights_, &residual_, &work_};
+  const std::array by_column = {&gradient_, &scales_,       &amplitudes_,     &signs_,
+                                &damping_,  &fitting_step_, &shrinking_step_, &trial_};
+  std::span<float> rest =
+      room.values.room((by_row.size() + 2) * rows + (by_column.size() + 1) * columns);
+  const auto take = [&](std::size_t count) {
+    return std::exchange(rest, rest.subspan(count)).first(count);
+  };
+  for (std::span<float>* array : by_row) *array = take(rows);
+  for (std::span<float>* array : by_column) *array = take(columns);
+  excess_ = rest.subspan(rows, columns);
+  for (const std::span<float> array : {gradient_, scales_, amplitudes_, rest})
     std::ranges::fill(array, 0.0F);
-  }
-  const std::span<std::uint32_t> indices = room.indices.room(2 * rows);
-  support_ = indices.first(rows);
-  joining_ = indices.last(rows);
+  const std::span<std::uint32_t> indices = room.indices.room(2 * columns);
+  support_ = indices.first(columns);
+  joining_ = indices.last(columns);
 
   std::ranges::copy(trace, residual_.begin());
   trace_size_ = misfit();
@@ -310,10 +313,16 @@ bool Irrls::meets_bound(double excess, bool lambda_rests) const {
 }
 
 Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambda,
-                         double least_threshold, DeconvolutionResult& result) {
+                         double least_threshold, DeconvolutionResult& result,
+                         const GramRows* gram_rows) {
   lambda_ = std::clamp(lambda, least_lambda, most_lambda);
   for (bool first = true; result.misfits.size() < options_.iterations; first = false) {
     throw_if_cancelled();
+    if (gram_rows != nullptr && is_crowded(result.misfits.size())) {
+      const GramRows& once = *std::exchange(gram_rows, nullptr);
+      if (const auto ending = descend(once, bound, least_threshold, result)) return *ending;
+      continue;
+    }
     const bool corner_rests = narrow_corner();
     const double noise = reweight();
     if (options_.accelerate) grow_support();

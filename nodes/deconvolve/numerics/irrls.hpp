@@ -10,11 +10,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "deconvolve/numerics/band_kernels.hpp"
 #include "deconvolve/numerics/lambda_rules.hpp"
+#include "deconvolve/numerics/pair_sweeps.hpp"
 #include "gatherflow/numerics/mutes.hpp"
 #include "numerics/simd/scratch.hpp"
 
@@ -43,8 +45,9 @@ class Irrls {
 
   /// Iterates on from the present r, and logs each iteration in `result`.
   /// λ stays below where its threshold would be `least_threshold` standard deviations of noise.
+  /// With `gram_rows`, which are for Newton's rule and Gaussian noise, it may sweep instead.
   Ending run(LambdaRule rule, const MisfitBound& bound, double lambda, double least_threshold,
-             DeconvolutionResult& result);
+             DeconvolutionResult& result, const GramRows* gram_rows = nullptr);
   /// Fits the amplitudes on the present support, without the penalty.
   void refit();
   /// Ends with damped least squares, in which each sample of r has a variance of its own.
@@ -81,6 +84,12 @@ class Irrls {
   double shorten_step();
   double take_step();
   void drop_zeros();
+
+  bool is_crowded(std::size_t iterations) const;
+  void take_support_from(std::span<const float> dense);
+  /// It has no ending if the sweeps do not settle.
+  std::optional<Ending> descend(const GramRows& gram, const MisfitBound& bound,
+                                double least_threshold, DeconvolutionResult& result);
 
   const PulseMatrix& matrix_;
   const BandMatrix& whole_gram_;

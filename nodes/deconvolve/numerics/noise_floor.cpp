@@ -23,7 +23,7 @@ constexpr std::size_t longest_window = 256;  // more seldom fit between events
 std::size_t noise_window_size(const PulseMatrix& matrix) {
   const std::size_t wanted =
       std::clamp<std::size_t>(std::bit_ceil(matrix.typical_length), 64, longest_window);
-  return std::max(shortest_window, std::min(wanted, std::bit_floor(matrix.size() / 2)));
+  return std::max(shortest_window, std::min(wanted, std::bit_floor(matrix.rows / 2)));
 }
 
 // Windows are fitted in groups of this many, which the compiler turns into vectors.
@@ -86,10 +86,12 @@ NoiseEstimator::NoiseEstimator(const PulseMatrix& matrix)
     : taper_(hann_window(noise_window_size(matrix))), fft_(taper_.size()) {
   const std::size_t size = taper_.size();
   const std::size_t hop = size / 2;
-  const std::size_t windows = std::max<std::size_t>(matrix.size() / hop, 1) - 1;
+  const std::size_t windows = std::max<std::size_t>(matrix.rows / hop, 1) - 1;
   pulse_power_ = {fft_.bins(), windows};
   // Passing pulses through the window gives S the same leakage as the data have.
-  for (std::size_t j = 0; j < matrix.size(); j += size / 8) {
+  for (std::size_t j = 0, next = 0; j < matrix.size(); ++j) {
+    if (matrix.samples[j] < next) continue;
+    next = matrix.samples[j] + size / 8;
     const PulseMatrix::Column column = matrix.columns[j];
     const std::size_t end = std::min(windows, (column.end + hop - 1) / hop);
     for (std::size_t w = std::max<std::size_t>(column.begin / hop, 1) - 1; w < end; ++w) {

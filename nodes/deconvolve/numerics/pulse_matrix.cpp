@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "gatherflow/numerics/vector_kernels.hpp"
@@ -25,6 +26,13 @@ std::vector<std::uint32_t> find_overlaps(const std::vector<PulseMatrix::Column>&
   return ends;
 }
 
+// The root mean square frequency, in radians a sample.
+double mean_frequency(std::span<const float> pulse) {
+  double change = 0;
+  for (std::size_t i = 1; i < pulse.size(); ++i) change += std::pow(pulse[i] - pulse[i - 1], 2);
+  return change > 0 ? std::sqrt(change / energy(pulse)) : std::numbers::pi;
+}
+
 void lay_out_strips(PulseMatrix& matrix) {
   std::size_t rows = 0;
   for (std::size_t j = 0; j < matrix.size(); ++j) {
@@ -32,6 +40,8 @@ void lay_out_strips(PulseMatrix& matrix) {
     if (j % row_block == 0) matrix.strips.push_back({column.begin, column.end});
     PulseMatrix::Strip& strip = matrix.strips.back();
     strip = {std::min(strip.begin, column.begin), std::max(strip.end, column.end)};
+    const std::uint32_t spacing = j > 0 ? matrix.samples[j] - matrix.samples[j - 1] : 1;
+    strip.lobe_reach = (strip.end - strip.begin) / 6 / spacing;
   }
   for (const PulseMatrix::Strip strip : matrix.strips) rows += strip.end - strip.begin;
   matrix.strip_values.resize(rows * row_block);
@@ -70,12 +80,21 @@ float magnitude_quantile(std::span<const float> values, double share) {
   return quantile(std::move(magnitudes), share);
 }
 
-PulseMatrix::PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double> loss,
-                         bool balance) {
-  columns.reserve(loss.size());
-  peak_rows.reserve(loss.size());
-  norms.reserve(loss.size());
-  wavelet.for_each_column(loss, [&](std::size_t, std::size_t first, std::span<const float> pulse) {
+PulseMatrix::PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double> loss, bool balance)
+    : rows(loss.size()) {
+  // Two columns this far apart stand for a pulse between them to 2.5%.
+  constexpr double most_radians = 0.45;
+  double frequency = mean_frequency(wavelet.wavelet().samples);
+  const double radians = std::min(most_radians, frequency / 2);
+  std::size_t spacing = 1;
+  wavelet.for_each_column(loss, [&](std::size_t sample, std::size_t first,
+                                    std::span<const float> pulse) {
+    if (sample > 0 && sample < samples.back() + spacing) return;
+    // A pulse that an end of the trace cuts off says nothing.
+    if (first > 0 && first + pulse.size() < rows) frequency = mean_frequency(pulse);
+    spacing = std::max<std::size_t>(static_cast<std::size_t>(radians / frequency), 1);
+    half_periods += frequency * static_cast<double>(spacing) / std::numbers::pi;
+    samples.push_back(sample);
     const std::size_t begin = first - first % row_block;
     const std::size_t end = whole_blocks(first + pulse.size());
     columns.push_back(
@@ -97,21 +116,23 @@ PulseMatrix::PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double>
   float level = strongest;
   gains.resize(size());
   for (std::size_t j = 0; j < size() && std::isnormal(peak); ++j) {
-    if (columns[j].end < size()) level = std::max(norms[j], strongest / most_balancing);
+    if (columns[j].end < rows) level = std::max(norms[j], strongest / most_balancing);
     gains[j] = (balance ? strongest / level : 1) / peak;
     const std::span<float> pulse(values.data() + columns[j].offset, column(j).size());
     scale(pulse, gains[j], pulse);
     norms[j] *= gains[j];
   }
   lay_out_strips(*this);
-  const float least = std::ranges::max(norms) / most_balancing;
-  typical_norm = std::max(least, quantile(norms, 0.5));
-  weak_norm = std::max(least, quantile(norms, 0.1));
+  // The thresholds follow these. Those of far weaker pulses would make spikes of all early noise.
+  constexpr float weakest_typical = 0.02F;
+  const float largest = std::ranges::max(norms);
+  typical_norm = std::max(weakest_typical * largest, quantile(norms, 0.5));
+  weak_norm = std::max(largest / most_balancing, quantile(norms, 0.1));
 }
 
 std::size_t PulseMatrix::bytes() const {
   return (values.size() + strip_values.size()) * sizeof(float) +
-         size() * (sizeof(Column) + 4 * sizeof(float));
+         size() * (sizeof(Column) + 5 * sizeof(float));
 }
 
 }  // namespace gatherflow::deconvolution

@@ -16,7 +16,8 @@ inline constexpr std::size_t row_block = 8;
 
 constexpr std::size_t whole_blocks(std::size_t rows) { return round_up(rows, row_block); }
 
-/// G, scaled so that its largest value is 1.
+/// G, scaled so that its largest value is 1. Where absorption has made the pulses far wider than
+/// the wavelet, only every few samples have a column, so that its size stays linear in the rows.
 struct PulseMatrix {
   struct Column {
     std::size_t offset = 0;  ///< in `values`
@@ -28,19 +29,22 @@ struct PulseMatrix {
   struct Strip {
     std::uint32_t begin = 0;
     std::uint32_t end = 0;
+    std::uint32_t lobe_reach = 0;  ///< in columns, from a pulse's main lobe to its side lobes
   };
 
   /// With `balance`, the columns are also scaled to one norm.
   PulseMatrix(const AbsorbedWavelet& wavelet, std::span<const double> loss, bool balance);
 
   std::size_t size() const { return columns.size(); }
-  /// The length of the vectors that kernels read and write rows of; zeros follow `size()`.
-  std::size_t padded_rows() const { return whole_blocks(size()); }
+  /// The length of the vectors that kernels read and write rows of; zeros follow `rows`.
+  std::size_t padded_rows() const { return whole_blocks(rows); }
   std::span<const float> column(std::size_t j) const {
     return {values.data() + columns[j].offset, columns[j].end - columns[j].begin};
   }
   std::size_t bytes() const;
 
+  std::size_t rows = 0;
+  std::vector<std::uint32_t> samples;  ///< of the reflectivity, for each column
   AlignedVector<float> values;
   std::vector<Column> columns;
   AlignedVector<float> strip_values;
@@ -49,6 +53,7 @@ struct PulseMatrix {
   std::vector<float> gains;                ///< what each column was multiplied by
   std::vector<std::uint32_t> peak_rows;    ///< where each column is largest
   std::vector<std::uint32_t> overlap_end;  ///< no column from this one on shares rows with it
+  double half_periods = 0;                 ///< of the pulses, in the whole trace
   float typical_norm = 0;
   float weak_norm = 0;  ///< which nine columns in ten exceed
   std::size_t typical_length = 0;

@@ -35,7 +35,7 @@ alignas(64) constexpr auto arrival_weights = [] {
   return weights;
 }();
 
-// The arrivals follow the tangent at the cell's middle. Those outside a trace fall on its guards.
+// The arrivals follow the line that fits them best. Those outside a trace fall on its guards.
 void aim_kernel(const Cell& cell, Crossings::Plan& plan) {
   constexpr hn::ScalableTag<float> reals;
   constexpr hn::RebindToSigned<decltype(reals)> wholes;
@@ -48,9 +48,12 @@ void aim_kernel(const Cell& cell, Crossings::Plan& plan) {
   for (std::size_t h = 0; h < plan.traces; h += hn::MaxLanes(reals)) {
     const auto time = hn::Sqrt(hn::MulAdd(hn::Load(reals, &plan.squared_offsets[h]),
                                           all(cell.slowness * cell.slowness), tau * tau));
-    const auto place =
-        hn::Clamp(time - all(plan.start), all(-1.0F * window), all(plan.samples + cell_samples));
-    const auto step = hn::NearestInt(all(fractions) * tau / time);
+    const auto inverse = all(1) / time;
+    const auto rate = tau * inverse;
+    const auto mean_bend = hn::NegMulAdd(rate, rate, all(1)) * (inverse + inverse);
+    const auto place = hn::Clamp(time + mean_bend - all(plan.start), all(-1.0F * window),
+                                 all(plan.samples + cell_samples));
+    const auto step = hn::NearestInt(all(fractions) * rate);
     const auto first = hn::NearestInt((place + all(trace_guard)) * all(fractions)) -
                        step * hn::Set(wholes, middle);
     hn::Store(hn::ShiftRight<fraction_bits>(first), wholes, &plan.firsts[h]);
@@ -83,9 +86,8 @@ void stack_cell_kernel(const Crossings::Plan& plan, Panel<const float> traces, f
     for (std::size_t h = 0; h < plan.traces; ++h, trace += traces.stride()) {
       const Window samples = hn::LoadU(window_floats, trace + plan.firsts[h]);
       along_cell(arrival_weights.data() + lane + plan.phases[h], plan.steps[h],
-                 [&](std::size_t i, Window weights) HWY_ATTR {
-                   sums[i] = hn::MulAdd(samples, weights, sums[i]);
-                 });
+                 [&](std::size_t i, Window weights)
+                     HWY_ATTR { sums[i] = hn::MulAdd(samples, weights, sums[i]); });
     }
   }
 #pragma GCC unroll 7
