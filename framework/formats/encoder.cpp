@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <bit>
 #include <cmath>
 
@@ -15,6 +16,7 @@
 #include "formats/segy.hpp"
 #include "formats/text_header.hpp"
 #include "gatherflow/error.hpp"
+#include "numerics/support/trace_blocks.hpp"
 
 namespace gatherflow {
 namespace {
@@ -157,20 +159,22 @@ void SeismicEncoder::encode(const Gather& gather, std::span<std::byte> target) c
     throw DataError(fmt::format("the gather has {} samples a trace, but the file has {}",
                                 gather.sample_count(), stream_.time.samples));
   }
-  std::byte* at = target.data();
-  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+  std::atomic<bool> are_finite = true;
+  for_each_trace(gather.trace_count(), gather.sample_count(), [&](std::size_t i) {
+    std::byte* at = &target[i * bytes_per_trace()];
     segy::trace::copy(&gather.header(i), order_, at);
     segy::trace::samples.store(at, order_, stated_samples_);
     segy::trace::interval.store(at, order_, stated_interval_);
-    at += TraceHeader::size;
+    if (!encode_samples(gather.trace(i), format_, order_, at + TraceHeader::size))
+      are_finite = false;
+  });
+  for (std::size_t i = 0; !are_finite && i < gather.trace_count(); ++i) {
     const std::span<const float> trace = gather.trace(i);
-    if (!encode_samples(trace, format_, order_, at)) {
-      const auto bad = std::ranges::find_if_not(trace, [](float x) { return std::isfinite(x); });
-      throw DataError(
-          fmt::format("sample {} of the gather's trace {} is {}; a node upstream has overflowed",
-                      bad - trace.begin() + 1, i + 1, std::isnan(*bad) ? "NaN" : "infinite"));
-    }
-    at += trace.size_bytes();
+    const auto bad = std::ranges::find_if_not(trace, [](float x) { return std::isfinite(x); });
+    if (bad == trace.end()) continue;
+    throw DataError(
+        fmt::format("sample {} of the gather's trace {} is {}; a node upstream has overflowed",
+                    bad - trace.begin() + 1, i + 1, std::isnan(*bad) ? "NaN" : "infinite"));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <utility>
 
@@ -10,6 +11,7 @@
 #include "core/text.hpp"
 #include "formats/file_doubts.hpp"
 #include "gatherflow/error.hpp"
+#include "gatherflow/parallel.hpp"
 
 namespace gatherflow {
 
@@ -228,8 +230,7 @@ RecordedSamples TraceReader::find_recorded(std::uint64_t index, TraceHeader& hea
 void TraceReader::read_recorded(std::uint64_t index, TraceHeader& header,
                                 std::span<float> samples) {
   const RecordedSamples found = find_recorded(index, header);
-  if (found.has_lost_stations && warn_ && !std::exchange(has_lost_stations_, true))
-    warn_(lost_stations_doubt);
+  if (found.has_lost_stations) note_lost_stations();
   const auto stored = open_->bytes.view(found.offset, found.bytes());
   naming(index, [&] {
     if (stored.size() < found.bytes() || found.count > samples.size())
@@ -273,8 +274,46 @@ std::vector<TraceHeader> TraceReader::probe() {
 
 Gather TraceReader::read(std::uint64_t first, std::size_t count) {
   MutableGather gather = MutableGather::uninitialized(count, time_.samples, time_.dt);
+  if (read_in_parallel(first, gather)) return gather;
   for (std::size_t i = 0; i < count; ++i) read_trace(first + i, gather.header(i), gather.trace(i));
   return gather;
+}
+
+bool TraceReader::read_in_parallel(std::uint64_t first, MutableGather& gather) {
+  constexpr std::size_t block_bytes = 4 << 20;  // it pays for opening the file again
+  const std::size_t block = block_bytes / trace_bytes() + 1;
+  if (gather.trace_count() < 2 * block || !size() || thread_count() == 1) return false;
+  std::atomic<std::size_t> zeroed = 0;
+  std::atomic<bool> has_lost_stations = false;
+  try {
+    parallel_for_blocks(gather.trace_count(), block, [&](std::size_t begin, std::size_t end) {
+      TraceReader own = reopened();
+      for (std::size_t i = begin; i < end; ++i)
+        own.read_trace(first + i, gather.header(i), gather.trace(i));
+      zeroed += own.zeroed_;
+      if (own.has_lost_stations_) has_lost_stations = true;
+    });
+  } catch (const DataError&) {
+    return false;  // reading in order names the first fault
+  }
+  release();
+  zeroed_ += zeroed;
+  if (has_lost_stations) note_lost_stations();
+  for (std::size_t i = 0; i < gather.trace_count(); ++i) {
+    const Input& input = input_of(first + i);
+    if (!input.layout.is_recorded()) watch(gather.header(i), input);
+  }
+  return true;
+}
+
+void TraceReader::note_lost_stations() {
+  if (!std::exchange(has_lost_stations_, true) && warn_) warn_(lost_stations_doubt);
+}
+
+void TraceReader::watch(const TraceHeader& header, const Input& input) {
+  if (!warn_) return;
+  for (const std::string& doubt : watch_.see(header, input.layout, options_))
+    warn_(input.name + ": " + doubt);
 }
 
 void TraceReader::read_trace(std::uint64_t index, TraceHeader& header, std::span<float> samples) {
@@ -294,9 +333,7 @@ void TraceReader::read_trace(std::uint64_t index, TraceHeader& header, std::span
         decode_trace(stored.data() + shape.header_bytes, shape.samples, layout, options_, samples);
   });
   apply_weighting(layout, options_, header, samples);
-  if (!warn_) return;
-  for (const std::string& doubt : watch_.see(header, layout, options_))
-    warn_(open_->input->name + ": " + doubt);
+  watch(header, *open_->input);
 }
 
 void TraceReader::expect(std::uint64_t first, std::size_t count) {

@@ -98,6 +98,10 @@ class TraceReader {
   const Input& input_of(std::uint64_t index) const;
   /// False past the last trace, if that is known.
   bool open_for(std::uint64_t index);
+  /// False if the gather is better read in order.
+  bool read_in_parallel(std::uint64_t first, MutableGather& gather);
+  void note_lost_stations();
+  void watch(const TraceHeader& header, const Input& input);
   RecordedSamples find_recorded(std::uint64_t index, TraceHeader& header);
   void read_recorded(std::uint64_t index, TraceHeader& header, std::span<float> samples);
   std::optional<Located> locate(std::uint64_t index);

@@ -1,4 +1,7 @@
+#include <tbb/concurrent_unordered_map.h>
+
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "common/trace_kinds.hpp"
@@ -67,6 +70,15 @@ class Nmo : public Map, public LightNode, public TraceForTrace {
     return {place, start, Correction(velocities, time_.dt, start, stretch_limit_)};
   }
 
+  // A regular line repeats its offsets. Beyond what a cache holds, finding them again is as quick.
+  const Correction::Arrivals* usual_arrivals(double offset) const {
+    constexpr std::size_t most_samples_kept = 1 << 20;
+    if (const auto known = arrivals_.find(offset); known != arrivals_.end()) return &known->second;
+    if ((arrivals_.size() + 1) * std::max<std::size_t>(time_.samples, 256) > most_samples_kept)
+      return nullptr;
+    return &arrivals_.emplace(offset, usual_.correction.arrivals(offset)).first->second;
+  }
+
   void correct(const Gather& gather, std::size_t begin, std::size_t end, MutableGather& out) const {
     std::optional<Prepared> other;
     const Prepared* current = &usual_;
@@ -81,10 +93,13 @@ class Nmo : public Map, public LightNode, public TraceForTrace {
       if (place != current->place || start != current->start) {
         current = &other.emplace(prepare(place, start));
       }
+      const double offset = std::abs(exact_offset(header));
       if (inverse_) {
-        current->correction.undo(gather.trace(i), exact_offset(header), out.trace(i));
+        current->correction.undo(gather.trace(i), offset, out.trace(i));
+      } else if (const auto* known = current == &usual_ ? usual_arrivals(offset) : nullptr) {
+        usual_.correction.apply(gather.trace(i), *known, out.trace(i));
       } else {
-        current->correction.apply(gather.trace(i), exact_offset(header), out.trace(i));
+        current->correction.apply(gather.trace(i), offset, out.trace(i));
       }
       follow_mute(out.header(i), out.trace(i), time_.dt);
     }
@@ -95,6 +110,7 @@ class Nmo : public Map, public LightNode, public TraceForTrace {
   double stretch_limit_;
   bool inverse_;
   Prepared usual_;  ///< serves every trace, unless velocities or start times vary
+  mutable tbb::concurrent_unordered_map<double, Correction::Arrivals> arrivals_;
 };
 
 // Lets one flow serve both raw and corrected gathers.

@@ -25,11 +25,21 @@ class Correction {
 
   /// Flattens reflections. `out` may be `trace`.
   void apply(std::span<const float> trace, double offset, std::span<float> out) const;
+  /// Where each t0 reads a trace of one offset. It serves all that have it.
+  struct Arrivals {
+    std::size_t first = 0;  ///< the samples before it, and those after the positions, are muted
+    std::vector<std::int32_t> positions;
+  };
+
+  Arrivals arrivals(double offset) const;
+  void apply(std::span<const float> trace, const Arrivals& arrivals, std::span<float> out) const;
   /// Puts the moveout back. Where two t0 share one t, the later is taken. `out` may be `trace`.
   void undo(std::span<const float> trace, double offset, std::span<float> out) const;
 
  private:
   void require_length(std::span<const float> trace, std::span<float> out) const;
+  /// Valid until the thread's next call.
+  std::span<const std::int32_t> unmuted_arrivals(double offset, std::size_t& first) const;
 
   // Times are in samples here.
   std::size_t samples_;

@@ -21,6 +21,13 @@ std::span<std::int32_t> position_room(std::size_t samples) {
   return scratch.room(samples + kernel_margin);
 }
 
+void read_at(std::span<const float> trace, std::size_t first,
+             std::span<const std::int32_t> positions, std::span<float> out) {
+  interpolator().apply(trace, positions, out.subspan(first, positions.size()));
+  std::ranges::fill(out.first(first), 0.0F);
+  std::ranges::fill(out.subspan(first + positions.size()), 0.0F);
+}
+
 }  // namespace
 
 Correction::Correction(std::span<const double> velocities, double dt, double start,
@@ -46,22 +53,40 @@ void Correction::require_length(std::span<const float> trace, std::span<float> o
   }
 }
 
-void Correction::apply(std::span<const float> trace, double offset, std::span<float> out) const {
-  require_length(trace, out);
+std::span<const std::int32_t> Correction::unmuted_arrivals(double offset,
+                                                           std::size_t& first) const {
   const std::span<std::int32_t> arrivals = position_room(samples_);
   find_arrivals({samples_, start_, static_cast<float>(offset * offset), least_rate_},
                 slowness_squared_.data(), samples_ - 1, interpolator(), arrivals.data());
 
   // Muted ends are often a third of a far trace, and need no interpolation.
   const std::int32_t nowhere = interpolator().nowhere();
-  std::size_t begin = 0;
   std::size_t end = samples_;
-  while (begin < end && arrivals[begin] == nowhere) ++begin;
-  while (begin < end && arrivals[end - 1] == nowhere) --end;
-  interpolator().apply(trace, arrivals.subspan(begin, end - begin),
-                       out.subspan(begin, end - begin));
-  std::ranges::fill(out.first(begin), 0.0F);
-  std::ranges::fill(out.subspan(end), 0.0F);
+  for (first = 0; first < end && arrivals[first] == nowhere;) ++first;
+  while (first < end && arrivals[end - 1] == nowhere) --end;
+  return arrivals.subspan(first, end - first);
+}
+
+Correction::Arrivals Correction::arrivals(double offset) const {
+  Arrivals found;
+  const std::span<const std::int32_t> positions = unmuted_arrivals(offset, found.first);
+  found.positions.assign(positions.begin(), positions.end());
+  return found;
+}
+
+void Correction::apply(std::span<const float> trace, double offset, std::span<float> out) const {
+  require_length(trace, out);
+  std::size_t first = 0;
+  const std::span<const std::int32_t> positions = unmuted_arrivals(offset, first);
+  read_at(trace, first, positions, out);
+}
+
+void Correction::apply(std::span<const float> trace, const Arrivals& arrivals,
+                       std::span<float> out) const {
+  require_length(trace, out);
+  if (arrivals.first + arrivals.positions.size() > samples_)
+    throw std::invalid_argument("the arrivals are those of longer traces");
+  read_at(trace, arrivals.first, arrivals.positions, out);
 }
 
 void Correction::undo(std::span<const float> trace, double offset, std::span<float> out) const {
