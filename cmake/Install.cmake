@@ -29,7 +29,7 @@ if(SKBUILD)
 endif()
 
 install(DIRECTORY docs examples TYPE DOC)
-install(FILES README.md CONTRIBUTING.md LICENSE TYPE DOC)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md LICENSE TYPE DOC)
 install(FILES scripts/completion.bash
   DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME gatherflow)
 

@@ -16,7 +16,7 @@
 #include "formats/segy.hpp"
 #include "formats/text_header.hpp"
 #include "gatherflow/error.hpp"
-#include "numerics/support/trace_blocks.hpp"
+#include "gatherflow/parallel.hpp"
 
 namespace gatherflow {
 namespace {
@@ -160,14 +160,22 @@ void SeismicEncoder::encode(const Gather& gather, std::span<std::byte> target) c
                                 gather.sample_count(), stream_.time.samples));
   }
   std::atomic<bool> are_finite = true;
-  for_each_trace(gather.trace_count(), gather.sample_count(), [&](std::size_t i) {
-    std::byte* at = &target[i * bytes_per_trace()];
-    segy::trace::copy(&gather.header(i), order_, at);
-    segy::trace::samples.store(at, order_, stated_samples_);
-    segy::trace::interval.store(at, order_, stated_interval_);
-    if (!encode_samples(gather.trace(i), format_, order_, at + TraceHeader::size))
-      are_finite = false;
-  });
+  const auto encode_traces = [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      std::byte* at = &target[i * bytes_per_trace()];
+      segy::trace::copy(&gather.header(i), order_, at);
+      segy::trace::samples.store(at, order_, stated_samples_);
+      segy::trace::interval.store(at, order_, stated_interval_);
+      if (!encode_samples(gather.trace(i), format_, order_, at + TraceHeader::size))
+        are_finite = false;
+    }
+  };
+  constexpr std::size_t block_bytes = 1 << 20;  // it pays for a task
+  if (target.size() <= block_bytes) {
+    encode_traces(0, gather.trace_count());
+  } else {
+    parallel_for_blocks(gather.trace_count(), block_bytes / bytes_per_trace() + 1, encode_traces);
+  }
   for (std::size_t i = 0; !are_finite && i < gather.trace_count(); ++i) {
     const std::span<const float> trace = gather.trace(i);
     const auto bad = std::ranges::find_if_not(trace, [](float x) { return std::isfinite(x); });

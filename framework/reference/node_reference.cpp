@@ -7,6 +7,7 @@
 
 #include "core/text.hpp"
 #include "gatherflow/describe.hpp"
+#include "reference/purposes.hpp"
 
 namespace gatherflow {
 namespace {
@@ -76,7 +77,7 @@ std::string markdown(std::string_view text) {
 }
 
 std::string markdown_section(const NodeType& type) {
-  std::string text = fmt::format("\n## {}\n\n{}\nInputs: {}.\n", type.name,
+  std::string text = fmt::format("\n### {}\n\n{}\nInputs: {}.\n", type.name,
                                  wrapped(markdown(type.summary + ". " + type.description), 0),
                                  describe_inputs(type.inputs));
   if (!type.ports.empty()) text += "\n| port | gives |\n|---|---|\n";
@@ -125,11 +126,18 @@ std::string node_reference() {
       "# Nodes\n\n"
       "`gatherflow nodes --markdown > docs/nodes.md` writes this page from the nodes' "
       "declarations.\nA node's first port is its default. `a.b` is the field `b` of the inline "
-      "table `a`.\n[flows.md](flows.md) describes the flow file.\n\n| type | job |\n|---|---|\n";
-  for (const NodeType* type : node_types()) {
-    text += fmt::format("| [`{0}`](#{0}) | {1} |\n", type->name, markdown(type->summary));
+      "table `a`.\n[flows.md](flows.md) describes the flow file.\n";
+  const std::vector<Purpose> purposes = types_by_purpose();
+  text += "\n| purpose | types |\n|---|---|\n";
+  for (const auto& [purpose, types] : purposes) {
+    std::vector<std::string> links;
+    for (const NodeType* type : types) links.push_back(fmt::format("[`{0}`](#{0})", type->name));
+    text += fmt::format("| {} | {} |\n", purpose, join(links, ", "));
   }
-  for (const NodeType* type : node_types()) text += markdown_section(*type);
+  for (const auto& [purpose, types] : purposes) {
+    text += "\n## " + purpose + "\n";
+    for (const NodeType* type : types) text += markdown_section(*type);
+  }
   return text;
 }
 

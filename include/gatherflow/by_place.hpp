@@ -22,7 +22,7 @@ class ValuesByPlace {
   /// For the declaration: one `value`, a list of [time, value], a table's file, or an estimate.
   static Type type(const Type& value);
 
-  /// A table has the values under the heading `column`, and places as docs/formats.md describes.
+  /// A table has the values under the heading `column`, and places as docs/tables.md describes.
   /// Its faults are DataErrors that name the line. The values' range is not checked. An estimate
   /// must be offered under the name `column`, and is 1 throughout until it has been made.
   ValuesByPlace(Plan& plan, const Value& parameter, std::string_view column,

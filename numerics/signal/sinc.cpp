@@ -113,6 +113,16 @@ double bessel_i0(double x) {
   return sum;
 }
 
+// The weights start at the sample `first`, and may reach beyond the trace.
+float sum_within(std::span<const float> trace, std::ptrdiff_t first,
+                 std::span<const float> weights) {
+  const std::ptrdiff_t end = std::min(first + std::ssize(weights), std::ssize(trace));
+  float sum = 0;
+  for (std::ptrdiff_t i = std::max<std::ptrdiff_t>(first, 0); i < end; ++i)
+    sum += weights[i - first] * trace[i];
+  return sum;
+}
+
 }  // namespace
 
 std::size_t fractions_for(const WindowedSinc& sinc, unsigned bits) {
@@ -172,13 +182,8 @@ void SincInterpolator::apply(std::span<const float> trace, std::span<const std::
     HWY_DYNAMIC_DISPATCH(sinc_kernel)
     (trace.data(), 1 - reach, weights_.panel(), bits_, inner, out.data() + begin);
     const auto near_an_end = [&](std::int32_t position) {
-      const std::span<const float> weights = weights_[position & (one_sample() - 1)];
-      const std::ptrdiff_t first = (position >> bits_) + 1 - reach;
-      float sum = 0;
-      for (std::ptrdiff_t i = std::max<std::ptrdiff_t>(first, 0);
-           i < std::min(first + 2 * reach, std::ssize(trace)); ++i)
-        sum += weights[i - first] * trace[i];
-      return sum;
+      return sum_within(trace, (position >> bits_) + 1 - reach,
+                        weights_[position & (one_sample() - 1)]);
     };
     std::ranges::transform(positions.first(begin), out.begin(), near_an_end);
     std::ranges::transform(positions.subspan(end), out.begin() + end, near_an_end);

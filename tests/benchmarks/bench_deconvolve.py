@@ -1,8 +1,9 @@
-"""q_deconvolve against PyLops' FISTA, and how its cost grows with length and threads."""
+"""q_deconvolve against PyLops' FISTA, and how its cost grows with threads."""
 
 import itertools
 import json
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,12 @@ JUDGED = 16  # the traces that the peer solves too
 
 
 def pulses(samples: int, at: np.ndarray) -> np.ndarray:
-    """Columns `at` of G, as rows. Q grows with the length, so the total absorption is fixed."""
+    """Columns `at` of G, as rows."""
     size = 4 * samples
     lag = np.arange(size)
     cepstrum = np.where((lag % 2 == 1) & (lag < size // 2), 2 / np.pi / np.maximum(lag, 1) ** 2, 0)
     cepstrum[0] = -np.pi / 4
-    inverse_q = SAMPLES / samples / np.repeat(INTERVAL_Q, samples // len(INTERVAL_Q))
+    inverse_q = 1 / np.repeat(INTERVAL_Q, samples // len(INTERVAL_Q))
     loss = (np.cumsum(inverse_q) - inverse_q)[at, None]
     delay = np.exp(-2j * np.pi * np.fft.rfftfreq(size) * at[:, None])
     wavelet = np.fft.rfft(np.fft.ifftshift(traces.ricker((lag - size // 2) * DT, PEAK_HERTZ)))
@@ -51,10 +52,9 @@ def error_percent(truth: np.ndarray, estimate: np.ndarray) -> float:
     return 100 * 10 ** (-traces.snr_db(truth, estimate) / 10)
 
 
-def solver(samples: int) -> dict[str, Any]:
+def solver() -> dict[str, Any]:
     """With default parameters, so the noise level is not given."""
-    stretch = samples / SAMPLES
-    layers = [[0.4 * i * stretch, float(q * stretch)] for i, q in enumerate(INTERVAL_Q)]
+    layers = [[0.4 * i, float(q)] for i, q in enumerate(INTERVAL_Q)]
     return {"type": "q_deconvolve", "wavelet": {"ricker": PEAK_HERTZ}, "q": layers}
 
 
@@ -62,7 +62,7 @@ def deconvolve(bench: Bench, samples: int, threads: int = 1, gather: object = 10
     return bench.flow(
         threads,
         source={"type": "read", "path": f"in{samples}.su", "gather": gather},
-        sharp=solver(samples),
+        sharp=solver(),
         sink={"type": "write", "path": "out.su"},
     )
 
@@ -109,7 +109,7 @@ def compare_settings(bench: Bench) -> None:
             bench.flow(
                 flags="--stats stats.json",
                 source={"type": "read", "path": "few.su", "gather": "all"},
-                sharp=solver(SAMPLES) | chosen,
+                sharp=solver() | chosen,
                 sink={"type": "write", "path": "out.su"},
             )
         error = error_percent(truth, traces.read(bench.folder / "out.su")["data"])
@@ -118,7 +118,55 @@ def compare_settings(bench: Bench) -> None:
         bench.note(f"`q_deconvolve`, {name}", f"error {error:.2f}%, {iterations:.0f} iterations")
 
 
+def measure_field_stack(bench: Bench, path: Path) -> None:
+    """PyLops gets G as a sparse matrix, and our λ. It stops when its objective is as low as ours,
+    to a thousandth."""
+    import pylops
+    import scipy.sparse
+
+    model = {"wavelet": {"ricker": 25}, "q": 150, "gained": True, "absorption_phase": "zero"}
+
+    def result(source: dict[str, Any], node: dict[str, Any]) -> tuple[Timing, np.ndarray]:
+        sink = {"type": "write", "path": "out.sgy"}
+        timing = bench.flow(source={"type": "read", **source}, step=node, sink=sink)
+        return timing, np.array(traces.read(bench.folder / "out.sgy")["data"], np.float32)
+
+    source = {"path": path, "gather": 50}
+    stack = result(source, {"type": "select", "where": "1"})[1]
+    ours, spikes = result(source, {"type": "q_deconvolve", "misfit": 0.2} | model)
+    traces.write(bench.folder / "spikes.su", np.eye(stack.shape[1]))
+    pulses = result({"path": "spikes.su"}, {"type": "q_attenuate"} | model)[1].T
+    pulses[np.abs(pulses) < 1e-3] = 0
+    step = float(np.linalg.norm(pulses, 2)) ** -2
+    costs = []
+    for trace, found in zip(stack[100::100], spikes[100::100], strict=True):
+        live = trace != 0
+        matrix = scipy.sparse.csr_array(pulses[live])
+        pulls = matrix.T @ (trace[live] - matrix @ found)
+        threshold = float(np.median(np.abs(pulls[found != 0])))
+        objective = partial(lasso, matrix, trace[live], threshold)
+        operator = pylops.MatrixMult(matrix, dtype="float32")
+        options = {"eps": 2 * threshold, "alpha": step, "tol": 0}
+        solve = partial(pylops.optimization.sparsity.fista, operator, trace[live], **options)
+        iterates: list[np.ndarray] = []
+        solve(niter=2000, callback=iterates.append)
+        goal = 1.001 * objective(found)
+        iterations = next((n + 1 for n, r in enumerate(iterates) if objective(r) < goal), 2000)
+        costs.append((bench.call(partial(solve, niter=iterations))[0].seconds, iterations))
+    seconds, mean_iterations = np.mean(costs, axis=0)
+    each = Timing(ours.seconds / len(stack), ours.peak_mb)
+    peer = f"PyLops' FISTA, given λ, {mean_iterations:.0f} iterations"
+    bench.compare("`q_deconvolve`, a trace of Penobscot", peer, each, Timing(seconds), 20)
+
+
+def lasso(matrix: Any, trace: np.ndarray, threshold: float, spikes: np.ndarray) -> float:
+    residual = (trace - matrix @ spikes).astype(float)
+    return float(residual @ residual / 2 + threshold * np.abs(spikes).sum(dtype=float))
+
+
 def measure(bench: Bench) -> None:
+    if bench.has("pylops") and (path := bench.field_file("penobscot_xl1155.sgy")):
+        measure_field_stack(bench, path)
     compare_settings(bench)
     copies = 30
     truth, data = make_traces(1000, SAMPLES)
@@ -139,14 +187,6 @@ def measure(bench: Bench) -> None:
             200,
             f"error {error:.2f}% / {error_percent(truth[:JUDGED], np.array(found)):.2f}%",
         )
-
-    long = 10 * SAMPLES
-    _, long_data = make_traces(100, long)
-    traces.write(bench.folder / f"in{long}.su", np.tile(long_data, (copies, 1)))
-    longer = deconvolve(bench, long, gather=10)
-    growth = longer.seconds / (copies * len(long_data)) / each.seconds
-    result = f"{growth:.1f}× the time, in {longer.peak_mb:.0f} MB"
-    bench.note(f"`q_deconvolve`, {long} samples against {SAMPLES}", result, "at most 15×")
 
     # Dense reflectivity costs what field data do.
     traces.write(bench.folder / f"in{SAMPLES}.su", make_traces(6000, SAMPLES, dense=True)[1])

@@ -1,4 +1,4 @@
-"""The interpolators against PyLops and one another, the NUFFT against FINUFFT, and scaling."""
+"""The interpolators against their peers and one another, the NUFFT against FINUFFT, and scaling."""
 
 import json
 import subprocess
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import traces
 from harness import PROGRAM, Bench, Timing
+from migration_peers import write_rsf
 
 DT = 0.004
 BY_OFFSET = [{"key": "offset"}]
@@ -217,6 +218,33 @@ def measure_against_pylops(bench: Bench, case: Holed) -> None:
     bench.compare(f"`mp_interpolate`: {case.name}", peer, ours, theirs, 50, quality)
 
 
+def sfpocs(bench: Bench, case: Holed, iterations: int, share: int) -> tuple[Timing, float]:
+    """It keeps `share` per cent of the f-k spectrum."""
+    count, samples = case.data.shape
+    write_rsf(bench.folder / "holed.rsf", case.recorded().astype("f4"), n1=samples, n2=count)
+    write_rsf(bench.folder / "mask.rsf", np.isin(range(count), case.kept).astype("f4"), n1=count)
+    words = f"mask=mask.rsf niter={iterations} pclip={share} --out=filled.bin"
+    timing = bench.shell(f"sfpocs < holed.rsf {words} > filled.rsf")
+    return timing, case.snr(np.fromfile(bench.folder / "filled.bin", "f4").reshape(count, -1))
+
+
+def measure_against_sfpocs(bench: Bench, case: Holed) -> None:
+    """It gets its best settings, and its start-up and planning are taken off its time."""
+    with bench.repeating(1):
+        trials = {
+            (n, p): sfpocs(bench, case, n, p)[1] for n in (10, 30, 100) for p in (1, 2, 5, 10)
+        }
+    iterations, share = min(key for key, snr in trials.items() if snr > max(trials.values()) - 0.5)
+    whole, decibels = sfpocs(bench, case, iterations, share)
+    theirs = Timing(whole.seconds - sfpocs(bench, case, 0, share)[0].seconds)
+    copies = 100
+    case.write(bench, copies)
+    line = run(bench, MP)
+    quality = f"{case.snr(output(bench)):.1f} dB / {decibels:.1f} dB"
+    ours, peer = Timing(line.seconds / copies, line.peak_mb), f"`sfpocs`, {iterations} iterations"
+    bench.compare(f"`mp_interpolate`: {case.name}", peer, ours, theirs, 1, quality)
+
+
 def finufft_jobs(kind: int, shape: tuple[int, ...], count: int) -> Iterator[Callable[[], Any]]:
     """One transform with its planning, in each precision in which FINUFFT accepts 1e-5."""
     import finufft
@@ -290,6 +318,8 @@ def measure(bench: Bench) -> None:
     if bench.has("pylops"):
         for case in [synthetic[0], *field[:1]]:
             measure_against_pylops(bench, case)
+    for case in field if bench.has("sfpocs") else ():
+        measure_against_sfpocs(bench, case)
     measure_nufft(bench)
     measure_threads(bench, synthetic[0])
 

@@ -1,7 +1,4 @@
-"""Sorts: over MPI ranks, on a longer line, beside release 0.1, and their scratch space.
-
-GATHERFLOW_RELEASED names the program of release 0.1.
-"""
+"""Sorts: over MPI ranks, on a longer line, beside release 0.1, and their scratch space."""
 
 import json
 import os
@@ -10,12 +7,11 @@ from functools import partial
 from typing import Any
 
 from bench_scale import MPIRUN
-from harness import PROGRAM, Bench, Timing, flow_text
+from harness import PROGRAM, RELEASED, Bench, Timing, flow_text
 
 SHOTS = 1000  # 400 MB
 SIZES = {"400 MB": "short.sgy", "4 GB": "long.sgy"}
 MEMORY = "--memory 256M"
-RELEASED = os.environ.get("GATHERFLOW_RELEASED", "")
 
 Nodes = dict[str, dict[str, Any]]
 
@@ -65,7 +61,7 @@ def measure_sort(bench: Bench, by: list[str], copied: bool) -> None:
     )
     share = scratch / (bench.folder / "long.sgy").stat().st_size
     bench.note(f"{job}: scratch space", f"{share:.3f} of the data", "at most 1.1")
-    for size, nodes in zip(SIZES, (short, long), strict=True) if RELEASED else ():
+    for size, nodes in zip(SIZES, (short, long), strict=True) if bench.has_release() else ():
         run = partial(time_sort, bench, nodes=nodes)
         ours, theirs = bench.in_turns(run, str(PROGRAM), RELEASED)
         bench.compare(f"{job}: {size}", "release 0.1", ours, theirs, 1)
@@ -95,8 +91,6 @@ def measure(bench: Bench) -> None:
             measure_ranks(bench, size, path)
     else:
         bench.lacked.add("MPI")
-    if not RELEASED:
-        bench.lacked.add("release 0.1 (GATHERFLOW_RELEASED)")
     for by in (["cdp", "offset"], ["offset", "cdp"]):
         for copied in (False, True):
             measure_sort(bench, by, copied)

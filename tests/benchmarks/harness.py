@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("GATHERFLOW", ROOT / "build" / "gatherflow"))
+RELEASED = os.environ.get("GATHERFLOW_RELEASED", "")  # the program of release 0.1
 FIELD_DATA = ROOT.parent / "shared" / "data" / "field"
 
 T = TypeVar("T")
@@ -65,12 +66,28 @@ class Bench:
         self.rows: list[list[str]] = []
         self.lacked: set[str] = set()
         self.twinned = False  # if set, `flow` runs a second copy beside the first
+        self.program = str(PROGRAM)
+        self.one_core = f"taskset -c {min(os.sched_getaffinity(0))}"
 
     def has(self, *peers: str) -> bool:
         """True if each peer is on PATH or is a Python module. Lists the others as lacked."""
         missing = {p for p in peers if not shutil.which(p) and not importlib.util.find_spec(p)}
         self.lacked |= missing
         return not missing
+
+    def has_release(self) -> bool:
+        if not RELEASED:
+            self.lacked.add("release 0.1 (GATHERFLOW_RELEASED)")
+        return bool(RELEASED)
+
+    @contextmanager
+    def running(self, program: str) -> Iterator[None]:
+        """Has `flow` run another build."""
+        usual, self.program = self.program, program
+        try:
+            yield
+        finally:
+            self.program = usual
 
     def field_file(self, name: str) -> Path | None:
         if (FIELD_DATA / name).exists():
@@ -104,7 +121,7 @@ class Bench:
     ) -> Timing:
         """Times a whole `gatherflow run`: start-up, reading, writing and syncing too."""
         (self.folder / "flow.toml").write_text(flow_text(**nodes))
-        run = f"{launcher} '{PROGRAM}' run flow.toml --quiet --threads {threads} {flags}"
+        run = f"{launcher} '{self.program}' run flow.toml --quiet --threads {threads} {flags}"
         if not self.twinned:
             return self.shell(run)
         inputs = {node["path"] for node in nodes.values() if node["type"] == "read"}

@@ -65,6 +65,25 @@ TEST(Correction, FollowsTheHyperbolaThereAndBack) {
   });
 }
 
+// In place, the interpolator works on a padded copy, and otherwise on the trace itself.
+TEST(Correction, GivesOneResultInPlaceAndFromKeptArrivals) {
+  constexpr std::size_t samples = 203;
+  const Correction correction(rising_velocities(samples, 0), dt, 0, no_stretch_mute);
+  const std::vector<float> trace = test::gaussian_noise(samples, 1);
+  for (const double offset : {3, 400, 9000}) {
+    for_each_vector_target([&] {
+      std::vector<float> in_place = trace;
+      std::vector<float> apart(samples, 9);
+      std::vector<float> from_kept(samples, 9);
+      correction.apply(in_place, offset, in_place);
+      correction.apply(trace, offset, apart);
+      correction.apply(trace, correction.arrivals(offset), from_kept);
+      EXPECT_EQ(apart, from_kept);
+      for (std::size_t i = 0; i < samples; ++i) ASSERT_NEAR(apart[i], in_place[i], 1e-6) << i;
+    });
+  }
+}
+
 TEST(Correction, LeavesZeroOffsetExactlyAsItIs) {
   for (const std::size_t samples : {1, 7, 16, 301}) {
     for (const double start : {0.0, 0.0503}) {
