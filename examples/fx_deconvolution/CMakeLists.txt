@@ -4,7 +4,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(fx_deconvolve LANGUAGES CXX)
 
-find_package(gatherflow 0.1.1 REQUIRED)
+find_package(gatherflow 0.2 REQUIRED)
 
 add_library(fx_deconvolve MODULE fx_deconvolve.cpp)
 target_link_libraries(fx_deconvolve PRIVATE gatherflow::gatherflow)

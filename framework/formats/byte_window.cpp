@@ -1,6 +1,7 @@
 #include "formats/byte_window.hpp"
 
 #include <fmt/format.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -30,6 +31,8 @@ ByteWindow::ByteWindow(const std::string& path) {
     throw DataError(name_ + " is a terminal; pipe traces into it, or name a file");
   }
   if (!is_pipe_) size_ = file.size();
+  if (struct stat status{}; !is_pipe_ && fstat(file.descriptor(), &status) == 0)
+    written_ = status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec;
   file_ = std::move(file);
 }
 

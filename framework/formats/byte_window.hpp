@@ -27,6 +27,8 @@ class ByteWindow {
   bool is_pipe() const { return is_pipe_; }
   /// A file's size when it was opened. A pipe has none until its end has been seen.
   std::optional<std::uint64_t> size() const { return size_; }
+  /// When a file had last been written as it was opened, in nanoseconds; otherwise 0.
+  std::int64_t written() const { return written_; }
 
   /// `count` bytes, or fewer at the end. They last until the next call. A pipe cannot go back
   /// before the bytes held. Throws DataError if a file has shrunk.
@@ -58,6 +60,7 @@ class ByteWindow {
   std::string name_;
   bool is_pipe_ = false;
   std::optional<std::uint64_t> size_;
+  std::int64_t written_ = 0;
 
   std::unique_ptr<std::byte[]> buffer_;  // NOLINT(*-avoid-c-arrays): a vector would zero it
   std::size_t capacity_ = 0;

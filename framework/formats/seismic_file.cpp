@@ -1,10 +1,7 @@
 #include "formats/seismic_file.hpp"
 
-#include <fmt/format.h>
-
 #include <mutex>
 
-#include "core/text.hpp"
 #include "formats/trace_reader.hpp"
 #include "gatherflow/error.hpp"
 
@@ -44,15 +41,6 @@ TraceHeader SeismicFile::header(std::uint64_t index) const {
 Gather SeismicFile::read(std::uint64_t first, std::size_t count) const {
   const std::scoped_lock lock(shared_->mutex);
   return shared_->reader.read(first, count);
-}
-
-Gather SeismicFile::read_all(std::size_t byte_limit) const {
-  const std::uint64_t needed = trace_count() * shared_->reader.trace_bytes();
-  if (needed > byte_limit) {
-    throw DataError(fmt::format("{} takes {} of memory, but no more than {} can be kept of it",
-                                shared_->name, format_bytes(needed), format_bytes(byte_limit)));
-  }
-  return read(0, trace_count());
 }
 
 }  // namespace gatherflow

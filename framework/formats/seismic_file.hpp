@@ -26,8 +26,6 @@ class SeismicFile {
 
   TraceHeader header(std::uint64_t index) const;
   Gather read(std::uint64_t first, std::size_t count) const;
-  /// Refuses a file whose traces would take more than `byte_limit` of memory.
-  Gather read_all(std::size_t byte_limit) const;
 
  private:
   struct Shared;

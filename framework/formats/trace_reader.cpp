@@ -84,7 +84,7 @@ void TraceReader::admit(const Layout& layout, const std::string& name) const {
 void TraceReader::tell_doubts() const {
   FileDoubts doubts;
   const Layout* before = nullptr;
-  for (const auto& [name, bytes, first_trace, layout] : *inputs_) {
+  for (const auto& [name, bytes, written, first_trace, layout] : *inputs_) {
     for (const std::string& text : layout.warnings) doubts.add(name, text);
     if (layout.samples != time_.samples) {
       doubts.add(
@@ -116,7 +116,8 @@ void TraceReader::report_cut(const std::string& name, std::uint64_t traces,
 void TraceReader::add(ByteWindow bytes, Layout layout) {
   if (!inputs_->empty()) layout.file_headers = {};
   time_.samples = std::max(time_.samples, layout.samples);
-  inputs_->push_back({bytes.name(), bytes.size().value_or(0), known_traces_, std::move(layout)});
+  inputs_->push_back(
+      {bytes.name(), bytes.size().value_or(0), bytes.written(), known_traces_, std::move(layout)});
   known_traces_ += inputs_->back().layout.trace_count.value_or(0);
   if (inputs_->size() > 1) return;
   const Layout& first = this->layout();
@@ -152,6 +153,10 @@ bool TraceReader::open_for(std::uint64_t index) {
       throw DataError(fmt::format(
           "{} changed from {} to {} bytes during the run; run again when nothing writes to it",
           wanted.name, wanted.bytes, bytes.size().value_or(0)));
+    }
+    if (bytes.written() != wanted.written) {
+      throw DataError(wanted.name +
+                      " was written anew during the run; run again when nothing writes to it");
     }
     if (before_) bytes.take_buffer_of(before_->bytes);
     before_ = std::make_unique<Open>(Open{&wanted, std::move(bytes)});
@@ -295,6 +300,8 @@ bool TraceReader::read_in_parallel(std::uint64_t first, MutableGather& gather) {
     });
   } catch (const DataError&) {
     return false;  // reading in order names the first fault
+  } catch (const SystemError&) {
+    return false;  // the file may have lost its name, but it is still open here
   }
   release();
   zeroed_ += zeroed;

@@ -67,6 +67,7 @@ class TraceReader {
   struct Input {
     std::string name;
     std::uint64_t bytes = 0;
+    std::int64_t written = 0;
     std::uint64_t first_trace = 0;
     Layout layout;
   };

@@ -30,7 +30,7 @@ std::vector<Parameter> fourier_parameters(const std::vector<Parameter>& own) {
                "the dominant frequency"),
       optional("oversampling", real().at_least(1).at_most(16),
                "wavenumbers for each step of a window; by default 3, 2.5, 2 or 2 for one to four "
-               "axes")};
+               "axes, and 1.9 for basic pursuit on four")};
   all.insert(all.end(), own.begin(), own.end());
   all.push_back(Screen::parameter());
   return Regularizer::parameters(most_axes, std::move(all));

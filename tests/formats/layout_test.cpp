@@ -1,7 +1,9 @@
 // Files that break the standard in the usual ways, and files that are damaged.
 #include <gmock/gmock.h>
 
+#include <chrono>
 #include <cmath>
+#include <filesystem>
 #include <fstream>
 
 #include "formats/sample_codec.hpp"
@@ -17,6 +19,7 @@ namespace gatherflow::test {
 namespace {
 
 using testing::HasSubstr;
+using namespace std::chrono_literals;
 constexpr ByteOrder little = ByteOrder::little;
 
 struct Reading {
@@ -203,7 +206,20 @@ TEST_F(Layouts, VaryingTracesAreFoundInAnyOrder) {
   for (const int index : {2499, 0, 1024, 1023, 2050, 2049}) {
     EXPECT_EQ(file.header(index).get(keys::tracl), index + 1);
   }
-  EXPECT_TRUE(fails_with<DataError>([&] { file.read_all(1000); }, {"in takes", "1000 B"}));
+}
+
+// It is large enough to be read in blocks, each of which opens the file again.
+TEST_F(Layouts, AGatherComesFromTheFileThatWasOpened) {
+  const Traces first(300, std::vector<float>(8000, 1));
+  const std::string other = stored_traces(Traces(300, std::vector<float>(8000, 2)));
+  write_file("in", stored_traces(first));
+  std::filesystem::last_write_time("in", std::filesystem::last_write_time("in") - 1h);
+  TraceReader reader({"in"}, {});
+  std::filesystem::remove("in");
+  EXPECT_TRUE(traces_of(reader.read(0, 300)) == first);
+  write_file("in", other);
+  EXPECT_TRUE(traces_of(reader.read(0, 300)) == first);
+  EXPECT_TRUE(fails_with<DataError>([&] { reader.reopened(); }, {"in was written anew"}));
 }
 
 TEST_F(Layouts, FloatsOfTheOtherKindAreWarnedOf) {

@@ -84,6 +84,14 @@ TEST(Correction, GivesOneResultInPlaceAndFromKeptArrivals) {
   }
 }
 
+TEST(Correction, RefusesTheArrivalsOfLongerTracesHoweverFew) {
+  const Correction::Arrivals late =
+      Correction(rising_velocities(400, 0), dt, 0, no_stretch_mute).arrivals(9000);
+  std::vector<float> trace(399);
+  EXPECT_THROW(Correction(rising_velocities(399, 0), dt).apply(trace, late, trace),
+               std::invalid_argument);
+}
+
 TEST(Correction, LeavesZeroOffsetExactlyAsItIs) {
   for (const std::size_t samples : {1, 7, 16, 301}) {
     for (const double start : {0.0, 0.0503}) {

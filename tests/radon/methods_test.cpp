@@ -135,6 +135,27 @@ TEST(Radon, TheHyperbolicSolversAgree) {
   EXPECT_GT(scene.primaries_db(hyperbolic, 1900), scene.primaries_db(fista, 1900) - 1);
 }
 
+// On a short spread, late curves lie so close that the descent passes over most velocities.
+TEST(Radon, KeepsTheLastVelocityAndAllThatAreAskedFor) {
+  const std::vector<double> offsets = evenly_spaced(10, 10, 24);
+  const auto velocities_used = [&](std::size_t slopes, double velocity) {
+    RadonSettings settings = hyperbolic;
+    settings.slopes = slopes;
+    const Radon radon(settings, event_samples, event_dt, 0);
+    const Gather data = event_gather(offsets, {{0.7, velocity}}, Kind::hyperbolic, 0);
+    const RadonModel model = radon.transform({data.samples(), offsets, 0});
+    const Matrix<float> rows = samples_of(radon, model);
+    std::vector<double> used;
+    for (std::size_t row = 0; row < rows.rows(); ++row) {
+      if (max_abs(rows[row]) > 0) used.push_back(model.slopes()[row]);
+    }
+    return used;
+  };
+  EXPECT_NEAR(std::ranges::max(velocities_used(0, 3000)), 3000, 1);
+  EXPECT_NEAR(std::ranges::min(velocities_used(0, 1400)), 1400, 1);
+  EXPECT_GT(velocities_used(64, 2000).size(), 9);
+}
+
 TEST(Radon, TakesSplitTrailingUnsortedAndRepeatedOffsets) {
   std::vector<double> jumbled = evenly_spaced(50, 40, 30);
   std::rotate(jumbled.begin(), jumbled.begin() + 11, jumbled.end());

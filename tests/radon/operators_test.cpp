@@ -244,6 +244,25 @@ TEST_F(Hyperbolas, SpreadByLinearInterpolation) {
   });
 }
 
+// The centre of what one sample of the model leaves on a trace is its arrival.
+TEST(HyperbolicArrivals, AreWithinAFifteenthOfASampleBelowTheTop) {
+  const std::vector<double> offsets{0, 35, 200, 410, 1500};
+  const HyperbolicOperator curves{offsets, 400, 0};
+  for (const float tau : {28.0F, 91.0F, 210.0F}) {
+    for (std::size_t i = 0; i < cell_samples; ++i) {
+      std::vector<float> model(cell_samples);
+      model[i] = 1;
+      Matrix<float> traces = curves.blank_traces();
+      curves.forward(std::vector<Cell>{{tau, 0.1F}}, model, traces.panel());
+      for (std::size_t h = 0; h < offsets.size(); ++h) {
+        double centre = 0;
+        for (std::size_t j = 0; j < 400; ++j) centre += j * curves.samples_of(traces[h])[j];
+        EXPECT_NEAR(centre, std::hypot(tau + i, 0.1 * offsets[h]), 1 / 15.0);
+      }
+    }
+  }
+}
+
 TEST_F(Hyperbolas, PassTheDotTest) {
   Matrix<float> data = curves.blank_traces();
   for (std::size_t h = 0; h < offsets.size(); ++h) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <span>
 #include <vector>
@@ -27,7 +28,8 @@ class Correction {
   void apply(std::span<const float> trace, double offset, std::span<float> out) const;
   /// Where each t0 reads a trace of one offset. It serves all that have it.
   struct Arrivals {
-    std::size_t first = 0;  ///< the samples before it, and those after the positions, are muted
+    std::size_t samples = 0;  ///< of the traces that it serves
+    std::size_t first = 0;    ///< the samples before it, and those after the positions, are muted
     std::vector<std::int32_t> positions;
   };
 

@@ -21,7 +21,6 @@ struct GramRows {
     std::uint32_t end = 0;
   };
 
-  GramRows() = default;
   explicit GramRows(const BandMatrix& whole);
 
   AlignedVector<float> values;

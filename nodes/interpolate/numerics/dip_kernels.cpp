@@ -116,6 +116,7 @@ HWY_INLINE void add_crossed_rows(const DipLines* axis, const std::size_t* row_st
     sums = to + width;
   } else {
     const std::size_t stride = *row_strides * width;
+    // Each line has one crossing, since an axis has an odd number of wavenumbers.
     for (const Routes::Shuffle& crossing : axis->crossings[bin].all())
       add_crossed_rows<Left - 1>(axis + 1, row_strides + 1, bin, width,
                                  from + crossing.from * stride, sums);

@@ -55,12 +55,11 @@ struct Sweep {
 void score_blocks(std::span<const AtomBlock> blocks, const Bins* spectrum, const PerBin* weights,
                   PerBin* scores);
 
-/// At each frequency, `above` scores reach `high`. They are fewer than those wanted, and those that
-/// reach `low` are enough.
+/// At each frequency, two scores between which the last of the wanted ones lies.
 struct Cutoffs {
-  PerBin low;
-  PerBin high;
-  PerBin above;
+  PerBin low;    ///< at least as many scores as are wanted reach it
+  PerBin high;   ///< fewer reach it
+  PerBin above;  ///< how many reach `high`
 };
 
 Cutoffs find_cutoffs(std::span<const PerBin> scores, std::size_t wanted);

@@ -68,7 +68,7 @@ std::span<const std::int32_t> Correction::unmuted_arrivals(double offset,
 }
 
 Correction::Arrivals Correction::arrivals(double offset) const {
-  Arrivals found;
+  Arrivals found{samples_};
   const std::span<const std::int32_t> positions = unmuted_arrivals(offset, found.first);
   found.positions.assign(positions.begin(), positions.end());
   return found;
@@ -84,8 +84,8 @@ void Correction::apply(std::span<const float> trace, double offset, std::span<fl
 void Correction::apply(std::span<const float> trace, const Arrivals& arrivals,
                        std::span<float> out) const {
   require_length(trace, out);
-  if (arrivals.first + arrivals.positions.size() > samples_)
-    throw std::invalid_argument("the arrivals are those of longer traces");
+  if (arrivals.samples != samples_)
+    throw std::invalid_argument("the arrivals are those of traces of another length");
   read_at(trace, arrivals.first, arrivals.positions, out);
 }
 

@@ -16,7 +16,9 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+constexpr int window_bits = 3;
 constexpr std::size_t window = cell_samples + 1;
+static_assert(window == 1 << window_bits);
 constexpr hn::CappedTag<float, window> window_floats;
 constexpr std::size_t window_lanes = hn::MaxLanes(window_floats);
 using Window = hn::Vec<decltype(window_floats)>;
@@ -50,6 +52,7 @@ void aim_kernel(const Cell& cell, Crossings::Plan& plan) {
                                           all(cell.slowness * cell.slowness), tau * tau));
     const auto inverse = all(1) / time;
     const auto rate = tau * inverse;
+    // The mean of t″ i² / 2 over i from -3 to 3 is 2 t″, where t″ = (1 - t′²) / t.
     const auto mean_bend = hn::NegMulAdd(rate, rate, all(1)) * (inverse + inverse);
     const auto place = hn::Clamp(time + mean_bend - all(plan.start), all(-1.0F * window),
                                  all(plan.samples + cell_samples));
@@ -57,9 +60,9 @@ void aim_kernel(const Cell& cell, Crossings::Plan& plan) {
     const auto first = hn::NearestInt((place + all(trace_guard)) * all(fractions)) -
                        step * hn::Set(wholes, middle);
     hn::Store(hn::ShiftRight<fraction_bits>(first), wholes, &plan.firsts[h]);
-    hn::Store(hn::ShiftLeft<3>(hn::And(first, hn::Set(wholes, fractions - 1))), wholes,
+    hn::Store(hn::ShiftLeft<window_bits>(hn::And(first, hn::Set(wholes, fractions - 1))), wholes,
               &plan.phases[h]);
-    hn::Store(hn::ShiftLeft<3>(step), wholes, &plan.steps[h]);
+    hn::Store(hn::ShiftLeft<window_bits>(step), wholes, &plan.steps[h]);
     const auto crowding = hn::Min(time * all(1 / (cell.tau + middle)), all(cell_samples));
     gain += hn::IfThenElseZero(hn::FirstN(reals, plan.traces - h), crowding);
     earliest = hn::Min(earliest, place);

@@ -62,17 +62,21 @@ class Descent {
   };
 
   // The velocities are spaced for time zero. Later their curves lie closer, so every second, fourth
-  // or eighth serves. Going by time keeps the residual's part in the cache.
+  // or eighth serves, with the last, so that the range stays whole. Going by time keeps the
+  // residual's part in the cache.
   void choose_members() {
     constexpr float widest_spacing = 1.4F;  // of that at time zero; at 2 the fit suffers
     const std::size_t in_a_row = model_.columns() / cell_samples;
     const auto far = static_cast<float>(problem_.far_offset);
+    const std::size_t fewest_rows = std::max<std::size_t>(problem_.setup.settings.slopes, 1);
+    const std::size_t widest_stride = std::clamp<std::size_t>(model_.rows() / fewest_rows, 1, 8);
     for (std::uint32_t column = 0; column < model_.columns(); column += cell_samples) {
       for (std::uint32_t row = 0; row < model_.rows(); ++row) {
         const Cell cell = problem_.cells[row * in_a_row + column / cell_samples];
         const float steepness = cell.tau / (far * cell.slowness);
-        const float closer = std::min(std::sqrt(1 + steepness * steepness), 8.0F);
-        if (row % std::bit_floor(static_cast<unsigned>(widest_spacing * closer)) == 0)
+        const float stride = widest_spacing * std::sqrt(1 + steepness * steepness);
+        const auto every = static_cast<unsigned>(std::min<float>(stride, widest_stride));
+        if (row % std::bit_floor(every) == 0 || row + 1 == model_.rows())
           members_.push_back({cell, row, column});
       }
     }
