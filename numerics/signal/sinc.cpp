@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <functional>
 #include <numbers>
 #include <numeric>
 #include <stdexcept>
@@ -72,26 +71,13 @@ HWY_INLINE void interpolate_all(const float* samples, Panel<const float> weights
   }
 }
 
-HWY_FLATTEN void sinc_kernel(const float* trace, std::ptrdiff_t first_tap,
-                             Panel<const float> weights, unsigned bits,
+HWY_FLATTEN void sinc_kernel(const float* samples, Panel<const float> weights, unsigned bits,
                              std::span<const std::int32_t> positions, float* out) {
-  const float* samples = trace + first_tap;
   if (weights.columns() == 8) {
     interpolate_all<8>(samples, weights, bits, positions, out);
   } else {
     interpolate_all<0>(samples, weights, bits, positions, out);
   }
-}
-
-bool all_within_kernel(std::span<const std::int32_t> positions, std::int32_t low,
-                       std::int32_t high) {
-  std::int32_t least = low;
-  std::int32_t most = low;
-  for (const std::int32_t position : positions) {
-    least = std::min(least, position);
-    most = std::max(most, position);
-  }
-  return least == low && most < high;
 }
 
 }  // namespace
@@ -113,16 +99,6 @@ double bessel_i0(double x) {
   return sum;
 }
 
-// The weights start at the sample `first`, and may reach beyond the trace.
-float sum_within(std::span<const float> trace, std::ptrdiff_t first,
-                 std::span<const float> weights) {
-  const std::ptrdiff_t end = std::min(first + std::ssize(weights), std::ssize(trace));
-  float sum = 0;
-  for (std::ptrdiff_t i = std::max<std::ptrdiff_t>(first, 0); i < end; ++i)
-    sum += weights[i - first] * trace[i];
-  return sum;
-}
-
 }  // namespace
 
 std::size_t fractions_for(const WindowedSinc& sinc, unsigned bits) {
@@ -134,7 +110,6 @@ std::size_t fractions_for(const WindowedSinc& sinc, unsigned bits) {
 }
 
 HWY_EXPORT(sinc_kernel);
-HWY_EXPORT(all_within_kernel);
 
 double WindowedSinc::operator()(double distance) const {
   const double edge = 2 * distance / static_cast<double>(taps);
@@ -167,37 +142,15 @@ void SincInterpolator::require_length(std::size_t samples) const {
 void SincInterpolator::apply(std::span<const float> trace, std::span<const std::int32_t> positions,
                              std::span<float> out) const {
   if (out.size() != positions.size()) throw std::invalid_argument("each position needs one result");
-  // Mostly only a few positions at either end have taps beyond the trace, and it needs no copy.
-  const auto reach = static_cast<std::int32_t>(taps() / 2);
-  const std::int32_t low = reach * one_sample();
-  const std::int32_t high = (static_cast<std::int32_t>(trace.size()) - reach) * one_sample();
-  const auto is_inside = [&](std::int32_t position) { return position >= low && position < high; };
-  const std::size_t begin = std::ranges::find_if(positions, is_inside) - positions.begin();
-  std::size_t end = positions.size();
-  while (end > begin && !is_inside(positions[end - 1])) --end;
-  const std::span<const std::int32_t> inner = positions.subspan(begin, end - begin);
-  const bool overlaps = std::less()(out.data(), trace.data() + trace.size()) &&
-                        std::less()(trace.data(), out.data() + out.size());
-  if (!overlaps && HWY_DYNAMIC_DISPATCH(all_within_kernel)(inner, low, high)) {
-    HWY_DYNAMIC_DISPATCH(sinc_kernel)
-    (trace.data(), 1 - reach, weights_.panel(), bits_, inner, out.data() + begin);
-    const auto near_an_end = [&](std::int32_t position) {
-      return sum_within(trace, (position >> bits_) + 1 - reach,
-                        weights_[position & (one_sample() - 1)]);
-    };
-    std::ranges::transform(positions.first(begin), out.begin(), near_an_end);
-    std::ranges::transform(positions.subspan(end), out.begin() + end, near_an_end);
-    return;
-  }
   // The margins hold all the taps of `nowhere`, and those that overhang the last sample.
   const std::size_t margin = 2 * taps();
   thread_local Scratch<float> scratch;
   const std::span<float> padded = scratch.room(trace.size() + 2 * margin);
   std::ranges::fill(padded.first(margin), 0.0F);
-  std::ranges::copy(trace, padded.subspan(margin).begin());
+  std::copy_n(trace.data(), trace.size(), &padded[margin]);
   std::ranges::fill(padded.last(margin), 0.0F);
   HWY_DYNAMIC_DISPATCH(sinc_kernel)
-  (&padded[margin], 1 - reach, weights_.panel(), bits_, positions, out.data());
+  (&padded[margin + 1 - taps() / 2], weights_.panel(), bits_, positions, out.data());
 }
 
 void SincInterpolator::delay(std::span<const float> trace, double samples,

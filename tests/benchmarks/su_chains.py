@@ -69,6 +69,7 @@ class Chains:
         """To image.su."""
         cdps = traces.read(self.bench.folder / path)["cdp"]
         times = np.unique(self.rows[:, 1])
+        times = times[times < 2.5]  # sustolt adds the end of the traces
         mean = np.array([self.rows[self.rows[:, 1] == time, 2].mean() for time in times])
         line = f"cdpmin={cdps.min()} cdpmax={cdps.max()} dxcdp=12.5"
         return self.run(

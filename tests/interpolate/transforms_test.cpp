@@ -263,21 +263,24 @@ TEST(Gram, SubtractingAtomsUpdatesEveryCorrelation) {
   });
 }
 
-TEST(PursuitKernels, CutoffsBracketTheWantedRank) {
-  std::vector<PerBin> scores(200);
-  for (std::size_t i = 0; i < scores.size(); ++i) {
-    scores[i][1] = 0.25F;
+TEST(PursuitKernels, ChooseTheBestBlocksAndTheFirstOfTies) {
+  std::vector<AtomBlock> blocks(200);
+  std::vector<PerBin> scores(blocks.size());
+  for (std::uint32_t i = 0; i < blocks.size(); ++i) {
+    blocks[i].wavenumber = i;
+    scores[i][1] = i == 150 ? 1 : 0.25F;
     scores[i][9] = std::pow(0.8F, static_cast<float>(i * 7 % 200));
   }
   test::for_each_vector_target([&] {
-    const Cutoffs found = find_cutoffs(scores, 30);
-    for (const std::size_t tied : {0, 1}) {
-      EXPECT_EQ(found.low[tied], scores[0][tied]);
-      EXPECT_EQ(found.above[tied], 0);
+    std::vector<AtomBlock> room(band_size * 30);
+    const Panel best(room.data(), band_size, 30);
+    choose_blocks(blocks, scores.data(), best);
+    for (std::size_t i = 0; i < 30; ++i) {
+      EXPECT_EQ(best[0][i].wavenumber, i);
+      EXPECT_EQ(best[1][i].wavenumber, i < 29 ? i : 150);
+      EXPECT_LT(best[9][i].wavenumber * 7 % 200, 30U);
+      EXPECT_TRUE(i == 0 || best[9][i].wavenumber > best[9][i - 1].wavenumber);
     }
-    EXPECT_LE(found.low[9], std::pow(0.8F, 29.0F));
-    EXPECT_GT(found.high[9], std::pow(0.8F, 29.0F));
-    EXPECT_EQ(found.above[9], 29);
   });
 }
 

@@ -8,6 +8,7 @@
 
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/numerics/sinc.hpp"
+#include "moveout/numerics/rising_sinc.hpp"
 #include "numerics/signal/ricker.hpp"
 #include "support/signals.hpp"
 
@@ -65,7 +66,29 @@ TEST(Correction, FollowsTheHyperbolaThereAndBack) {
   });
 }
 
-// In place, the interpolator works on a padded copy, and otherwise on the trace itself.
+// The table holds the sinc's own weights. White noise reaches Nyquist, where they differ most.
+TEST(RisingSinc, AgreesWithTheTableAtAnyPositions) {
+  const SincInterpolator table(WindowedSinc{}, RisingSinc::fraction_bits);
+  const std::vector<float> trace = test::gaussian_noise(203, 1);
+  const std::int32_t last = 202 * table.one_sample();
+  for (const std::int32_t step : {0, 337, 512, 515, 9001}) {
+    for (const std::size_t count : {1, 3, 16, 307}) {
+      std::vector<std::int32_t> positions(count);
+      for (std::size_t i = 0; i < count; ++i) positions[i] = (77 + step * i) % (last + 1);
+      positions.back() = last;
+      if (count > 100) positions[32] = positions[41] = table.nowhere();
+      std::vector<float> expected(count);
+      table.apply(trace, positions, expected);
+      for_each_vector_target([&] {
+        std::vector<float> out(count, 9);
+        RisingSinc().apply(trace, positions, out);
+        for (std::size_t i = 0; i < count; ++i)
+          ASSERT_NEAR(out[i], expected[i], expected[i] == 0 ? 0 : 1e-3) << step << ", " << i;
+      });
+    }
+  }
+}
+
 TEST(Correction, GivesOneResultInPlaceAndFromKeptArrivals) {
   constexpr std::size_t samples = 203;
   const Correction correction(rising_velocities(samples, 0), dt, 0, no_stretch_mute);

@@ -128,9 +128,9 @@ class Regularizer::Job {
         slot.recorded = std::ranges::binary_search(live_, i);
         return;
       }
-      const Neighbour any = all ? all->nearest(place) : live;
       slot.recorded = live.squared_distance < coincident * coincident;
-      const bool from_live = slot.recorded || live.squared_distance <= any.squared_distance;
+      const Neighbour any = all && !slot.recorded ? all->nearest(place) : live;
+      const bool from_live = live.squared_distance <= any.squared_distance;
       slot.donor = from_live ? live_[live.index] : any.index;
     });
     for (std::size_t i = 0; i < slots_.size(); ++i) {

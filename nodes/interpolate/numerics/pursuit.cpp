@@ -5,6 +5,7 @@
 // correlations taken again from the residual.
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <stdexcept>
 #include <utility>
 
@@ -35,21 +36,6 @@ void run_together(std::span<Sweep*> pursuits) {
     }
     pursuits = pursuits.first(running);
   }
-}
-
-// The blocks that score best at one frequency, in their old order.
-std::span<const AtomBlock> best_blocks(std::span<const AtomBlock> blocks, const PerBin* scores,
-                                       const Cutoffs& cutoffs, std::size_t lane,
-                                       std::span<AtomBlock> best) {
-  std::size_t ties = best.size() - static_cast<std::size_t>(cutoffs.above[lane]);
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < blocks.size() && count < best.size(); ++i) {
-    const float score = scores[i][lane];
-    if (score < cutoffs.low[lane] || (score < cutoffs.high[lane] && ties == 0)) continue;
-    ties -= score < cutoffs.high[lane] ? 1 : 0;
-    best[count++] = blocks[i];
-  }
-  return best.first(count);
 }
 
 class PursuitSolver final : public WindowSolver {
@@ -87,7 +73,7 @@ class PursuitSolver final : public WindowSolver {
     const std::size_t first_round = (limits_.pace.most_atoms + 3) / 4;
     for (std::size_t round = 1;; ++round) {
       run_round(pursuits, spectrum, weights, has_rounds_ ? first_round * round * round : SIZE_MAX);
-      std::ranges::fill(spectrum, Bins{});
+      std::memset(std::as_writable_bytes(spectrum).data(), 0, spectrum.size_bytes());
       for (std::size_t lane = 0; lane < band_size; ++lane) {
         for (const Atom& atom : pursuits[lane].atoms()) {
           spectrum[atom.wavenumber].re[lane] += atom.amplitude.real();
@@ -112,22 +98,22 @@ class PursuitSolver final : public WindowSolver {
     thread_local Scratch<AtomBlock> block_scratch;
     thread_local Scratch<Candidates> candidate_scratch;
     const std::span<const AtomBlock> all = gram_.blocks();
-    PerBin* scores = score_scratch.room(all.size()).data();
-    Cutoffs cutoffs{};
+    const Panel blocks(block_scratch.room(band_size * working_blocks_).data(), band_size,
+                       working_blocks_);
     if (has_rounds_) {
+      PerBin* scores = score_scratch.room(all.size()).data();
       score_blocks(all, spectrum.data(), weights.data(), scores);
-      cutoffs = find_cutoffs({scores, all.size()}, working_blocks_);
+      choose_blocks(all, scores, blocks);
     }
 
     const std::size_t most = std::clamp<std::size_t>(cached_blocks / working_blocks_, 1, band_size);
-    const Panel blocks(block_scratch.room(most * working_blocks_).data(), most, working_blocks_);
     Candidates* candidates = candidate_scratch.room(most * working_blocks_).data();
     std::array<Sweep*, band_size> group{};
     std::size_t size = 0;
     for (std::size_t lane = 0; lane < band_size; ++lane) {
       Pursuit& pursuit = pursuits[lane];
       if (pursuit.is_done()) continue;
-      pursuit.blocks = has_rounds_ ? best_blocks(all, scores, cutoffs, lane, blocks[size]) : all;
+      pursuit.blocks = has_rounds_ ? std::span<const AtomBlock>(blocks[lane]) : all;
       pursuit.has_short_blocks = has_rounds_;
       pursuit.candidates = candidates + size * working_blocks_;
       load_candidates(spectrum.data(), weights.data(), lane, pursuit);

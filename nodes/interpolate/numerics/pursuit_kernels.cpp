@@ -1,5 +1,6 @@
 #include "interpolate/numerics/pursuit_kernels.hpp"
 
+#include <array>
 #include <bit>
 
 // Highway compiles this file once for each instruction set.
@@ -30,26 +31,42 @@ void score_blocks_kernel(std::span<const AtomBlock> blocks, const Bins* spectrum
   }
 }
 
-// Bisects the scores' bits, which rise with them. The last bits do not matter.
-void find_cutoffs_kernel(std::span<const PerBin> scores, std::size_t wanted, Cutoffs& cutoffs) {
+// Bisects the scores' bits, which rise with them, for two levels: at least as many scores as are
+// wanted reach `low`, and fewer reach `high`. Those between are ties, of which the first are taken.
+void choose_blocks_kernel(std::span<const AtomBlock> blocks, const PerBin* scores,
+                          Panel<AtomBlock> best) {
   constexpr int bisections = 12;  // they leave a sixteenth of an octave
   const auto one = hn::Set(integers, 1);
+  const auto wanted = hn::Set(integers, best.columns());
   for (std::size_t lane = 0; lane < band_size; lane += lanes) {
+    const auto bits_of = [&](std::size_t i) HWY_ATTR {
+      return hn::BitCast(integers, hn::Abs(load(scores[i], lane)));
+    };
     auto low = hn::Zero(integers);
-    auto above = hn::Zero(integers);
+    auto ties = wanted;
     std::int32_t step = 1 << 30;
-    for (int i = 0; i < bisections; ++i, step /= 2) {
+    for (int bisection = 0; bisection < bisections; ++bisection, step /= 2) {
       const auto middle = low + hn::Set(integers, step);
       auto count = hn::Zero(integers);
-      for (const PerBin& score : scores)
-        count += hn::IfThenZeroElse(hn::BitCast(integers, load(score, lane)) < middle, one);
-      const auto too_few = count < hn::Set(integers, wanted);
-      low = hn::IfThenElse(too_few, low, middle);
-      above = hn::IfThenElse(too_few, count, above);
+      for (std::size_t i = 0; i < blocks.size(); ++i)
+        count += hn::IfThenZeroElse(bits_of(i) < middle, one);
+      low = hn::IfThenElse(count < wanted, low, middle);
+      ties = hn::IfThenElse(count < wanted, wanted - count, ties);
     }
-    store(hn::BitCast(tag, low), cutoffs.low, lane);
-    store(hn::BitCast(tag, low + hn::Set(integers, 2 * step)), cutoffs.high, lane);
-    store(hn::ConvertTo(tag, above), cutoffs.above, lane);
+    const auto last_tie = low + hn::Set(integers, 2 * step - 1);
+    std::array<std::size_t, lanes> counts{};
+    for (std::size_t i = 0; i < blocks.size(); ++i) {
+      const auto is_above = bits_of(i) > last_tie;
+      const auto is_tie = hn::AndNot(hn::Or(is_above, bits_of(i) < low), ties > hn::Zero(integers));
+      ties -= hn::IfThenElseZero(is_tie, one);
+      std::uint64_t taken = 0;
+      hn::StoreMaskBits(integers, hn::Or(is_above, is_tie),
+                        reinterpret_cast<std::uint8_t*>(&taken));
+      for (; taken != 0; taken &= taken - 1) {
+        const int k = std::countr_zero(taken);
+        best[lane + k][counts[k]++] = blocks[i];
+      }
+    }
   }
 }
 
@@ -121,7 +138,7 @@ HWY_AFTER_NAMESPACE();
 namespace gatherflow::interpolation {
 
 HWY_EXPORT(score_blocks_kernel);
-HWY_EXPORT(find_cutoffs_kernel);
+HWY_EXPORT(choose_blocks_kernel);
 HWY_EXPORT(subtract_and_pick_kernel);
 HWY_EXPORT(pick_above_kernel);
 
@@ -130,17 +147,15 @@ void score_blocks(std::span<const AtomBlock> blocks, const Bins* spectrum, const
   HWY_DYNAMIC_DISPATCH(score_blocks_kernel)(blocks, spectrum, weights, scores);
 }
 
-Cutoffs find_cutoffs(std::span<const PerBin> scores, std::size_t wanted) {
-  Cutoffs cutoffs{};
-  HWY_DYNAMIC_DISPATCH(find_cutoffs_kernel)(scores, wanted, cutoffs);
-  return cutoffs;
+void choose_blocks(std::span<const AtomBlock> blocks, const PerBin* scores, Panel<AtomBlock> best) {
+  HWY_DYNAMIC_DISPATCH(choose_blocks_kernel)(blocks, scores, best);
 }
 
 void load_candidates(const Bins* spectrum, const PerBin* weights, std::size_t lane,
                      const Sweep& sweep) {
   Candidates* to = sweep.candidates;
   for (const AtomBlock& block : sweep.blocks) {
-    *to = {};
+    to->correlations.re = to->correlations.im = to->weights = {};  // quicker than all at once
     for (std::size_t i = 0; i < block.size; ++i) {
       to->correlations.re[i] = spectrum[block.wavenumber + i].re[lane];
       to->correlations.im[i] = spectrum[block.wavenumber + i].im[lane];

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <span>
 
+#include "gatherflow/array.hpp"
 #include "gatherflow/numerics/fft.hpp"
 #include "gatherflow/numerics/fx_spectra.hpp"
 
@@ -55,14 +56,9 @@ struct Sweep {
 void score_blocks(std::span<const AtomBlock> blocks, const Bins* spectrum, const PerBin* weights,
                   PerBin* scores);
 
-/// At each frequency, two scores between which the last of the wanted ones lies.
-struct Cutoffs {
-  PerBin low;    ///< at least as many scores as are wanted reach it
-  PerBin high;   ///< fewer reach it
-  PerBin above;  ///< how many reach `high`
-};
-
-Cutoffs find_cutoffs(std::span<const PerBin> scores, std::size_t wanted);
+/// Fills a row of `best` for each frequency with the blocks that score best there, to a sixteenth
+/// of an octave, in their old order. `best` has no more columns than there are blocks.
+void choose_blocks(std::span<const AtomBlock> blocks, const PerBin* scores, Panel<AtomBlock> best);
 
 /// Sets the sweep's candidates from one frequency of a band.
 void load_candidates(const Bins* spectrum, const PerBin* weights, std::size_t lane,

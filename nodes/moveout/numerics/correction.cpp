@@ -5,6 +5,7 @@
 #include "gatherflow/methods/moveout.hpp"
 #include "gatherflow/numerics/sinc.hpp"
 #include "moveout/numerics/kernels.hpp"
+#include "moveout/numerics/rising_sinc.hpp"
 #include "numerics/simd/scratch.hpp"
 
 namespace gatherflow::moveout {
@@ -12,7 +13,7 @@ namespace {
 
 // 512 fractions of a sample keep the timing error below the sinc's own, and fit the L1 cache.
 const SincInterpolator& interpolator() {
-  static const SincInterpolator shared(WindowedSinc{}, 9);
+  static const SincInterpolator shared(WindowedSinc{}, RisingSinc::fraction_bits);
   return shared;
 }
 
@@ -23,7 +24,8 @@ std::span<std::int32_t> position_room(std::size_t samples) {
 
 void read_at(std::span<const float> trace, std::size_t first,
              std::span<const std::int32_t> positions, std::span<float> out) {
-  interpolator().apply(trace, positions, out.subspan(first, positions.size()));
+  static const RisingSinc sinc;
+  sinc.apply(trace, positions, out.subspan(first, positions.size()));
   std::ranges::fill(out.first(first), 0.0F);
   std::ranges::fill(out.subspan(first + positions.size()), 0.0F);
 }
