@@ -1,5 +1,7 @@
 """A whole wave-equation line, from shots to image, and its Radon step, beside Seismic Unix."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +37,7 @@ def shots_to_image(bench: Bench, name: str, velocities: Path) -> None:
         bench.compare(f"shots to image: {name}", f"Seismic Unix: {peer}", ours, theirs, 1, quality)
 
 
-def sfradon(bench: Bench, gathers: np.ndarray) -> tuple[Timing, np.ndarray]:
+def sfradon(bench: Bench, gathers: np.ndarray, cut: float) -> tuple[Timing, np.ndarray]:
     """It needs one set of offsets, so odd and even midpoints go apart. The cut is not timed."""
     kept, seconds = gathers["data"].astype(float), 0.0
     moveouts = np.linspace(-0.1, 0.6, 36)
@@ -48,7 +50,7 @@ def sfradon(bench: Bench, gathers: np.ndarray) -> tuple[Timing, np.ndarray]:
         there = f"{common} spk=n eps=1 np=36 p0=-0.1 dp=0.02"
         seconds += bench.shell(f"sfradon < data.rsf > model.rsf --out=model.bin {there}").seconds
         model = np.fromfile(bench.folder / "model.bin", "<f4").reshape(len(data), 36, -1)
-        save_rsf(bench.folder / "part.rsf", model * (moveouts > 0.061)[:, None], -0.1, 0.02)
+        save_rsf(bench.folder / "part.rsf", model * (moveouts > cut + 1e-3)[:, None], -0.1, 0.02)
         back = f"{common} adj=n nx={len(offsets)} ox={offsets[0]} dx=50"
         seconds += bench.shell(f"sfradon < part.rsf > back.rsf --out=back.bin {back}").seconds
         kept[rows] -= np.fromfile(bench.folder / "back.bin", "<f4").reshape(-1, kept.shape[1])
@@ -56,7 +58,10 @@ def sfradon(bench: Bench, gathers: np.ndarray) -> tuple[Timing, np.ndarray]:
 
 
 def radon_on_midpoints(bench: Bench, velocities: Path) -> None:
-    """On gathers of full fold after NMO, against those of the line without a sea surface."""
+    """On gathers of full fold after NMO, against those of the line without a sea surface.
+
+    Each program gets the cut at which it scores best.
+    """
     for name in ("shots", "answer"):
         with bench.repeating(1):
             bench.flow(
@@ -75,26 +80,39 @@ def radon_on_midpoints(bench: Bench, velocities: Path) -> None:
         below = np.s_[:, 190:]
         return traces.snr_db(truth[below], (kept * (recorded != 0))[below])
 
-    ours = bench.flow(
-        flags="> ours.su",
-        source={"type": "read", "path": "shots.su"},
-        split={"type": "radon_demultiple", "moveout": [-0.1, 0.6], "cut": 0.06},
-        sink={"type": "write", "path": "-"},
-    )
-    our_score = quality(traces.read(bench.folder / "ours.su")["data"])
-    theirs = bench.shell(
-        "suradon < shots.su > theirs.su choose=1 offref=2075 pmin=-100 pmax=600 dp=20 pmula=60"
-        " pmulb=60 f1=60 f2=70",
-        1,
-    )
-    their_score = quality(traces.read(bench.folder / "theirs.su")["data"])
-    scores = f"{our_score:.1f} / {their_score:.1f} dB, from {quality(recorded):.1f}"
-    job = "`radon_demultiple`, 200 wave-equation gathers"
-    bench.compare(job, "`suradon`, 36 slopes", ours, theirs, 25, scores)
+    def gatherflow(cut: float) -> tuple[Timing, np.ndarray]:
+        timing = bench.flow(
+            flags="> ours.su",
+            source={"type": "read", "path": "shots.su"},
+            split={"type": "radon_demultiple", "moveout": [-0.1, 0.6], "cut": cut},
+            sink={"type": "write", "path": "-"},
+        )
+        return timing, traces.read(bench.folder / "ours.su")["data"]
+
+    def suradon(cut: float) -> tuple[Timing, np.ndarray]:
+        timing = bench.shell(
+            "suradon < shots.su > theirs.su choose=1 offref=2075 pmin=-100 pmax=600 dp=20"
+            f" pmula={1000 * cut} pmulb={1000 * cut} f1=60 f2=70"
+        )
+        return timing, traces.read(bench.folder / "theirs.su")["data"]
+
+    def best(run: Callable[[float], tuple[Timing, np.ndarray]]) -> tuple[Timing, float]:
+        with bench.repeating(1):
+            runs = [run(cut) for cut in (0.02, 0.04, 0.06)]
+        quickest = min((timing for timing, _ in runs), key=lambda timing: timing.seconds)
+        return quickest, max(quality(kept) for _, kept in runs)
+
+    ours, our_score = best(gatherflow)
+    peers: list[tuple[str, Callable[[float], tuple[Timing, np.ndarray]], float]]
+    peers = [("suradon", suradon, 25)]
     if bench.has("sfradon"):
-        theirs, kept = sfradon(bench, traces.read(bench.folder / "shots.su"))
-        scores = f"{our_score:.1f} / {quality(kept):.1f} dB"
-        bench.compare(job, "`sfradon`, 36 slopes", ours, theirs, 7, scores)
+        gathers = traces.read(bench.folder / "shots.su")
+        peers.append(("sfradon", partial(sfradon, bench, gathers), 7))
+    for name, run, target in peers:
+        theirs, their_score = best(run)
+        scores = f"{our_score:.1f} / {their_score:.1f} dB, from {quality(recorded):.1f}"
+        job = "`radon_demultiple`, 200 wave-equation gathers"
+        bench.compare(job, f"`{name}`, 36 slopes", ours, theirs, target, scores)
 
 
 def measure(bench: Bench) -> None:
