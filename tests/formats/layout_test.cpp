@@ -214,7 +214,7 @@ TEST_F(Layouts, AGatherComesFromTheFileThatWasOpened) {
   const std::string other = stored_traces(Traces(300, std::vector<float>(8000, 2)));
   write_file("in", stored_traces(first));
   std::filesystem::last_write_time("in", std::filesystem::last_write_time("in") - 1h);
-  TraceReader reader({"in"}, {});
+  TraceReader reader(std::vector<std::string>{"in"}, {});
   std::filesystem::remove("in");
   EXPECT_TRUE(traces_of(reader.read(0, 300)) == first);
   write_file("in", other);
