@@ -312,6 +312,18 @@ bool Irrls::meets_bound(double excess, bool lambda_rests) const {
   return lambda_rests && std::abs(excess) < steady;
 }
 
+// Moves λ and solves for the step. True if λ can rise no more. Newton's rule for Gaussian noise
+// looks ahead at the step; the others look back at the last.
+bool Irrls::aim_step(LambdaRule rule, const MisfitBound& bound, double least_threshold, bool first,
+                     bool misfit_is_valid) {
+  const bool looks_ahead = rule == LambdaRule::newton && !spiky();
+  if (looks_ahead) solve_normal_equations();
+  const double wanted = looks_ahead || !first ? next_lambda(rule, bound, misfit_is_valid) : lambda_;
+  const bool limited = move_lambda(wanted, least_threshold);
+  if (!looks_ahead) solve_normal_equations();
+  return limited;
+}
+
 Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambda,
                          double least_threshold, DeconvolutionResult& result,
                          const GramRows* gram_rows) {
@@ -327,12 +339,7 @@ Irrls::Ending Irrls::run(LambdaRule rule, const MisfitBound& bound, double lambd
     const double noise = reweight();
     if (options_.accelerate) grow_support();
     const double before = lambda_;
-    // Newton's rule for Gaussian noise looks ahead at the step; the others look back at the last.
-    const bool looks_ahead = rule == LambdaRule::newton && !spiky();
-    if (looks_ahead) solve_normal_equations();
-    const double wanted = looks_ahead || !first ? next_lambda(rule, bound, corner_rests) : lambda_;
-    const bool limited = move_lambda(wanted, least_threshold * noise);
-    if (!looks_ahead) solve_normal_equations();
+    const bool limited = aim_step(rule, bound, least_threshold * noise, first, corner_rests);
     const double change = take_step();
     result.misfits.push_back(relative_misfit());
     result.lambdas.push_back(lambda_);

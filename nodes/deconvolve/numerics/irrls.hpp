@@ -77,6 +77,8 @@ class Irrls {
   double next_lambda(LambdaRule rule, const MisfitBound& bound, bool misfit_is_valid) const;
   double newton_for_gaussian_noise(const MisfitBound& bound) const;
   bool move_lambda(double wanted, double least_threshold);
+  bool aim_step(LambdaRule rule, const MisfitBound& bound, double least_threshold, bool first,
+                bool misfit_is_valid);
   double tolerance(bool limited) const;
   bool meets_bound(double excess, bool lambda_rests) const;
   void find_residual(std::span<const float> amplitudes, std::span<float> residual) const;

@@ -212,35 +212,46 @@ namespace gatherflow::deconvolution {
 
 HWY_EXPORT(sweep_pairs_kernel);
 
-GramRows::GramRows(const BandMatrix& whole) {
+namespace {
+
+float gram_entry(const BandMatrix& whole, std::size_t i, std::size_t j) {
+  const auto [low, high] = std::minmax(i, j);
+  const bool is_held = high < whole.heights.size() && high - low < whole.heights[low];
+  return is_held ? whole.column(low)[high - low] : 0;
+}
+
+// The range that matters in the rows of the block from `first`, and in the one after.
+GramRows::Block block_of_rows(const BandMatrix& whole, std::size_t first, std::size_t offset) {
   // Of the diagonal. What is left out only slows the descent, since its driver renews the gradient.
   constexpr float negligible = 1e-3F;
+  std::size_t begin = first;
+  std::size_t end = first + row_block + 1;
+  for (std::size_t j = first; j <= first + row_block; ++j) {
+    const float least = negligible * gram_entry(whole, j, j);
+    for (std::size_t i = j - std::min(j, whole.stride); i < begin; ++i)
+      if (std::abs(gram_entry(whole, i, j)) > least) begin = i;
+    for (std::size_t i = j + whole.stride; i >= end; --i)
+      if (std::abs(gram_entry(whole, i, j)) > least) end = i + 1;
+  }
+  return {offset, static_cast<std::uint32_t>(begin - begin % row_block),
+          static_cast<std::uint32_t>(whole_blocks(end))};
+}
+
+}  // namespace
+
+GramRows::GramRows(const BandMatrix& whole) {
   const std::size_t size = whole.heights.size();
-  const auto at = [&](std::size_t i, std::size_t j) {
-    const auto [low, high] = std::minmax(i, j);
-    return high < size && high - low < whole.heights[low] ? whole.column(low)[high - low] : 0;
-  };
   for (std::size_t first = 0; first < size; first += row_block) {
-    std::size_t begin = first;
-    std::size_t end = first + row_block + 1;
+    const Block block = blocks.emplace_back(block_of_rows(whole, first, values.size()));
     for (std::size_t j = first; j <= first + row_block; ++j) {
-      const float least = negligible * at(j, j);
-      for (std::size_t i = j - std::min(j, whole.stride); i < begin; ++i)
-        if (std::abs(at(i, j)) > least) begin = i;
-      for (std::size_t i = j + whole.stride; i >= end; --i)
-        if (std::abs(at(i, j)) > least) end = i + 1;
-    }
-    const Block block{values.size(), static_cast<std::uint32_t>(begin - begin % row_block),
-                      static_cast<std::uint32_t>(whole_blocks(end))};
-    blocks.push_back(block);
-    for (std::size_t j = first; j <= first + row_block; ++j) {
-      for (std::size_t i = block.begin; i < block.end; ++i) values.push_back(at(i, j));
+      for (std::size_t i = block.begin; i < block.end; ++i)
+        values.push_back(gram_entry(whole, i, j));
     }
   }
   values.shrink_to_fit();
   for (std::size_t j = 0; j <= whole_blocks(size); ++j) {
-    diagonal.push_back(at(j, j));
-    beside_diagonal.push_back(at(j, j + 1));
+    diagonal.push_back(gram_entry(whole, j, j));
+    beside_diagonal.push_back(gram_entry(whole, j, j + 1));
   }
 }
 
