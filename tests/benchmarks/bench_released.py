@@ -125,8 +125,8 @@ def stack(bench: Bench) -> None:
     (bench.folder / "line.su").unlink()
     source = {"type": "read", "path": "line.sgy"}
     nodes = {"flat": bench_moveout.NMO, "stacked": {"type": "stack"}}
-    sink = {"type": "write", "path": "out.su"}
-    run = partial(bench.flow, 1, "", "", source=source, **nodes, sink=sink)
+    sink = {"type": "write", "path": "-"}
+    run = partial(bench.flow, 1, "> out.su", "", source=source, **nodes, sink=sink)
     job = "read, `nmo`, `stack`, write: 400 MB"
     beside_release(bench, job, run, 3, lambda: f"rms {output(bench).std():.6f}")
     read = partial(bench.flow, 1, "", "", source=source, **bench_moveout.FIRST_TRACE_ONLY)
