@@ -52,11 +52,12 @@ def locate(gatherflow, **parameters):
 
 
 def refusal(gatherflow, status=1, **parameters):
+    """On one thread, so that of several bad records the first is named."""
     reading = node("read", path="in.sgy", gather="fldr")
     gatherflow.write_flow(
         source=reading, step=node("geometry", **parameters), sink=node("write", path="out.sgy")
     )
-    return gatherflow.run(status=status).stderr
+    return gatherflow.run("--threads", 1, status=status).stderr
 
 
 def place(records, name):
