@@ -1,6 +1,7 @@
 // Traces whose reflectivity is known.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <vector>
@@ -72,6 +73,12 @@ struct Setting {
   AbsorbedWavelet banded;
   std::vector<double> loss;
 };
+
+/// A response for `filtered`, with the corners 3, 8, 80 and 100 Hz.
+inline double band_pass(double omega) {
+  const double hertz = omega / (2 * std::numbers::pi * dt);
+  return std::clamp(std::min((hertz - 3) / 5, (100 - hertz) / 20), 0.0, 1.0);
+}
 
 /// Multiplies a trace's spectrum by `response` of the frequency in radians a sample.
 template <class Response>
