@@ -37,12 +37,12 @@ HWY_INLINE Words swap_bytes(Words bits) {
 
 // The value is fraction * 2^(4 exponent - 280). That power can pass float32's range, so its root
 // is applied twice.
-HWY_INLINE Words ibm_to_ieee(Words ibm) {
-  const Words twice_exponent = hn::And(hn::ShiftRight<23>(ibm), all(0xFE));
-  const Words biased_root = hn::Max(twice_exponent - all(140 - 127), all(1));
-  const auto root = hn::BitCast(reals, hn::ShiftLeft<23>(biased_root));
+HWY_INLINE Words magnitude_of_ibm(Words ibm) {
+  const Words twice_exponent = hn::And(ibm, all(0xFE << 23));  // where IEEE has its exponent
+  const auto root =
+      hn::BitCast(reals, hn::Max(twice_exponent - all((140 - 127) << 23), all(1 << 23)));
   const auto fraction = hn::ConvertTo(reals, hn::And(ibm, all(0xFFFFFF)));
-  return hn::Or(hn::BitCast(words, fraction * root * root), sign(ibm));
+  return hn::BitCast(words, fraction * root * root);
 }
 
 // The value is mantissa * 2^(exponent - 150). The mantissa drops up to three bits, so that the
@@ -67,8 +67,8 @@ template <bool decoding, bool ibm, bool swapped>
 HWY_INLINE Words convert_vector(const std::byte* from, std::byte* to) {
   Words bits = hn::LoadU(words, reinterpret_cast<const std::int32_t*>(from));
   if (decoding && swapped) bits = swap_bytes(bits);
-  if (decoding && ibm) bits = ibm_to_ieee(bits);
-  const Words size = magnitude(bits);
+  const Words size = decoding && ibm ? magnitude_of_ibm(bits) : magnitude(bits);
+  if (decoding && ibm) bits = hn::Or(size, sign(bits));
   if (!decoding && ibm) bits = ieee_to_ibm(bits);
   if (!decoding && swapped) bits = swap_bytes(bits);
   hn::StoreU(bits, words, reinterpret_cast<std::int32_t*>(to));

@@ -54,7 +54,7 @@ class Mute : public Map, public LightNode, public TraceForTrace {
     const std::vector<double> offsets = exact_offsets(gather.headers());
     const auto datums = follow_ ? follow_->times(step) : std::vector<std::optional<double>>();
     for_each_data_trace(gather, out, [&](std::size_t i) {
-      std::ranges::copy(gather.trace(i), out.trace(i).begin());
+      std::copy_n(gather.trace(i).data(), gather.sample_count(), out.trace(i).data());
       if (const std::optional<double> datum = follow_ ? datums[i] : 0.0)
         mute(out.header(i), offsets[i], *datum, gather.dt(), out.trace(i));
     });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <numeric>
 #include <stdexcept>
@@ -25,6 +26,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 // Vectors run along the taps of one output, so that samples and weights are plain loads. A gather
 // for each tap would cost several times as much.
 constexpr hn::CappedTag<float, 8> tap_floats;
+constexpr hn::RebindToSigned<decltype(tap_floats)> tap_integers;
 constexpr std::size_t tap_lanes = hn::MaxLanes(tap_floats);
 
 // Lane j is the sum of the lanes of `products(j)`.
@@ -46,14 +48,20 @@ HWY_INLINE auto transposed_sums(const Products& products) {
 #endif
 }
 
-// `samples` is where the first tap of position 0 lies. `FixedTaps` is 0 for any number of taps.
+// A position is read from `trace` if all its taps lie within it, and else from `padded`.
+// `FixedTaps` is 0 for any number of taps.
 template <std::size_t FixedTaps>
-HWY_INLINE void interpolate_all(const float* samples, Panel<const float> weights, unsigned bits,
+HWY_INLINE void interpolate_all(std::span<const float> trace, const float* padded,
+                                Panel<const float> weights, unsigned bits,
                                 std::span<const std::int32_t> positions, float* out) {
   const std::size_t taps = FixedTaps != 0 ? FixedTaps : weights.columns();
+  const auto reach = static_cast<std::ptrdiff_t>(taps / 2);
   const std::ptrdiff_t fraction = (std::ptrdiff_t{1} << bits) - 1;
-  const auto products = [&](std::ptrdiff_t position) HWY_ATTR {
-    const float* x = samples + (position >> bits);
+  const auto early = static_cast<std::int32_t>(((reach - 1) << bits) - 1);
+  const auto late = static_cast<std::int32_t>(
+      std::min<std::int64_t>((std::ssize(trace) - reach) << bits, INT32_MAX));
+  const auto products = [&](const float* samples, std::ptrdiff_t position) HWY_ATTR {
+    const float* x = samples + ((position >> bits) + 1 - reach);
     const float* w = weights.data() + (position & fraction) * taps;
     auto sum = hn::LoadU(tap_floats, x) * hn::Load(tap_floats, w);
     for (std::size_t k = tap_lanes; k < taps; k += tap_lanes) {
@@ -61,22 +69,33 @@ HWY_INLINE void interpolate_all(const float* samples, Panel<const float> weights
     }
     return sum;
   };
+  const auto anywhere = [&](std::int32_t position) HWY_ATTR {
+    return products(position > early && position < late ? trace.data() : padded, position);
+  };
   std::size_t i = 0;
   for (; i + tap_lanes <= positions.size(); i += tap_lanes) {
-    const auto nth = [&](std::size_t j) HWY_ATTR { return products(positions[i + j]); };
-    hn::StoreU(transposed_sums(nth), tap_floats, out + i);
+    const std::int32_t* some = &positions[i];
+    const auto places = hn::LoadU(tap_integers, some);
+    const auto are_inside =
+        hn::And(places > hn::Set(tap_integers, early), places < hn::Set(tap_integers, late));
+    const auto sums =
+        HWY_LIKELY(hn::AllTrue(tap_integers, are_inside))
+            ? transposed_sums([&](std::size_t j)
+                                  HWY_ATTR { return products(trace.data(), some[j]); })
+            : transposed_sums([&](std::size_t j) HWY_ATTR { return anywhere(some[j]); });
+    hn::StoreU(sums, tap_floats, out + i);
   }
-  for (; i < positions.size(); ++i) {
-    out[i] = hn::GetLane(hn::SumOfLanes(tap_floats, products(positions[i])));
-  }
+  for (; i < positions.size(); ++i)
+    out[i] = hn::GetLane(hn::SumOfLanes(tap_floats, anywhere(positions[i])));
 }
 
-HWY_FLATTEN void sinc_kernel(const float* samples, Panel<const float> weights, unsigned bits,
+HWY_FLATTEN void sinc_kernel(std::span<const float> trace, const float* padded,
+                             Panel<const float> weights, unsigned bits,
                              std::span<const std::int32_t> positions, float* out) {
   if (weights.columns() == 8) {
-    interpolate_all<8>(samples, weights, bits, positions, out);
+    interpolate_all<8>(trace, padded, weights, bits, positions, out);
   } else {
-    interpolate_all<0>(samples, weights, bits, positions, out);
+    interpolate_all<0>(trace, padded, weights, bits, positions, out);
   }
 }
 
@@ -147,10 +166,21 @@ void SincInterpolator::apply(std::span<const float> trace, std::span<const std::
   thread_local Scratch<float> scratch;
   const std::span<float> padded = scratch.room(trace.size() + 2 * margin);
   std::ranges::fill(padded.first(margin), 0.0F);
-  std::copy_n(trace.data(), trace.size(), &padded[margin]);
   std::ranges::fill(padded.last(margin), 0.0F);
+  const std::span<float> copy = padded.subspan(margin, trace.size());
+  const std::less<> is_before;
+  if (is_before(out.data(), trace.data() + trace.size()) &&
+      is_before(trace.data(), out.data() + out.size())) {
+    std::copy_n(trace.data(), trace.size(), copy.data());
+    trace = copy;
+  } else {
+    // Only the ends are read from the copy.
+    const std::size_t end = std::min(taps(), trace.size());
+    std::copy_n(trace.data(), end, copy.data());
+    std::copy_n(trace.last(end).data(), end, copy.last(end).data());
+  }
   HWY_DYNAMIC_DISPATCH(sinc_kernel)
-  (&padded[margin + 1 - taps() / 2], weights_.panel(), bits_, positions, out.data());
+  (trace, copy.data(), weights_.panel(), bits_, positions, out.data());
 }
 
 void SincInterpolator::delay(std::span<const float> trace, double samples,

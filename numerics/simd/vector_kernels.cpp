@@ -51,9 +51,16 @@ double energy_kernel(const float* x, std::size_t size) {
 }
 
 float max_abs_kernel(const float* x, std::size_t size) {
+  const auto at = [x](std::size_t i) HWY_ATTR { return hn::Abs(hn::LoadU(tag, x + i)); };
   auto peaks = hn::Zero(tag);
+  auto others = hn::Zero(tag);  // two chains, since a maximum waits for the one before
   std::size_t i = 0;
-  for (; i + lanes <= size; i += lanes) peaks = hn::Max(peaks, hn::Abs(hn::LoadU(tag, x + i)));
+  for (; i + 2 * lanes <= size; i += 2 * lanes) {
+    peaks = hn::Max(peaks, at(i));
+    others = hn::Max(others, at(i + lanes));
+  }
+  peaks = hn::Max(peaks, others);
+  for (; i + lanes <= size; i += lanes) peaks = hn::Max(peaks, at(i));
   float peak = hn::GetLane(hn::MaxOfLanes(tag, peaks));
   for (; i < size; ++i) peak = std::max(peak, std::abs(x[i]));
   return peak;

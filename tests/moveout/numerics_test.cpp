@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <stdexcept>
 
 #include "gatherflow/methods/moveout.hpp"
@@ -64,6 +65,40 @@ TEST(Correction, FollowsTheHyperbolaThereAndBack) {
     correction.undo(trace, offset, trace);
     EXPECT_GT(snr_db(sampled(samples, start, signal), trace), 50);
   });
+}
+
+double windowed_sum(const WindowedSinc& sinc, std::span<const float> trace, double position) {
+  const auto reach = static_cast<int>(sinc.taps / 2);
+  const auto whole = static_cast<int>(std::floor(position));
+  double sum = 0;
+  double total = 0;
+  for (int k = whole + 1 - reach; k <= whole + reach; ++k) {
+    total += sinc(k - position);
+    if (k >= 0 && k < std::ssize(trace)) sum += sinc(k - position) * trace[k];
+  }
+  return sum / total;
+}
+
+// The trace's neighbours in memory are loud, and the call before leaves other samples behind.
+TEST(SincInterpolator, TakesTheTraceAsZeroBeyondItsEnds) {
+  for (const std::size_t taps : {8, 24}) {
+    const WindowedSinc sinc{.taps = taps};
+    const SincInterpolator table(sinc, 2);
+    for (const std::size_t samples : {1, 5, 8, 9, 17, 49, 100}) {
+      std::vector<float> memory(samples + 2 * taps, 1e6F);
+      const std::span trace(&memory[taps], samples);
+      std::ranges::copy(test::gaussian_noise(samples, samples), trace.begin());
+      std::vector<std::int32_t> positions(4 * samples - 3);
+      std::iota(positions.begin(), positions.end(), 0);
+      if (samples == 100) positions[200] = table.nowhere();
+      for_each_vector_target([&] {
+        std::vector<float> out(positions.size());
+        table.apply(trace, positions, out);
+        for (std::size_t i = 0; i < out.size(); ++i)
+          ASSERT_NEAR(out[i], windowed_sum(sinc, trace, positions[i] / 4.0), 1e-5) << i;
+      });
+    }
+  }
 }
 
 // The table holds the sinc's own weights. White noise reaches Nyquist, where they differ most.

@@ -24,8 +24,13 @@ std::span<std::int32_t> position_room(std::size_t samples) {
 
 void read_at(std::span<const float> trace, std::size_t first,
              std::span<const std::int32_t> positions, std::span<float> out) {
-  static const RisingSinc sinc;
-  sinc.apply(trace, positions, out.subspan(first, positions.size()));
+  const std::span<float> unmuted = out.subspan(first, positions.size());
+  if (RisingSinc::pays()) {
+    static const RisingSinc sinc;
+    sinc.apply(trace, positions, unmuted);
+  } else {
+    interpolator().apply(trace, positions, unmuted);
+  }
   std::ranges::fill(out.first(first), 0.0F);
   std::ranges::fill(out.subspan(first + positions.size()), 0.0F);
 }

@@ -68,6 +68,8 @@ HWY_INLINE auto read_vector(const RisingSinc::Pairs& pairs, const float* samples
                     [&](int k) HWY_ATTR { return hn::GatherIndex(outputs, near + k, ahead); });
 }
 
+bool has_wide_vectors() { return output_lanes >= 16; }
+
 // `pairs` is a copy, so that no store can alias it.
 HWY_FLATTEN void rising_sinc_kernel(RisingSinc::Pairs pairs, const float* samples,
                                     std::span<const std::int32_t> positions, float* out) {
@@ -93,7 +95,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gatherflow::moveout {
 
+HWY_EXPORT(has_wide_vectors);
 HWY_EXPORT(rising_sinc_kernel);
+
+bool RisingSinc::pays() { return HWY_DYNAMIC_DISPATCH(has_wide_vectors)(); }
 
 RisingSinc::RisingSinc() {
   // The polynomials are exact at these fractions, which lie near Chebyshev's nodes.

@@ -18,6 +18,9 @@ class RisingSinc {
 
   RisingSinc();
 
+  /// True with vectors of 16 lanes or more. With fewer, `SincInterpolator` is quicker.
+  static bool pays();
+
   /// As `SincInterpolator::apply`. Other positions than rising ones only take longer.
   void apply(std::span<const float> trace, std::span<const std::int32_t> positions,
              std::span<float> out) const;
