@@ -1,5 +1,6 @@
 """The interpolators against their peers and one another, the NUFFT against FINUFFT, and scaling."""
 
+import itertools
 import json
 import subprocess
 import warnings
@@ -178,6 +179,13 @@ def measure_quality_on_axes(bench: Bench, counts: tuple[int, ...], kept: float, 
     note_scores(bench, job, scores)
 
 
+def our_gather(bench: Bench, case: Holed) -> tuple[Timing, float]:
+    copies = 100
+    case.write(bench, copies)
+    line = run(bench, MP)
+    return Timing(line.seconds / copies, line.peak_mb), case.snr(output(bench))
+
+
 def pylops_fk(case: Holed, iterations: int, penalty: float) -> np.ndarray:
     """Its step is given, so that it spends nothing on finding one."""
     from pylops.waveeqprocessing import SeismicInterpolation
@@ -209,40 +217,42 @@ def measure_against_pylops(bench: Bench, case: Holed) -> None:
     iterations = next(enough, most)
     theirs, rebuilt = bench.call(partial(pylops_fk, case, iterations, penalty), repeats=1)
 
-    copies = 100
-    case.write(bench, copies)
-    line = run(bench, MP)
-    ours = Timing(line.seconds / copies, line.peak_mb)
-    quality = f"{case.snr(output(bench)):.1f} dB / {case.snr(rebuilt):.1f} dB"
+    ours, decibels = our_gather(bench, case)
+    quality = f"{decibels:.1f} dB / {case.snr(rebuilt):.1f} dB"
     peer = f"PyLops f-k, {iterations} iterations"
     bench.compare(f"`mp_interpolate`: {case.name}", peer, ours, theirs, 50, quality)
 
 
-def sfpocs(bench: Bench, case: Holed, iterations: int, share: int) -> tuple[Timing, float]:
-    """It keeps `share` per cent of the f-k spectrum."""
+def plane_wave_destruction(
+    bench: Bench, case: Holed, order: int, dip_steps: tuple[int, int], steps: int
+) -> tuple[Timing, float]:
+    """Madagascar finds the slopes between live traces, and fills the holes along them."""
     count, samples = case.data.shape
-    write_rsf(bench.folder / "holed.rsf", case.recorded().astype("f4"), n1=samples, n2=count)
-    write_rsf(bench.folder / "mask.rsf", np.isin(range(count), case.kept).astype("f4"), n1=count)
-    words = f"mask=mask.rsf niter={iterations} pclip={share} --out=filled.bin"
-    timing = bench.shell(f"sfpocs < holed.rsf {words} > filled.rsf")
-    return timing, case.snr(np.fromfile(bench.folder / "filled.bin", "f4").reshape(count, -1))
+    scale = np.abs(case.data).max()
+    live = np.isin(range(count), case.kept).repeat(samples)
+    for name, values in {"holed": case.recorded() / scale, "mask": live}.items():
+        write_rsf(bench.folder / f"{name}.rsf", values.astype("f4"), n1=samples, n2=count)
+    common = f"< holed.rsf mask=mask.rsf order={order}"
+    timing = bench.shell(
+        f"sfdip {common} rect1=40 rect2=10 niter={dip_steps[0]} liter={dip_steps[1]}"
+        f" --out=dip.bin > dip.rsf && sfplanemis2 {common} dip=dip.rsf niter={steps}"
+        " --out=filled.bin > filled.rsf"
+    )
+    filled = np.fromfile(bench.folder / "filled.bin", "f4").reshape(count, -1)
+    return timing, case.snr(scale * filled)
 
 
-def measure_against_sfpocs(bench: Bench, case: Holed) -> None:
-    """It gets its best settings, and its start-up and planning are taken off its time."""
-    with bench.repeating(1):
-        trials = {
-            (n, p): sfpocs(bench, case, n, p)[1] for n in (10, 30, 100) for p in (1, 2, 5, 10)
-        }
-    iterations, share = min(key for key, snr in trials.items() if snr > max(trials.values()) - 0.5)
-    whole, decibels = sfpocs(bench, case, iterations, share)
-    theirs = Timing(whole.seconds - sfpocs(bench, case, 0, share)[0].seconds)
-    copies = 100
-    case.write(bench, copies)
-    line = run(bench, MP)
-    quality = f"{case.snr(output(bench)):.1f} dB / {decibels:.1f} dB"
-    ours, peer = Timing(line.seconds / copies, line.peak_mb), f"`sfpocs`, {iterations} iterations"
-    bench.compare(f"`mp_interpolate`: {case.name}", peer, ours, theirs, 1, quality)
+def measure_against_madagascar(bench: Bench, case: Holed) -> None:
+    """It gets its quickest settings within 0.5 dB of its best, and its start-up is not counted."""
+    settings = itertools.product((1, 2), ((1, 5), (2, 5), (3, 8), (4, 12), (5, 20)), (3, 5, 10))
+    trials = [plane_wave_destruction(bench, case, *each) for each in settings]
+    best = max(snr for _, snr in trials)
+    seconds, decibels = min((timing.seconds, snr) for timing, snr in trials if snr > best - 0.5)
+    theirs = Timing(seconds - plane_wave_destruction(bench, case, 1, (0, 0), 0)[0].seconds)
+    ours, our_decibels = our_gather(bench, case)
+    quality = f"{our_decibels:.1f} / {decibels:.1f} dB; {best:.1f} at its best"
+    job = f"`mp_interpolate`: {case.name}"
+    bench.compare(job, "`sfdip`, `sfplanemis2`", ours, theirs, 1, quality)
 
 
 def finufft_jobs(kind: int, shape: tuple[int, ...], count: int) -> Iterator[Callable[[], Any]]:
@@ -318,8 +328,8 @@ def measure(bench: Bench) -> None:
     if bench.has("pylops"):
         for case in [synthetic[0], *field[:1]]:
             measure_against_pylops(bench, case)
-    for case in field if bench.has("sfpocs") else ():
-        measure_against_sfpocs(bench, case)
+    for case in field if bench.has("sfdip", "sfplanemis2") else ():
+        measure_against_madagascar(bench, case)
     measure_nufft(bench)
     measure_threads(bench, synthetic[0])
 
